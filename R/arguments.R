@@ -1,0 +1,93 @@
+#' Check single arguments
+#'
+#' Each returns the value in the type that the code relies on.
+#' @param value The argument's value, of any type.
+#' @param arg String: its name.
+#' @param least,most Numbers: the bounds, which are allowed.
+#' @param choices Character vector, with the default first.
+#' @noRd
+check_count <- function(value, arg, least = 1, most = .Machine$integer.max) {
+  if (!is_number(value) || value != round(value) || value < least || value > most) {
+    abort("{.arg {arg}} must be a whole number {bounds(least, most)}, not {describe(value)}.")
+  }
+  as.integer(value)
+}
+
+check_number <- function(value, arg, least = 0, most = Inf) {
+  if (!is_number(value) || !is.finite(value) || value < least || value > most) {
+    abort("{.arg {arg}} must be a number {bounds(least, most)}, not {describe(value)}.")
+  }
+  as.double(value)
+}
+
+check_flag <- function(value, arg) {
+  if (!is.logical(value) || length(value) != 1 || is.na(value)) {
+    abort("{.arg {arg}} must be TRUE or FALSE, not {describe(value)}.")
+  }
+  value
+}
+
+check_choice <- function(value, choices, arg) {
+  if (identical(value, choices)) {
+    return(choices[1])
+  }
+  if (!is_string(value) || !value %in% choices) {
+    abort("{.arg {arg}} must be one of {quoted(choices)}, not {describe(value)}.")
+  }
+  value
+}
+
+is_number <- function(value) is.numeric(value) && length(value) == 1 && !is.na(value)
+
+is_string <- function(value) is.character(value) && length(value) == 1 && !is.na(value)
+
+quoted <- function(choices) paste0("\"", choices, "\"", collapse = ", ")
+
+bounds <- function(least, most) {
+  if (most >= .Machine$integer.max) paste("of at least", least) else paste("from", least, "to", most)
+}
+
+#' Refuse arguments that a method would otherwise ignore
+#' @param ... The method's dots.
+#' @noRd
+check_dots_empty <- function(...) {
+  if (...length() > 0) {
+    name <- c(names(list(...)), "")[1]
+    abort("Unknown argument {.arg {if (nzchar(name)) name else '...'}}.", "Check its spelling, or remove it.")
+  }
+}
+
+#' How the core labels and estimates
+#' @param metric String: `"euclidean"` or `"manhattan"`.
+#' @param estimator String: `"upper"`, `"midpoint"` or `"mean"`.
+#' @param threads Whole number.
+#' @noRd
+new_engine <- function(metric = "euclidean", estimator = "upper",
+                       threads = getOption("kmedhybrid.threads", 2)) {
+  threads <- check_count(threads, "threads")
+  kernel <- getOption("kmedhybrid.kernel", process$kernels)
+  list(
+    metric = metric,
+    estimator = estimator,
+    threads = if (Sys.getpid() == process$threaded_pid) threads else 1L,
+    kernel = check_choice(kernel, process$kernels, "options(kmedhybrid.kernel)")
+  )
+}
+
+#' When the iteration stops, and what it leaves out
+#' @inheritParams kmed_hybrid
+#' @noRd
+new_control <- function(trim, max_iter, tol) {
+  automatic <- identical(trim, "auto")
+  if (!automatic && !(is_number(trim) && trim >= 0 && trim < 0.5)) {
+    abort("{.arg trim} must be \"auto\" or a share from 0 to below 0.5, not {describe(trim)}.")
+  }
+  list(
+    max_iter = check_count(max_iter, "max_iter", least = 0),
+    tol = if (!is.null(tol)) check_number(tol, "tol"),
+    trim_share = if (automatic) 0 else as.double(trim),
+    trim_auto = automatic,
+    renumber = FALSE,
+    on_step = NULL
+  )
+}

@@ -1,0 +1,199 @@
+#' Cluster data that may hold outliers
+#'
+#' Labels each row by its nearest centre in Euclidean distance, moves each centre to the
+#' coordinatewise median of its rows, and repeats: the k-medians-hybrid algorithm of Jana, Yang and
+#' Kulkarni. By default it also finds its own start and sets outliers aside; see
+#' `vignette("robust-start")`. Any other start, with `trim` left alone, gives exactly the paper's
+#' Algorithm 1.
+#'
+#' @param x Numeric matrix, data frame, `Matrix` or vector, with one observation a row; or a handle
+#'   from [kmed_shards()]. A double matrix is not copied. A sparse one is made dense, up to 2 GB.
+#' @param k Whole number of clusters, at most the number of distinct rows. May be left out when
+#'   `init` holds centres or labels.
+#' @param init The start, one of:
+#'   * `"robust"`: this package's search for the `k` most populous distinct groups.
+#'   * `"random"` (`k` distinct rows), `"kmeans++"` or `"iod"` (see [iod_start()]).
+#'   * A `k` x `d` matrix or data frame of centres. For one column, a vector will do, unless it has
+#'     one whole number a row.
+#'   * A vector or factor with one label a row. Clusters follow the sorted labels; `NA` leaves a row
+#'     out of the first step.
+#'   * A `function(x, k)` that takes a numeric matrix and returns centres.
+#' @param nstart Whole number of starts. With `NULL` the robust start decides, and the others run
+#'   once. Of several runs, the one with the least total distance over its unflagged rows is kept
+#'   (squared for [kmeans_lloyd()]; with `trim = "auto"`, the least median distance).
+#' @param trim Rows to leave out of estimation: `0` for none; a number below 0.5 for at most that
+#'   share, the farthest from their centres; or `"auto"` for those beyond a fence found for each
+#'   cluster.
+#' @param weights Numeric vector with one weight a row, or `NULL`. A whole-number weight acts as
+#'   that many copies of the row, and only ratios matter. A row of weight 0 is labelled, and affects
+#'   no centre.
+#' @param scale Flag. `TRUE` divides each column by its median absolute deviation; where that is 0,
+#'   by the median of the deviations that are not. Centres stay in the units of `x`; distances and
+#'   `tol` are in scaled units.
+#' @param na_action String. `"fail"` stops at a missing value. `"omit"` gives incomplete rows `NA`
+#'   results. `"partial"` uses each row's observed columns, and scales its distance up to all
+#'   columns as [stats::dist()] does; a wholly missing row gets `NA`. A wholly missing column is
+#'   always an error.
+#' @param median String. `"upper"` is the paper's: the `ceiling(m / 2)`-th largest of `m` values.
+#'   `"midpoint"` is that of [stats::median()].
+#' @param max_iter Whole number: the most estimation steps. `0` only labels by the start.
+#' @param tol Number, the paper's epsilon: from step 2 on, stop when the mean squared shift of the
+#'   centres is at most `tol`. `NULL` stops at a shift of 1e-4 times the median distance from a row
+#'   to its centre, so that neither units nor outliers matter.
+#' @param threads Whole number. It never changes the result. Small data and forked processes use
+#'   one thread.
+#' @param progress Flag: show a progress bar during a long fit?
+#'
+#' @details
+#' A row equally near two centres goes to the lower number. An empty cluster keeps its centre, with
+#' a warning if it is still empty at the end. The algorithm lowers no single objective, so it can
+#' cycle; centres that recur end the run.
+#'
+#' Given centres or labels keep their numbering. Other starts number clusters by decreasing size,
+#' and draw from R's random stream: call [set.seed()] first to repeat a fit.
+#'
+#' @return A list of class `"kmed"` that holds plain R data only:
+#' \describe{
+#'   \item{`cluster`}{Each row's nearest centre, for outliers too. `NA` for an omitted row.}
+#'   \item{`centers`}{The `k` x `d` matrix of centres.}
+#'   \item{`size`}{The number of rows in each cluster, outliers included.}
+#'   \item{`distance`}{Each row's distance to its centre.}
+#'   \item{`outlier`}{Whether the row is left out of estimation, being beyond `cutoff`.}
+#'   \item{`iter`, `converged`}{The estimation steps taken, and whether the run ended before
+#'     `max_iter` forced it. `stopped_by` is `"tol"`, `"cycle"` or `"max_iter"`.}
+#'   \item{`cutoff`, `outlier_count`}{For each cluster, the distance beyond which a row is an
+#'     outlier, and how many are.}
+#'   \item{`outlier_groups`}{`size` and `centers` of any compact groups among the outliers.}
+#'   \item{`start`, `history`, `settings`}{The starting centres or labels; the mean squared `shift`
+#'     at each `step`; and the arguments, with the column spreads as `scale`.}
+#'   \item{`data`, `preview`}{For plots: `x` itself if it has at most 20,000 values, and otherwise a
+#'     sample of about that size. Set both to `NULL` before sharing a fit of private data.}
+#' }
+#' @references Jana, S., Yang, K. and Kulkarni, S. (2023). Adversarially robust clustering with
+#'   optimality guarantees. \doi{10.48550/arXiv.2306.09977}
+#' @seealso [predict.kmed()], [plot.kmed()], [summary.kmed()], [choose_k()]
+#' @examples
+#' set.seed(1)
+#' dirty <- rbind(iris[1:4], 999)
+#' fit <- kmed_hybrid(dirty, 3)
+#' fit
+#' which(fit$outlier)
+#'
+#' # The paper's Algorithm 1, from chosen centres
+#' kmed_hybrid(iris[1:4], init = iris[c(1, 51, 101), 1:4], tol = 0.001)
+#'
+#' # Columns in different units, with missing values
+#' kmed_hybrid(airquality[1:4], 2, scale = TRUE, na_action = "partial")
+#' @export
+kmed_hybrid <- function(x, k, init = "robust", nstart = NULL,
+                        trim = if (identical(init, "robust")) "auto" else 0,
+                        weights = NULL, scale = FALSE, na_action = c("fail", "omit", "partial"),
+                        median = c("upper", "midpoint"), max_iter = 100, tol = NULL,
+                        threads = getOption("kmedhybrid.threads", 2), progress = interactive()) {
+  engine <- new_engine("euclidean", check_choice(median, medians, "median"), threads)
+  control <- new_control(trim, max_iter, tol)
+  fit_kmed(x, if (!missing(k)) k, init, nstart, weights, scale, na_action, engine, control, progress)
+}
+
+#' The paper's two baselines
+#'
+#' `kmed_l1()` labels by L1 (Manhattan) distance and estimates by coordinatewise medians.
+#' `kmeans_lloyd()` labels by Euclidean distance and estimates by means. Both share the loop and the
+#' result of [kmed_hybrid()], and start at random rows as in the paper.
+#'
+#' @inheritParams kmed_hybrid
+#' @return A list of class `"kmed"`; see [kmed_hybrid()].
+#' @examples
+#' set.seed(1)
+#' sim <- simulate_subg_mixture(n_out = 60, outlier_sd = 20)
+#' mislabel_rate(kmed_l1(sim$x, init = sim$centers), sim$labels)
+#' mislabel_rate(kmeans_lloyd(sim$x, init = sim$centers), sim$labels)
+#' @export
+kmed_l1 <- function(x, k, init = "random", nstart = NULL,
+                    trim = if (identical(init, "robust")) "auto" else 0,
+                    weights = NULL, scale = FALSE, na_action = c("fail", "omit", "partial"),
+                    median = c("upper", "midpoint"), max_iter = 100, tol = NULL,
+                    threads = getOption("kmedhybrid.threads", 2), progress = interactive()) {
+  engine <- new_engine("manhattan", check_choice(median, medians, "median"), threads)
+  control <- new_control(trim, max_iter, tol)
+  fit_kmed(x, if (!missing(k)) k, init, nstart, weights, scale, na_action, engine, control, progress)
+}
+
+#' @rdname kmed_l1
+#' @export
+kmeans_lloyd <- function(x, k, init = "random", nstart = NULL,
+                         trim = if (identical(init, "robust")) "auto" else 0,
+                         weights = NULL, scale = FALSE, na_action = c("fail", "omit", "partial"),
+                         max_iter = 100, tol = NULL,
+                         threads = getOption("kmedhybrid.threads", 2), progress = interactive()) {
+  engine <- new_engine("euclidean", "mean", threads)
+  control <- new_control(trim, max_iter, tol)
+  fit_kmed(x, if (!missing(k)) k, init, nstart, weights, scale, na_action, engine, control, progress)
+}
+
+medians <- c("upper", "midpoint")
+na_actions <- c("fail", "omit", "partial")
+
+#' Check the input, choose a start, iterate, build the result
+#' @inheritParams kmed_hybrid
+#' @param engine,control Lists from `new_engine()` and `new_control()`.
+#' @noRd
+fit_kmed <- function(x, k, init, nstart, weights, scale, na_action, engine, control, progress) {
+  na_action <- check_choice(na_action, na_actions, "na_action")
+  if (check_flag(progress, "progress")) control$on_step <- progress_reporter()
+  if (inherits(x, "kmed_shards")) {
+    check_shard_support(init, nstart, weights, scale, na_action, engine, control)
+    return(fit_shards(x, k, init, nstart, engine, control))
+  }
+  rows <- prepare_rows(x, weights, scale, na_action, engine$threads)
+  start <- resolve_start(init, k, nstart, rows)
+  start$distinct <- check_distinct(rows, start$k)
+  best <- best_run(start, rows, engine, core_control(control, start, rows$unit))
+  settings <- new_settings(start, rows, engine, control, na_action)
+  add_row_results(new_kmed(best$run, best$start, colnames(rows$x), settings), best$rows, rows)
+}
+
+# The core measures in units that are safe to square.
+core_control <- function(control, start, unit) {
+  control$renumber <- !is_given(start)
+  if (!is.null(control$tol)) control$tol <- control$tol * unit * unit
+  control
+}
+
+best_run <- function(start, rows, engine, control) {
+  run_once <- function() {
+    centers <- draw_centers(start, rows, engine)
+    out <- core_fit(rows, centers, start$labels, engine, control)
+    out$start <- if (is.null(start$labels)) centers else start$labels
+    out
+  }
+  best <- run_once()
+  # The robust start compares its own candidates.
+  extra_runs <- if (is.null(start$nstart) || start$kind == "robust") 0 else start$nstart - 1
+  cost <- function(out) run_cost(out$rows, rows$weights, engine, control)
+  for (i in seq_len(extra_runs)) {
+    other <- run_once()
+    if (cost(other) < cost(best)) best <- other
+  }
+  best
+}
+
+run_cost <- function(result, weights, engine, control) {
+  # Runs flag different numbers of rows under automatic trimming, so their totals don't compare.
+  if (control$trim_auto) {
+    return(core_median(result$distance, weights))
+  }
+  cost <- if (engine$estimator == "mean") result$distance^2 else result$distance
+  if (!is.null(weights)) cost <- ifelse(weights > 0, weights * cost, 0)
+  sum(cost[!result$outlier])
+}
+
+#' A function to call after each step. The bar closes when `env` exits.
+#' @param env Environment of the fit.
+#' @noRd
+progress_reporter <- function(env = parent.frame()) {
+  bar <- cli::cli_progress_bar(
+    format = "{cli::pb_spin} Clustering: step {cli::pb_current} [{cli::pb_elapsed}]", .envir = env
+  )
+  function() cli::cli_progress_update(id = bar)
+}

@@ -1,0 +1,105 @@
+named_starts <- c("robust", "random", "kmeans++", "iod")
+
+#' Work out what kind of start the user gave
+#' @param init,k,nstart The user's arguments; `k` is `NULL` if left out.
+#' @param rows List from `prepare_rows()`.
+#' @return A list: `kind`, `k` and `nstart`; and `centers`, `labels` or `draw`.
+#' @noRd
+resolve_start <- function(init, k, nstart, rows) {
+  if (!is.null(k)) k <- check_k(k)
+  start <- read_init(init, rows)
+  if (is.null(start$k)) {
+    if (is.null(k)) abort("{.arg k} is missing.", "Give the number of clusters, or see {.fn choose_k}.")
+    start$k <- k
+  } else if (!is.null(k) && k != start$k) {
+    abort("{.arg k} is {k}, but {.arg init} has {start$k} clusters.", "Leave {.arg k} out, or make them agree.")
+  }
+  if (!is.null(nstart)) start$nstart <- check_count(nstart, "nstart")
+  if (is_given(start) && isTRUE(start$nstart > 1)) {
+    abort("{.arg nstart} is {nstart}, but {.arg init} is one fixed start.", "Leave {.arg nstart} out.")
+  }
+  start
+}
+
+is_given <- function(start) start$kind == "centers" || start$kind == "labels"
+
+check_k <- function(k) {
+  if (length(dim(k)) == 2 || length(k) > 1) {
+    abort(
+      "{.arg k} must be the number of clusters, not {describe(k)}.",
+      "To start from centres or labels, pass them as {.arg init}."
+    )
+  }
+  check_count(k, "k")
+}
+
+#' Rows that show that the data can hold k clusters
+#' @param rows List from `new_rows()`.
+#' @param k Whole number.
+#' @noRd
+check_distinct <- function(rows, k) {
+  weighted <- !is.null(rows$weights)
+  found <- core_distinct_rows(rows$x, if (weighted) which(rows$weights > 0), k)
+  if (length(found) < k) {
+    abort(
+      "{.arg k} is {k}, but {.arg x} has only {count_of(length(found), 'distinct row')}{if (weighted) ' of positive weight' else ''}.",
+      "Choose a {.arg k} of at most {length(found)}."
+    )
+  }
+  found
+}
+
+read_init <- function(init, rows) {
+  if (identical(init, "iod")) init <- iod_start()
+  if (is.function(init)) {
+    list(kind = if (inherits(init, "kmed_iod")) "iod" else "function", draw = init)
+  } else if (is_string(init)) {
+    list(kind = check_choice(init, named_starts, "init"))
+  } else if (are_centers(init, rows$input)) {
+    centers <- as_centers(init, rows, "init")
+    list(kind = "centers", k = nrow(centers), centers = centers)
+  } else {
+    read_labels(init, rows)
+  }
+}
+
+# For one column a vector may be either. It is labels if it has one whole number a row.
+are_centers <- function(init, x) {
+  if (length(dim(init)) == 2) {
+    return(TRUE)
+  }
+  ncol(x) == 1 && is.numeric(init) &&
+    (length(init) != nrow(x) || any(init != round(init), na.rm = TRUE))
+}
+
+as_centers <- function(centers, rows, arg) {
+  centers <- as_matching_matrix(centers, colnames(rows$x), ncol(rows$x), arg)
+  if (nrow(centers) == 0) abort("{.arg {arg}} has no rows.", "Pass one centre a row.")
+  abort_at_first(!is.finite(centers), centers, arg, "a missing or infinite value", "Centres must be finite.")
+  centers
+}
+
+read_labels <- function(init, rows) {
+  n <- nrow(rows$input)
+  if (is.null(init) || !is.atomic(init) || length(init) != n) {
+    abort(
+      "{.arg init} must name a start, or be a matrix of centres, {n} labels or a function.",
+      "It is {describe(init)}."
+    )
+  }
+  if (is.numeric(init) && any(init != round(init), na.rm = TRUE)) {
+    abort("{.arg init} has one value a row, but not whole numbers.", "Pass labels, or a matrix of centres.")
+  }
+  # Radix order does not depend on the locale.
+  levels <- if (is.factor(init)) levels(droplevels(init)) else sort(unique(init), method = "radix")
+  labels <- match(init, levels, nomatch = 0L)
+  if (!is.null(rows$used)) labels <- labels[rows$used]
+  counts <- tabulate(if (is.null(rows$weights)) labels else labels[rows$weights > 0], max(1, length(levels)))
+  if (any(counts == 0)) {
+    abort(
+      "No usable row has the label {levels[which.min(counts)]} in {.arg init}.",
+      "Give every cluster a row that is not omitted and has a positive weight."
+    )
+  }
+  list(kind = "labels", k = length(levels), labels = labels)
+}

@@ -1,0 +1,23 @@
+#' @section Options:
+#' * `kmedhybrid.threads`: the default number of threads, 2 if unset. Results never depend on it.
+#' * `kmedhybrid.kernel`: the labeling kernel, one of `"avx512"`, `"avx2"` and `"portable"`. If
+#'   unset, the fastest that the processor can run. All give the same results.
+#' @section Errors:
+#' Errors have class `kmedhybrid_error` and warnings `kmedhybrid_warning`. The two warnings of a fit
+#' can be caught apart, as `kmedhybrid_not_converged` and `kmedhybrid_empty_cluster`.
+#' @keywords internal
+#' @useDynLib kmedhybrid, .registration = TRUE
+#' @importFrom Rcpp sourceCpp
+"_PACKAGE"
+
+# Facts about this R process.
+process <- new.env(parent = emptyenv())
+
+.onLoad <- function(libname, pkgname) {
+  process$kernels <- core_kernels()
+  # OpenMP deadlocks in a forked child, so only the process that holds this id starts threads.
+  forked <- isNamespaceLoaded("parallel") && isTRUE(get0("isChild", asNamespace("parallel"),
+    ifnotfound = function() FALSE
+  )())
+  process$threaded_pid <- if (forked) -1L else Sys.getpid()
+}

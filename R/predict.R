@@ -1,0 +1,90 @@
+#' Label new rows
+#'
+#' `predict()` applies a fit's centres, scaling and outlier cutoffs to new rows. `fitted()` gives
+#' each training row's centre or label.
+#'
+#' @param object A fit of class `"kmed"`.
+#' @param newdata Matrix, data frame or vector; a handle from [kmed_shards()]; or `NULL` for the
+#'   training rows. Columns are matched by name when both sides have names, and extra ones are
+#'   ignored. A vector is one row, unless the fit has one column.
+#' @param type String: `"cluster"` for the nearest centre, `"distance"` for the distance to every
+#'   centre, or `"outlier"` for whether the row is beyond its cluster's cutoff.
+#' @param na_action String, as in [kmed_hybrid()]. By default the fit's own.
+#' @param threads Whole number of threads.
+#' @param method String: `"centers"` or `"classes"`.
+#' @param ... Must be empty.
+#' @return From `predict()`, an integer vector, an `n` x `k` matrix or a logical vector, by `type`.
+#'   From `fitted()`, an `n` x `d` matrix or an integer vector.
+#' @examples
+#' set.seed(1)
+#' fit <- kmed_hybrid(iris[1:4], 3)
+#' predict(fit, iris[c(1, 51, 101), ])
+#' predict(fit, c(5, 3, 40, 0.2), type = "outlier")
+#' head(fitted(fit))
+#' @export
+predict.kmed <- function(object, newdata = NULL, type = c("cluster", "distance", "outlier"),
+                         na_action = object$settings$na_action,
+                         threads = getOption("kmedhybrid.threads", 2), ...) {
+  check_dots_empty(...)
+  type <- check_choice(type, c("cluster", "distance", "outlier"), "type")
+  if (inherits(newdata, "kmed_shards")) {
+    return(predict_shards(object, newdata, type))
+  }
+  if (type == "distance") {
+    return(distance_matrix(object, data_or_kept(object, newdata, "newdata"), na_action, threads))
+  }
+  if (is.null(newdata)) {
+    check_has_rows(object, "`predict()` without `newdata`")
+    return(object[[type]])
+  }
+  label_rows(object, newdata, na_action, threads)[[type]]
+}
+
+#' @rdname predict.kmed
+#' @export
+fitted.kmed <- function(object, method = c("centers", "classes"), ...) {
+  check_dots_empty(...)
+  check_has_rows(object, "`fitted()`")
+  if (check_choice(method, c("centers", "classes"), "method") == "classes") {
+    return(object$cluster)
+  }
+  centers <- object$centers[object$cluster, , drop = FALSE]
+  rownames(centers) <- names(object$cluster)
+  centers
+}
+
+#' New data, made ready for a fit's centres
+#' @param fit A `"kmed"` object.
+#' @param data The user's table.
+#' @param na_action String.
+#' @param engine List from `new_engine()`.
+#' @param arg String: the name of `data`.
+#' @noRd
+rows_for <- function(fit, data, na_action, engine, arg = "newdata") {
+  x <- as_matching_matrix(data, colnames(fit$centers), ncol(fit$centers), arg)
+  rows <- usable_rows(x, check_choice(na_action, na_actions, "na_action"), engine$threads, arg)
+  rows$factor <- fit_factors(fit)
+  rows$input <- x
+  rows
+}
+
+# A list of `cluster`, `distance` and `outlier`, in line with the rows of `data`.
+label_rows <- function(fit, data, na_action = fit$settings$na_action,
+                       threads = getOption("kmedhybrid.threads", 2), arg = "newdata") {
+  engine <- new_engine(fit$settings$metric, threads = threads)
+  rows <- rows_for(fit, data, na_action, engine, arg)
+  unit <- fit$settings$unit
+  align_results(core_label(rows, fit$centers, fit$cutoff * unit, engine), rows, unit)
+}
+
+distance_matrix <- function(fit, data, na_action, threads) {
+  engine <- new_engine(fit$settings$metric, threads = threads)
+  rows <- rows_for(fit, data, na_action, engine)
+  distances <- matrix(NA_real_, nrow(rows$input), nrow(fit$centers))
+  for (h in seq_len(ncol(distances))) {
+    distance <- core_label(rows, fit$centers[h, , drop = FALSE], NULL, engine)$distance
+    distances[, h] <- align(distance / fit$settings$unit, rows$used, NULL)
+  }
+  rownames(distances) <- rownames(rows$input)
+  distances
+}

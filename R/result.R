@@ -1,0 +1,124 @@
+# A fit keeps at most about this many values of its data, for plots.
+max_kept_values <- 20000
+
+#' What a fit remembers of its arguments
+#' @param start,rows,engine,control Lists, as `fit_kmed()` makes them.
+#' @param na_action String.
+#' @noRd
+new_settings <- function(start, rows, engine, control, na_action) {
+  list(
+    metric = engine$metric, estimator = engine$estimator, init = start$kind, nstart = start$nstart,
+    trim = if (control$trim_auto) "auto" else control$trim_share,
+    weighted = !is.null(rows$weights), scale = rows$scale, unit = rows$unit, na_action = na_action,
+    max_iter = control$max_iter, tol = control$tol
+  )
+}
+
+#' The part of a fit that holds nothing per row
+#' @param run List: the core's account of the iteration.
+#' @param start Matrix of starting centres, or integer vector of starting labels.
+#' @param columns Character vector or `NULL`: the column names.
+#' @param settings List from `new_settings()`.
+#' @noRd
+new_kmed <- function(run, start, columns, settings) {
+  k <- length(run$size)
+  centers <- run$centers
+  colnames(centers) <- columns
+  if (is.matrix(start)) {
+    start <- start[run$origin, , drop = FALSE]
+    dimnames(start) <- dimnames(centers)
+  }
+  steps <- length(run$shift)
+  fit <- list(
+    cluster = NULL, centers = centers, size = as_counts(run$size), distance = NULL, outlier = NULL,
+    iter = steps, converged = run$stop != "max_iter", stopped_by = run$stop,
+    cutoff = if (length(run$cutoff) == 0) rep(Inf, k) else run$cutoff / settings$unit,
+    outlier_count = integer(k), outlier_groups = NULL, start = start,
+    history = list2DF(list(step = seq_len(steps), shift = run$shift / settings$unit / settings$unit)),
+    settings = settings, data = NULL, preview = NULL, format_version = 1L
+  )
+  warn_about(fit)
+  class(fit) <- "kmed"
+  fit
+}
+
+# Sharded data can have more rows than an integer holds.
+as_counts <- function(counts) {
+  if (sum(counts) <= .Machine$integer.max) as.integer(counts) else counts
+}
+
+warn_about <- function(fit) {
+  if (!fit$converged && fit$iter > 0) {
+    warn(
+      "The centres had not settled after {fit$iter} step{?s}.", "Raise {.arg max_iter} or {.arg tol}.",
+      class = "kmedhybrid_not_converged"
+    )
+  }
+  if (any(fit$size == 0)) {
+    warn(
+      "Cluster{?s} {as.character(which(fit$size == 0))} {?is/are} empty.",
+      "Choose a smaller {.arg k} or another {.arg init}.",
+      class = "kmedhybrid_empty_cluster"
+    )
+  }
+}
+
+#' Complete a fit of data in memory
+#' @param fit Object from `new_kmed()`.
+#' @param result List: the core's `cluster`, `distance` and `outlier` for the used rows.
+#' @param rows List from `prepare_rows()`.
+#' @noRd
+add_row_results <- function(fit, result, rows) {
+  if (any(fit$cutoff < Inf)) {
+    flagged <- which(result$outlier)
+    fit$outlier_count <- tabulate(result$cluster[flagged], length(fit$size))
+    sampled <- flagged[spread_indices(length(flagged), max_searched_outliers)]
+    fit["outlier_groups"] <- list(find_outlier_groups(rows$x[sampled, , drop = FALSE], fit))
+  }
+  fit[c("cluster", "distance", "outlier")] <- align_results(result, rows, rows$unit)
+  if (!is.matrix(fit$start)) fit$start <- align(replace(fit$start, fit$start == 0, NA), rows$used, NULL)
+  x <- rows$input
+  if (length(x) <= max_kept_values) {
+    fit$data <- x
+  } else {
+    kept <- spread_indices(nrow(x), ceiling(max_kept_values / ncol(x)))
+    fit$preview <- list(rows = kept, x = x[kept, , drop = FALSE])
+  }
+  fit
+}
+
+align_results <- function(result, rows, unit) {
+  if (unit != 1) result$distance <- result$distance / unit
+  lapply(result, align, rows$used, rownames(rows$input))
+}
+
+#' What the distances of a fit multiply each column by
+#' @param fit A `"kmed"` object.
+#' @noRd
+fit_factors <- function(fit) {
+  column_factors(fit$settings$scale, fit$settings$unit, ncol(fit$centers))
+}
+
+#' @param fit Any object.
+#' @param purpose String: what needs per-row results.
+#' @noRd
+check_has_rows <- function(fit, purpose) {
+  if (is.null(fit$cluster)) {
+    abort(
+      "{purpose} needs results for each row, which a fit to shards does not hold.",
+      "Get them with {.code predict(fit, shards)}, or pass rows that are in memory."
+    )
+  }
+}
+
+#' The data of a fit: what the user passed, or else what the fit kept
+#' @param fit A `"kmed"` object.
+#' @param data The user's table, or `NULL`.
+#' @param arg String: the argument that takes it.
+#' @noRd
+data_or_kept <- function(fit, data, arg) {
+  if (is.null(data) && is.null(fit$data)) {
+    abort("This fit does not hold its data.", "Pass the data as {.arg {arg}}.")
+  }
+  if (is.null(data)) fit$data else data
+}

@@ -1,0 +1,153 @@
+#' The rows as the core takes them
+#' @param x Double matrix.
+#' @param weights Double vector or `NULL`.
+#' @param factor Double vector: what distances multiply each column by.
+#' @param has_missing Flag: whether `x` holds `NA`.
+#' @noRd
+new_rows <- function(x, weights = NULL, factor = rep(1, ncol(x)), has_missing = anyNA(x)) {
+  list(x = x, weights = weights, factor = factor, has_missing = has_missing)
+}
+
+#' Check the user's data, and decide which rows take part
+#'
+#' Adds to `new_rows()`: `used`, a logical vector, or `NULL` if every row is; `scale`, the column
+#' spreads or `NULL`; `unit`, the power of two inside `factor`; and `input`, the whole matrix.
+#' @inheritParams kmed_hybrid
+#' @noRd
+prepare_rows <- function(x, weights, scale, na_action, threads) {
+  input <- as_numeric_matrix(x)
+  if (nrow(input) == 0) abort("{.arg x} has no rows.", "Pass at least one.")
+  rows <- usable_rows(input, na_action, threads, "x")
+  if (!is.null(rows$used) || rows$has_missing) check_enough_observed(input, rows)
+  rows["weights"] <- list(check_weights(weights, nrow(input), rows$used))
+  if (check_flag(scale, "scale")) {
+    rows$scale <- column_spreads(rows)
+    rows$unit <- 1
+  } else {
+    rows$unit <- core_safe_unit(rows$x)
+  }
+  rows$factor <- column_factors(rows$scale, rows$unit, ncol(input))
+  rows$input <- input
+  rows
+}
+
+column_factors <- function(scale, unit, d) {
+  if (is.null(scale)) rep(unit, d) else unname(unit / scale)
+}
+
+#' @param x Double matrix.
+#' @param na_action String.
+#' @param threads Whole number.
+#' @param arg String: the name of `x`.
+#' @noRd
+usable_rows <- function(x, na_action, threads, arg) {
+  if (core_all_finite(x, threads)) {
+    return(new_rows(x, has_missing = FALSE))
+  }
+  abort_at_first(is.infinite(x), x, arg, "an infinite value", "Remove the row, or set the value to NA.")
+  missing <- is.na(x)
+  if (na_action == "fail") {
+    abort_at_first(
+      missing, x, arg, "a missing value",
+      "Set `na_action = \"omit\"` to skip such rows, or \"partial\" to use their other columns."
+    )
+  }
+  used <- unname(rowSums(missing) < if (na_action == "omit") 1 else ncol(x))
+  if (all(used)) new_rows(x) else c(new_rows(x[used, , drop = FALSE]), list(used = used))
+}
+
+abort_at_first <- function(bad, x, arg, what, remedy) {
+  if (any(bad)) {
+    cell <- arrayInd(which.max(bad), dim(x))
+    abort("Column {column_label(x, cell[2])} of {.arg {arg}} has {what} in row {cell[1]}.", "{remedy}")
+  }
+}
+
+check_enough_observed <- function(input, rows) {
+  blank <- which(colSums(!is.na(input)) == 0)
+  if (length(blank) > 0) {
+    abort("Column {column_label(input, blank[1])} of {.arg x} is wholly missing.", "Drop it.")
+  }
+  if (nrow(rows$x) == 0) {
+    abort("Every row of {.arg x} has a missing value.", "Set {.code na_action = \"partial\"}.")
+  }
+}
+
+#' @param weights The user's weights, of any type.
+#' @param n Whole number: the rows of the input.
+#' @param used Logical vector or `NULL`: the rows that take part.
+#' @return The used rows' weights, of which the largest is near 1; or `NULL` if all are equal.
+#' @noRd
+check_weights <- function(weights, n, used) {
+  if (is.null(weights)) {
+    return(NULL)
+  }
+  if (!(is.numeric(weights) || is.logical(weights)) || length(weights) != n) {
+    abort("{.arg weights} must hold one number for each of the {n} rows, not {describe(weights)}.")
+  }
+  bad <- which((!is.finite(weights) | weights < 0) & if (is.null(used)) TRUE else used)
+  if (length(bad) > 0) {
+    abort(
+      "{.arg weights} is {weights[bad[1]]} in row {bad[1]}.",
+      "Weights must be finite and not negative; use 0 to leave a row out."
+    )
+  }
+  weights <- as.double(if (is.null(used)) weights else weights[used])
+  if (all(weights == 0)) abort("{.arg weights} is 0 for every row.", "Give some rows a positive weight.")
+  # Dividing by a power of two rounds nothing, and keeps sums from overflowing.
+  if (any(weights != weights[1])) weights / 2^min(floor(log2(max(weights))), 1023)
+}
+
+#' Each column's median absolute deviation, in units of a Gaussian's standard deviation
+#'
+#' Where over half of a column is one value, that is 0, and the median of the other deviations
+#' stands in. A constant column gets 1.
+#' @param rows List from `new_rows()`.
+#' @noRd
+column_spreads <- function(rows) {
+  spreads <- vapply(seq_len(ncol(rows$x)), function(j) {
+    deviation <- abs(rows$x[, j] - core_median(rows$x[, j], rows$weights))
+    spread <- core_median(deviation, rows$weights) / stats::qnorm(0.75)
+    if (identical(spread, 0)) spread <- core_median(replace(deviation, deviation == 0, NA), rows$weights)
+    if (is.finite(spread) && is.finite(1 / spread)) spread else 1
+  }, numeric(1))
+  stats::setNames(spreads, colnames(rows$x))
+}
+
+column_medians <- function(x, weights = NULL) {
+  vapply(seq_len(ncol(x)), function(j) core_median(x[, j], weights), numeric(1))
+}
+
+#' Some rows in the units of the distances
+#' @param rows List from `new_rows()`.
+#' @param which Integer vector.
+#' @noRd
+scaled_rows <- function(rows, which) {
+  unname(rows$x[which, , drop = FALSE]) * rep(rows$factor, each = length(which))
+}
+
+#' Line up results for the used rows with the input's rows
+#' @param values Vector, with one element for each used row.
+#' @param used Logical vector or `NULL`.
+#' @param names Character vector or `NULL`: the input's row names.
+#' @noRd
+align <- function(values, used, names) {
+  if (!is.null(used)) values <- values[ifelse(used, cumsum(used), NA_integer_)]
+  if (!is.null(names)) names(values) <- names
+  values
+}
+
+#' Up to `most` row numbers out of `n`, spread evenly but with no period
+#'
+#' Methods that sample for speed use this, so that they leave R's random stream alone.
+#' @param n,most Whole numbers.
+#' @noRd
+spread_indices <- function(n, most) {
+  if (n <= most) {
+    return(seq_len(n))
+  }
+  stratum <- seq_len(most)
+  unique(floor((stratum - 1 + golden_fraction(stratum)) * n / most) + 1)
+}
+
+golden_fraction <- function(i) (i * (sqrt(5) - 1) / 2) %% 1

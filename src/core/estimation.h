@@ -1,0 +1,100 @@
+// The estimation step: each centre from its cluster's rows, one column a task.
+#pragma once
+
+#include "base.h"
+
+#include "column_medians.h"
+#include "executor.h"
+#include "membership.h"
+#include "weighted_select.h"
+
+namespace kmed {
+
+class CenterEstimator {
+ public:
+  CenterEstimator(const Data& data, const Membership& members, const Estimator estimator)
+      : data_(data), members_(members), estimator_(estimator) {
+    columns_.reserve(data.x.n_cols);
+    for (Index j = 0; j < data.x.n_cols; ++j) {
+      columns_.emplace_back(data.x.colptr(j), members, estimator);
+    }
+  }
+
+  // Updates the centres from the previous call. A coordinate stays as it is when its cluster has
+  // the same rows as before, or no value in that column.
+  void update(arma::mat& centers, const Executor& executor) {
+    executor.run(data_.x.n_cols, static_cast<double>(data_.x.n_elem) * 2, [&](const Index j) {
+      if (estimator_ == Estimator::mean) return update_means(j, centers.colptr(j));
+      if (data_.has_missing || !data_.weights.is_empty()) {
+        return update_general_medians(j, centers.colptr(j), executor);
+      }
+      update_plain_medians(j, centers.colptr(j));
+    });
+  }
+
+  ColumnMedians& column(const Index j) { return columns_[j]; }
+
+ private:
+  bool changed(const Index h) const { return members_.turnover(h) > 0 && members_.size(h) > 0; }
+
+  void update_plain_medians(const Index j, double* const centers) {
+    columns_[j].refresh();
+    std::vector<double> scratch;
+    for (Index h = 0; h < members_.clusters(); ++h) {
+      if (changed(h)) centers[h] = columns_[j].median(h, scratch);
+    }
+  }
+
+  void update_general_medians(const Index j, double* const centers,
+                              const Executor& executor) const {
+    const double* const column = data_.x.colptr(j);
+    std::vector<double> values;
+    std::vector<Weighted> items;
+    for (Index h = 0; h < members_.clusters(); ++h) {
+      if (!changed(h)) continue;
+      values.clear();
+      items.clear();
+      members_.for_each_row(h, [&](const Index row) {
+        if (std::isnan(column[row])) return;
+        if (data_.weights.is_empty()) return values.push_back(column[row]);
+        items.push_back({column[row], data_.weights[row]});
+      });
+      if (!values.empty()) centers[h] = median(span_of(values), estimator_);
+      if (!items.empty()) centers[h] = weighted_median(items, estimator_);
+      executor.poll();
+    }
+  }
+
+  // Sums run in row order, as those of stats::kmeans() do.
+  void update_means(const Index j, double* const centers) const {
+    const double* const column = data_.x.colptr(j);
+    std::vector<Weighted> sums(members_.clusters() + 1, {0, 0});
+    for (Index row = 0; row < data_.x.n_rows; ++row) {
+      if (std::isnan(column[row])) continue;
+      Weighted& sum = sums[members_.cluster(row) + 1];
+      sum.value += data_.weight(row) * column[row];
+      sum.weight += data_.weight(row);
+    }
+    for (Index h = 0; h < members_.clusters(); ++h) {
+      const Weighted& sum = sums[h + 1];
+      if (sum.weight == 0) continue;
+      centers[h] = std::isfinite(sum.value) ? sum.value / sum.weight : huge_mean(j, h, sum.weight);
+    }
+  }
+
+  // Dividing first avoids the overflow of a sum near the largest double.
+  double huge_mean(const Index j, const Index h, const double total) const {
+    double mean = 0;
+    members_.for_each_row(h, [&](const Index row) {
+      if (!std::isnan(data_.x.at(row, j))) mean += data_.weight(row) / total * data_.x.at(row, j);
+    });
+    return mean;
+  }
+
+  const Data& data_;
+  const Membership& members_;
+  Estimator estimator_;
+  std::vector<ColumnMedians> columns_;
+};
+
+}  // namespace kmed

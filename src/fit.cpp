@@ -1,0 +1,78 @@
+// Fitting and labeling rows that are in memory.
+#include "glue_iterate.h"
+
+#include "core/local_rows.h"
+
+namespace {
+
+// Each row's results, written by the core straight into R's memory.
+struct RowResults {
+  explicit RowResults(const kmed::Index n)
+      : cluster(glue::allocate(INTSXP, n)),
+        distance(glue::allocate(REALSXP, n)),
+        outlier(glue::allocate(LGLSXP, n)) {}
+
+  // Flags the rows beyond their cutoffs, and numbers clusters from 1.
+  Rcpp::List finish(const arma::vec& cutoffs, const kmed::Executor& executor) {
+    constexpr kmed::Index kChunk = 1 << 16;
+    const auto n = static_cast<kmed::Index>(cluster.size());
+    int* const labels = cluster.begin();
+    int* const flags = outlier.begin();
+    const double* const distances = distance.begin();
+    executor.run(kmed::ceil_div(n, kChunk), static_cast<double>(n), [&](const kmed::Index c) {
+      for (kmed::Index i = c * kChunk; i < std::min(n, (c + 1) * kChunk); ++i) {
+        flags[i] = static_cast<int>(!cutoffs.is_empty() && distances[i] > cutoffs[labels[i]]);
+        ++labels[i];
+      }
+    });
+    return Rcpp::List::create(Rcpp::Named("cluster") = cluster, Rcpp::Named("distance") = distance,
+                              Rcpp::Named("outlier") = outlier);
+  }
+
+  Rcpp::IntegerVector cluster;
+  Rcpp::NumericVector distance;
+  Rcpp::LogicalVector outlier;
+};
+
+}  // namespace
+
+// `labels` is NULL, or holds each row's starting cluster, with 0 for none.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List core_fit(const Rcpp::List& rows, SEXP centers, SEXP labels, const Rcpp::List& engine,
+                    const Rcpp::List& control) {
+  const kmed::Data data = glue::as_data(rows);
+  const kmed::Executor executor = glue::as_executor(engine["threads"]);
+  kmed::Options options = glue::as_options(control, engine);
+  options.factor = data.factor;
+  options.from_labels = Rf_isNull(labels) == FALSE;
+  RowResults out(data.x.n_rows);
+  if (options.from_labels) {
+    std::transform(INTEGER_RO(labels), INTEGER_RO(labels) + data.x.n_rows, out.cluster.begin(),
+                   [](const int label) { return label - 1; });
+  }
+  kmed::LocalRows local(data, glue::as_rule(engine), glue::as_estimator(engine), executor,
+                        out.cluster.begin(), out.distance.begin());
+  const kmed::Result result = kmed::Iteration(local, options, glue::copy_matrix(centers)).run();
+  local.forget();
+  return Rcpp::List::create(Rcpp::Named("run") = glue::to_r(result),
+                            Rcpp::Named("rows") = out.finish(result.cutoffs, executor));
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List core_label(const Rcpp::List& rows, SEXP centers, SEXP cutoffs,
+                      const Rcpp::List& engine) {
+  const kmed::Data data = glue::as_data(rows);
+  const kmed::Executor executor = glue::as_executor(engine["threads"]);
+  RowResults out(data.x.n_rows);
+  kmed::Labeler(data, glue::as_rule(engine), glue::view(centers), out.cluster.begin(),
+                out.distance.begin())
+      .run(executor);
+  return out.finish(glue::view_vector(cutoffs), executor);
+}
+
+// [[Rcpp::export(rng = false)]]
+std::vector<std::string> core_kernels() {
+  std::vector<std::string> names;
+  for (const kmed::Kernel& kernel : kmed::available_kernels()) names.push_back(kernel.name);
+  return names;
+}

@@ -1,0 +1,80 @@
+// Conversions between R objects and the core's types.
+#pragma once
+
+#include "core/base.h"
+
+#include <Rcpp/Lightest>
+#include <string>
+
+#include "core/executor.h"
+#include "core/labeling.h"
+
+namespace glue {
+
+// A view of a double matrix. Reading through REAL_RO() never makes R copy it.
+inline arma::mat view(SEXP matrix) {
+  return {const_cast<double*>(REAL_RO(matrix)), static_cast<arma::uword>(Rf_nrows(matrix)),
+          static_cast<arma::uword>(Rf_ncols(matrix)), false, true};
+}
+
+inline arma::vec view_vector(SEXP vector) {
+  if (Rf_xlength(vector) == 0) return {};
+  return {const_cast<double*>(REAL_RO(vector)), static_cast<arma::uword>(Rf_xlength(vector)), false,
+          true};
+}
+
+inline arma::mat copy_matrix(SEXP matrix) {
+  const arma::mat viewed = view(matrix);
+  return {viewed.memptr(), viewed.n_rows, viewed.n_cols};
+}
+
+inline Rcpp::NumericMatrix to_r(const arma::mat& matrix) {
+  return {static_cast<int>(matrix.n_rows), static_cast<int>(matrix.n_cols), matrix.begin()};
+}
+
+inline Rcpp::NumericVector to_r(const arma::vec& vector) { return {vector.begin(), vector.end()}; }
+
+// Allocates so that running out of memory unwinds the C++ stack on its way to an R error.
+inline SEXP allocate(const SEXPTYPE type, const kmed::Index length) {
+  return Rcpp::unwindProtect([&] { return Rf_allocVector(type, static_cast<R_xlen_t>(length)); });
+}
+
+// `rows` is a list as new_rows() makes it.
+inline kmed::Data as_data(const Rcpp::List& rows) {
+  return {view(rows["x"]), view_vector(rows["weights"]), view_vector(rows["factor"]),
+          Rcpp::as<bool>(rows["has_missing"])};
+}
+
+// R answers an interrupt with a long jump, which this turns into an exception and back.
+inline void check_interrupt() {
+  Rcpp::unwindProtect([] {
+    R_CheckUserInterrupt();
+    return R_NilValue;
+  });
+}
+
+inline kmed::Executor as_executor(const int threads) {
+  return kmed::Executor(threads, check_interrupt);
+}
+
+// In what follows, `engine` is a list as new_engine() makes it.
+inline kmed::Metric as_metric(const Rcpp::List& engine) {
+  return Rcpp::as<std::string>(engine["metric"]) == "euclidean" ? kmed::Metric::euclidean
+                                                                : kmed::Metric::manhattan;
+}
+
+inline kmed::LabelingRule as_rule(const Rcpp::List& engine) {
+  const auto name = Rcpp::as<std::string>(engine["kernel"]);
+  for (const kmed::Kernel& kernel : kmed::available_kernels()) {
+    if (kernel.name == name) return {as_metric(engine), kernel};
+  }
+  Rcpp::stop("This processor has no kernel named '%s'.", name);
+}
+
+inline kmed::Estimator as_estimator(const Rcpp::List& engine) {
+  const auto name = Rcpp::as<std::string>(engine["estimator"]);
+  if (name == "mean") return kmed::Estimator::mean;
+  return name == "upper" ? kmed::Estimator::upper_median : kmed::Estimator::midpoint_median;
+}
+
+}  // namespace glue

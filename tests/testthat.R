@@ -1,0 +1,4 @@
+library(testthat)
+library(kmedhybrid)
+
+test_check("kmedhybrid")

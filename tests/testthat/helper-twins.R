@@ -1,0 +1,76 @@
+# Plain-R versions of what the core computes. Sums run column by column in double precision, as the
+# kernels' do; colSums() would use extended precision and could break near ties differently.
+
+twin_sums <- function(x, centers, metric = "euclidean") {
+  sums <- matrix(0, nrow(x), nrow(centers))
+  for (j in seq_len(ncol(x))) {
+    gap <- outer(x[, j], centers[, j], "-")
+    gap[is.na(gap)] <- 0
+    sums <- sums + if (metric == "euclidean") gap * gap else abs(gap)
+  }
+  unname(sums)
+}
+
+twin_labels <- function(x, centers, metric = "euclidean") {
+  max.col(-twin_sums(x, centers, metric), ties.method = "first")
+}
+
+upper_median <- function(values) sort(values, decreasing = TRUE)[ceiling(length(values) / 2)]
+
+midpoint_median <- function(values) {
+  (upper_median(values) - upper_median(-values)) / 2
+}
+
+twin_centers <- function(x, labels, centers, estimate = upper_median) {
+  for (h in unique(labels[!is.na(labels)])) {
+    for (j in seq_len(ncol(x))) {
+      values <- x[which(labels == h & !is.na(x[, j])), j]
+      if (length(values) > 0) centers[h, j] <- estimate(values)
+    }
+  }
+  centers
+}
+
+twin_algorithm1 <- function(x, centers, labels = NULL, metric = "euclidean",
+                            estimate = upper_median, tol = 0, max_iter = 100, trim = 0) {
+  visited <- list(centers)
+  for (step in seq_len(max_iter)) {
+    if (step > 1 || is.null(labels)) {
+      labels <- twin_labels(x, centers, metric)
+      if (trim > 0) {
+        distance <- sqrt(twin_sums(x, centers)[cbind(seq_along(labels), labels)])
+        labels[distance > sort(distance, decreasing = TRUE)[floor(nrow(x) * trim) + 1]] <- NA
+      }
+    }
+    before <- centers
+    centers <- twin_centers(x, labels, centers, estimate)
+    recurs <- any(vapply(visited, identical, logical(1), centers))
+    if (step >= 2 && (sum((centers - before)^2) / nrow(centers) <= tol || recurs)) break
+    visited <- c(visited, list(centers))
+  }
+  list(centers = centers, cluster = twin_labels(x, centers, metric), iter = step)
+}
+
+expect_twin <- function(fit, twin) {
+  testthat::expect_identical(unclass(fit)[c("centers", "cluster", "iter")], twin)
+}
+
+# Silences the two warnings that random cases may rightly raise.
+quietly <- function(code) suppressWarnings(code, classes = "kmedhybrid_warning")
+
+# Runs check(threads) under every kernel that this processor has.
+for_each_engine <- function(check, threads = 1:3) {
+  for (kernel in core_kernels()) {
+    withr::with_options(list(kmedhybrid.kernel = kernel), lapply(threads, check))
+  }
+}
+
+random_case <- function(n, d, k, digits = sample(c(0, 1, 15), 1)) {
+  x <- round(simulate_subg_mixture(ceiling(n / k), k, d)$x[sample.int(n), , drop = FALSE], digits)
+  distinct <- unique(x)
+  list(x = x, centers = distinct[sample.int(nrow(distinct), min(k, nrow(distinct))), , drop = FALSE])
+}
+
+expect_refusal <- function(code, message) {
+  testthat::expect_error(code, message, fixed = TRUE, class = "kmedhybrid_error")
+}
