@@ -33,3 +33,15 @@ core_fence <- function(distances, d, share) {
     .Call(`_kmedhybrid_core_fence`, distances, d, share)
 }
 
+core_robust_start <- function(sample, k, seeds, threads) {
+    .Call(`_kmedhybrid_core_robust_start`, sample, k, seeds, threads)
+}
+
+core_judge_centers <- function(sample, centers) {
+    .Call(`_kmedhybrid_core_judge_centers`, sample, centers)
+}
+
+core_fill_from_neighbours <- function(sample, threads) {
+    .Call(`_kmedhybrid_core_fill_from_neighbours`, sample, threads)
+}
+

@@ -169,7 +169,7 @@ best_run <- function(start, rows, engine, control) {
   }
   best <- run_once()
   # The robust start compares its own candidates.
-  extra_runs <- if (is.null(start$nstart) || start$kind == "robust") 0 else start$nstart - 1
+  extra_runs <- if (is.null(start$nstart) || start$type == "robust") 0 else start$nstart - 1
   cost <- function(out) run_cost(out$rows, rows$weights, engine, control)
   for (i in seq_len(extra_runs)) {
     other <- run_once()

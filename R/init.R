@@ -3,7 +3,7 @@ named_starts <- c("robust", "random", "kmeans++", "iod")
 #' Work out what kind of start the user gave
 #' @param init,k,nstart The user's arguments; `k` is `NULL` if left out.
 #' @param rows List from `prepare_rows()`.
-#' @return A list: `kind`, `k` and `nstart`; and `centers`, `labels` or `draw`.
+#' @return A list: `type`, `k` and `nstart`; and `centers`, `labels` or `draw`.
 #' @noRd
 resolve_start <- function(init, k, nstart, rows) {
   if (!is.null(k)) k <- check_k(k)
@@ -21,7 +21,7 @@ resolve_start <- function(init, k, nstart, rows) {
   start
 }
 
-is_given <- function(start) start$kind == "centers" || start$kind == "labels"
+is_given <- function(start) start$type == "centers" || start$type == "labels"
 
 check_k <- function(k) {
   if (length(dim(k)) == 2 || length(k) > 1) {
@@ -52,12 +52,12 @@ check_distinct <- function(rows, k) {
 read_init <- function(init, rows) {
   if (identical(init, "iod")) init <- iod_start()
   if (is.function(init)) {
-    list(kind = if (inherits(init, "kmed_iod")) "iod" else "function", draw = init)
+    list(type = if (inherits(init, "kmed_iod")) "iod" else "function", draw = init)
   } else if (is_string(init)) {
-    list(kind = check_choice(init, named_starts, "init"))
+    list(type = check_choice(init, named_starts, "init"))
   } else if (are_centers(init, rows$input)) {
     centers <- as_centers(init, rows, "init")
-    list(kind = "centers", k = nrow(centers), centers = centers)
+    list(type = "centers", k = nrow(centers), centers = centers)
   } else {
     read_labels(init, rows)
   }
@@ -101,5 +101,5 @@ read_labels <- function(init, rows) {
       "Give every cluster a row that is not omitted and has a positive weight."
     )
   }
-  list(kind = "labels", k = length(levels), labels = labels)
+  list(type = "labels", k = length(levels), labels = labels)
 }

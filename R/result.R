@@ -7,7 +7,7 @@ max_kept_values <- 20000
 #' @noRd
 new_settings <- function(start, rows, engine, control, na_action) {
   list(
-    metric = engine$metric, estimator = engine$estimator, init = start$kind, nstart = start$nstart,
+    metric = engine$metric, estimator = engine$estimator, init = start$type, nstart = start$nstart,
     trim = if (control$trim_auto) "auto" else control$trim_share,
     weighted = !is.null(rows$weights), scale = rows$scale, unit = rows$unit, na_action = na_action,
     max_iter = control$max_iter, tol = control$tol

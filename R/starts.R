@@ -4,7 +4,7 @@
 #' @param engine List from `new_engine()`.
 #' @noRd
 draw_centers <- function(start, rows, engine) {
-  switch(start$kind,
+  switch(start$type,
     centers = start$centers,
     # The first step replaces these, except in a column where a cluster has no value.
     labels = complete_centers(matrix(NA_real_, start$k, ncol(rows$x)), rows),

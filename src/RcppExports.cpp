@@ -103,6 +103,41 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_robust_start
+Rcpp::NumericMatrix core_robust_start(SEXP sample, const int k, const Rcpp::IntegerVector& seeds, const int threads);
+RcppExport SEXP _kmedhybrid_core_robust_start(SEXP sampleSEXP, SEXP kSEXP, SEXP seedsSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type sample(sampleSEXP);
+    Rcpp::traits::input_parameter< const int >::type k(kSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type seeds(seedsSEXP);
+    Rcpp::traits::input_parameter< const int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_robust_start(sample, k, seeds, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_judge_centers
+Rcpp::NumericMatrix core_judge_centers(SEXP sample, SEXP centers);
+RcppExport SEXP _kmedhybrid_core_judge_centers(SEXP sampleSEXP, SEXP centersSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type sample(sampleSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type centers(centersSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_judge_centers(sample, centers));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_fill_from_neighbours
+Rcpp::NumericMatrix core_fill_from_neighbours(SEXP sample, const int threads);
+RcppExport SEXP _kmedhybrid_core_fill_from_neighbours(SEXP sampleSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type sample(sampleSEXP);
+    Rcpp::traits::input_parameter< const int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_fill_from_neighbours(sample, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
 
 static const R_CallMethodDef CallEntries[] = {
     {"_kmedhybrid_core_fit", (DL_FUNC) &_kmedhybrid_core_fit, 5},
@@ -113,6 +148,9 @@ static const R_CallMethodDef CallEntries[] = {
     {"_kmedhybrid_core_distinct_rows", (DL_FUNC) &_kmedhybrid_core_distinct_rows, 3},
     {"_kmedhybrid_core_median", (DL_FUNC) &_kmedhybrid_core_median, 2},
     {"_kmedhybrid_core_fence", (DL_FUNC) &_kmedhybrid_core_fence, 3},
+    {"_kmedhybrid_core_robust_start", (DL_FUNC) &_kmedhybrid_core_robust_start, 4},
+    {"_kmedhybrid_core_judge_centers", (DL_FUNC) &_kmedhybrid_core_judge_centers, 2},
+    {"_kmedhybrid_core_fill_from_neighbours", (DL_FUNC) &_kmedhybrid_core_fill_from_neighbours, 2},
     {NULL, NULL, 0}
 };
 
