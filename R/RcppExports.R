@@ -33,6 +33,18 @@ core_fence <- function(distances, d, share) {
     .Call(`_kmedhybrid_core_fence`, distances, d, share)
 }
 
+core_iod <- function(sample, k, settings, threads) {
+    .Call(`_kmedhybrid_core_iod`, sample, k, settings, threads)
+}
+
+core_neighbour_graph <- function(x, alpha, beta, threads) {
+    .Call(`_kmedhybrid_core_neighbour_graph`, x, alpha, beta, threads)
+}
+
+core_graph_multiply <- function(graph, vectors, threads) {
+    .Call(`_kmedhybrid_core_graph_multiply`, graph, vectors, threads)
+}
+
 core_robust_start <- function(sample, k, seeds, threads) {
     .Call(`_kmedhybrid_core_robust_start`, sample, k, seeds, threads)
 }

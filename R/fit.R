@@ -64,8 +64,9 @@
 #'   \item{`cutoff`, `outlier_count`}{For each cluster, the distance beyond which a row is an
 #'     outlier, and how many are.}
 #'   \item{`outlier_groups`}{`size` and `centers` of any compact groups among the outliers.}
-#'   \item{`start`, `history`, `settings`}{The starting centres or labels; the mean squared `shift`
-#'     at each `step`; and the arguments, with the column spreads as `scale`.}
+#'   \item{`history`, `path`}{The mean squared `shift` at each `step`; and an array of the centres at
+#'     the start and after each step, up to about 50,000 values.}
+#'   \item{`settings`, `start_labels`}{The arguments, with the column spreads as `scale`.}
 #'   \item{`data`, `preview`}{For plots: `x` itself if it has at most 20,000 values, and otherwise a
 #'     sample of about that size. Set both to `NULL` before sharing a fit of private data.}
 #' }
@@ -150,7 +151,7 @@ fit_kmed <- function(x, k, init, nstart, weights, scale, na_action, engine, cont
   start$distinct <- check_distinct(rows, start$k)
   best <- best_run(start, rows, engine, core_control(control, start, rows$unit))
   settings <- new_settings(start, rows, engine, control, na_action)
-  add_row_results(new_kmed(best$run, best$start, colnames(rows$x), settings), best$rows, rows)
+  add_row_results(new_kmed(best$run, dimnames(rows$x)[[2]], settings), best$rows, rows, start$labels)
 }
 
 # The core measures in units that are safe to square.
@@ -161,12 +162,7 @@ core_control <- function(control, start, unit) {
 }
 
 best_run <- function(start, rows, engine, control) {
-  run_once <- function() {
-    centers <- draw_centers(start, rows, engine)
-    out <- core_fit(rows, centers, start$labels, engine, control)
-    out$start <- if (is.null(start$labels)) centers else start$labels
-    out
-  }
+  run_once <- function() core_fit(rows, draw_centers(start, rows, engine), start$labels, engine, control)
   best <- run_once()
   # The robust start compares its own candidates.
   extra_runs <- if (is.null(start$nstart) || start$type == "robust") 0 else start$nstart - 1

@@ -16,25 +16,25 @@ new_settings <- function(start, rows, engine, control, na_action) {
 
 #' The part of a fit that holds nothing per row
 #' @param run List: the core's account of the iteration.
-#' @param start Matrix of starting centres, or integer vector of starting labels.
 #' @param columns Character vector or `NULL`: the column names.
 #' @param settings List from `new_settings()`.
 #' @noRd
-new_kmed <- function(run, start, columns, settings) {
+new_kmed <- function(run, columns, settings) {
   k <- length(run$size)
   centers <- run$centers
-  colnames(centers) <- columns
-  if (is.matrix(start)) {
-    start <- start[run$origin, , drop = FALSE]
-    dimnames(start) <- dimnames(centers)
-  }
+  if (!is.null(columns)) dimnames(centers) <- list(NULL, columns)
+  path <- run$path
+  dim(path) <- c(dim(centers), length(path) / length(centers))
   steps <- length(run$shift)
+  # data.frame() would take a third of a small fit's time.
+  history <- list(seq_len(steps), run$shift / settings$unit / settings$unit)
+  attributes(history) <- list(names = c("step", "shift"), class = "data.frame", row.names = seq_len(steps))
   fit <- list(
     cluster = NULL, centers = centers, size = as_counts(run$size), distance = NULL, outlier = NULL,
     iter = steps, converged = run$stop != "max_iter", stopped_by = run$stop,
     cutoff = if (length(run$cutoff) == 0) rep(Inf, k) else run$cutoff / settings$unit,
-    outlier_count = integer(k), outlier_groups = NULL, start = start,
-    history = list2DF(list(step = seq_len(steps), shift = run$shift / settings$unit / settings$unit)),
+    outlier_count = integer(k), outlier_groups = NULL, history = history, path = path,
+    start_labels = NULL,
     settings = settings, data = NULL, preview = NULL, format_version = 1L
   )
   warn_about(fit)
@@ -67,8 +67,12 @@ warn_about <- function(fit) {
 #' @param fit Object from `new_kmed()`.
 #' @param result List: the core's `cluster`, `distance` and `outlier` for the used rows.
 #' @param rows List from `prepare_rows()`.
+#' @param labels Integer vector of starting labels, or `NULL`.
 #' @noRd
-add_row_results <- function(fit, result, rows) {
+add_row_results <- function(fit, result, rows, labels) {
+  # Plain lists are quicker to change.
+  fit <- unclass(fit)
+  if (!is.null(labels)) fit$start_labels <- align(replace(labels, labels == 0, NA), rows$used, NULL)
   if (any(fit$cutoff < Inf)) {
     flagged <- which(result$outlier)
     fit$outlier_count <- tabulate(result$cluster[flagged], length(fit$size))
@@ -76,7 +80,6 @@ add_row_results <- function(fit, result, rows) {
     fit["outlier_groups"] <- list(find_outlier_groups(rows$x[sampled, , drop = FALSE], fit))
   }
   fit[c("cluster", "distance", "outlier")] <- align_results(result, rows, rows$unit)
-  if (!is.matrix(fit$start)) fit$start <- align(replace(fit$start, fit$start == 0, NA), rows$used, NULL)
   x <- rows$input
   if (length(x) <= max_kept_values) {
     fit$data <- x
@@ -84,12 +87,14 @@ add_row_results <- function(fit, result, rows) {
     kept <- spread_indices(nrow(x), ceiling(max_kept_values / ncol(x)))
     fit$preview <- list(rows = kept, x = x[kept, , drop = FALSE])
   }
+  class(fit) <- "kmed"
   fit
 }
 
 align_results <- function(result, rows, unit) {
   if (unit != 1) result$distance <- result$distance / unit
-  lapply(result, align, rows$used, rownames(rows$input))
+  names <- dimnames(rows$input)[[1]]
+  if (is.null(rows$used) && is.null(names)) result else lapply(result, align, rows$used, names)
 }
 
 #' What the distances of a fit multiply each column by

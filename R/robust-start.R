@@ -15,11 +15,13 @@ robust_centers <- function(rows, start, engine) {
     distinct <- core_distinct_rows(rows$x, c(distinct, start$distinct), k)
     return(complete_centers(rows$x[distinct, , drop = FALSE], rows))
   }
-  seeds <- sample.int(.Machine$integer.max, if (is.null(start$nstart)) default_searches else start$nstart, TRUE)
+  searches <- if (is.null(start$nstart)) default_searches(length(chosen)) else start$nstart
+  seeds <- sample.int(.Machine$integer.max, searches, replace = TRUE)
   core_robust_start(search_sample(rows, chosen, engine$threads), k, seeds, engine$threads) / rep(rows$factor, each = k)
 }
 
-default_searches <- 2
+# A search of few rows is cheap and its verdicts are noisy, so it is repeated more often.
+default_searches <- function(n) 2 * min(4, ceiling(400 / n))
 
 # 10,000 rows hold about 50 of a cluster that has 0.5% of the data.
 search_size <- function(k) max(10000, 30 * k)

@@ -125,7 +125,7 @@ text_fault <- function(text) {
 #' @noRd
 as_matching_matrix <- function(x, wanted, d, arg) {
   if (d > 1 && is.null(dim(x)) && is.numeric(x) && !is.object(x)) x <- t(x)
-  by_name <- are_usable_names(wanted) && !is.null(colnames(x))
+  by_name <- !is.null(wanted) && !is.null(colnames(x)) && are_usable_names(wanted)
   if (by_name && is.data.frame(x)) x <- drop_other_columns(x, wanted, arg)
   x <- as_numeric_matrix(x, arg)
   if (by_name && !identical(colnames(x), wanted)) {
@@ -139,7 +139,7 @@ as_matching_matrix <- function(x, wanted, d, arg) {
 }
 
 are_usable_names <- function(names) {
-  !is.null(names) && !anyNA(names) && all(nzchar(names)) && !anyDuplicated(names)
+  !anyNA(names) && all(nzchar(names)) && !anyDuplicated(names)
 }
 
 # Extra columns may be of any type, so they go before types are checked.

@@ -103,6 +103,44 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_iod
+std::vector<int> core_iod(SEXP sample, const int k, const Rcpp::List& settings, const int threads);
+RcppExport SEXP _kmedhybrid_core_iod(SEXP sampleSEXP, SEXP kSEXP, SEXP settingsSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type sample(sampleSEXP);
+    Rcpp::traits::input_parameter< const int >::type k(kSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    Rcpp::traits::input_parameter< const int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_iod(sample, k, settings, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_neighbour_graph
+SEXP core_neighbour_graph(SEXP x, const double alpha, const double beta, const int threads);
+RcppExport SEXP _kmedhybrid_core_neighbour_graph(SEXP xSEXP, SEXP alphaSEXP, SEXP betaSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    Rcpp::traits::input_parameter< const double >::type alpha(alphaSEXP);
+    Rcpp::traits::input_parameter< const double >::type beta(betaSEXP);
+    Rcpp::traits::input_parameter< const int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_neighbour_graph(x, alpha, beta, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_graph_multiply
+Rcpp::NumericMatrix core_graph_multiply(SEXP graph, SEXP vectors, const int threads);
+RcppExport SEXP _kmedhybrid_core_graph_multiply(SEXP graphSEXP, SEXP vectorsSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type graph(graphSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type vectors(vectorsSEXP);
+    Rcpp::traits::input_parameter< const int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_graph_multiply(graph, vectors, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_robust_start
 Rcpp::NumericMatrix core_robust_start(SEXP sample, const int k, const Rcpp::IntegerVector& seeds, const int threads);
 RcppExport SEXP _kmedhybrid_core_robust_start(SEXP sampleSEXP, SEXP kSEXP, SEXP seedsSEXP, SEXP threadsSEXP) {
@@ -148,6 +186,9 @@ static const R_CallMethodDef CallEntries[] = {
     {"_kmedhybrid_core_distinct_rows", (DL_FUNC) &_kmedhybrid_core_distinct_rows, 3},
     {"_kmedhybrid_core_median", (DL_FUNC) &_kmedhybrid_core_median, 2},
     {"_kmedhybrid_core_fence", (DL_FUNC) &_kmedhybrid_core_fence, 3},
+    {"_kmedhybrid_core_iod", (DL_FUNC) &_kmedhybrid_core_iod, 4},
+    {"_kmedhybrid_core_neighbour_graph", (DL_FUNC) &_kmedhybrid_core_neighbour_graph, 4},
+    {"_kmedhybrid_core_graph_multiply", (DL_FUNC) &_kmedhybrid_core_graph_multiply, 3},
     {"_kmedhybrid_core_robust_start", (DL_FUNC) &_kmedhybrid_core_robust_start, 4},
     {"_kmedhybrid_core_judge_centers", (DL_FUNC) &_kmedhybrid_core_judge_centers, 2},
     {"_kmedhybrid_core_fill_from_neighbours", (DL_FUNC) &_kmedhybrid_core_fill_from_neighbours, 2},

@@ -34,6 +34,13 @@ inline Rcpp::NumericMatrix to_r(const arma::mat& matrix) {
 
 inline Rcpp::NumericVector to_r(const arma::vec& vector) { return {vector.begin(), vector.end()}; }
 
+inline std::vector<int> from_one(const std::vector<kmed::Index>& rows) {
+  std::vector<int> numbers(rows.size());
+  std::transform(rows.begin(), rows.end(), numbers.begin(),
+                 [](const kmed::Index row) { return static_cast<int>(row) + 1; });
+  return numbers;
+}
+
 // Allocates so that running out of memory unwinds the C++ stack on its way to an R error.
 inline SEXP allocate(const SEXPTYPE type, const kmed::Index length) {
   return Rcpp::unwindProtect([&] { return Rf_allocVector(type, static_cast<R_xlen_t>(length)); });

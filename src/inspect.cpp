@@ -39,9 +39,7 @@ std::vector<int> core_distinct_rows(SEXP x, SEXP order, const int most) {
     catalogue.number(ordered ? INTEGER_ELT(order, static_cast<R_xlen_t>(i)) - 1 : i);
     if (i % 1024 == 0) executor.poll();
   }
-  std::vector<int> rows;
-  for (const kmed::Index row : catalogue.rows()) rows.push_back(static_cast<int>(row) + 1);
-  return rows;
+  return glue::from_one(catalogue.rows());
 }
 
 // The midpoint median of the observed values, or NA. `weights` may be NULL.

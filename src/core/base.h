@@ -19,6 +19,7 @@
 #include <armadillo>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
@@ -51,6 +52,13 @@ struct Data {
 
   double weight(const Index row) const { return weights.is_empty() ? 1.0 : weights[row]; }
 };
+
+struct Span {
+  const double* data = nullptr;
+  Index size = 0;
+};
+
+inline Span span_of(const std::vector<double>& values) { return {values.data(), values.size()}; }
 
 struct Weighted {
   double value;

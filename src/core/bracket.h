@@ -7,112 +7,84 @@
 
 #include "base.h"
 
-#include "membership.h"
 #include "select.h"
 
 namespace kmed {
 
 class Bracket {
  public:
-  // An unset bracket covers no rank, and ignores updates.
+  // An unset bracket covers no rank.
   Bracket() = default;
-  Bracket(const double low, const double high) : low_(low), high_(high) {}
+  Bracket(const double low, const double high)
+      : low_(low),
+        high_(high),
+        past_low_(std::nextafter(low, kInfinity)),
+        past_high_(std::nextafter(high, kInfinity)) {}
 
   bool is_set() const { return low_ <= high_; }
   double low() const { return low_; }
   double high() const { return high_; }
 
   // The numbers of values under the low end, up to it, under the high end and up to it.
-  Index below_low() const { return below_; }
-  Index upto_low() const { return below_ + at_low_; }
-  Index below_high() const { return upto_low() + inside_.size() - removed_.size(); }
-  Index upto_high() const { return below_high() + at_high_; }
+  Index below_low() const { return added_.below - removed_.below; }
+  Index upto_low() const { return below_low() + added_.at_low - removed_.at_low; }
+  Index below_high() const { return upto_low() + added_.inside.size() - removed_.inside.size(); }
+  Index upto_high() const { return below_high() + added_.at_high - removed_.at_high; }
 
-  bool covers(const Index rank) const { return is_set() && rank >= below_low() && rank < upto_high(); }
-  Index stored() const { return inside_.size() + removed_.size(); }
-  void reserve(const Index count) { inside_.reserve(count); }
+  bool covers(const Index rank) const { return rank >= below_low() && rank < upto_high(); }
+  Index stored() const { return added_.inside.size() + removed_.inside.size(); }
+  void reserve(const Index count) { added_.inside.reserve(count); }
 
   // The value of a covered rank.
-  double at(const Index rank) {
+  double at(const Index rank, Selector& selector) const {
     if (rank < upto_low()) return low_;
     if (rank >= below_high()) return high_;
-    return select(span_of(inside_), rank - upto_low(), span_of(removed_));
+    return selector(span_of(added_.inside), rank - upto_low(), span_of(removed_.inside));
   }
 
-  // Adds a run of a column. `scratch` has room for the run.
-  void add(const double* const column, const Run run, double* const scratch) {
-    const double* const values = column + run.base;
-    const double low = low_;
-    const double high = high_;
-    Index from_low = 0;
-    Index kept = 0;
-    for (Index i = 0; i < run.count; ++i) {
-      const double value = values[run.offsets[i]];
-      const auto reaches_low = static_cast<Index>(value >= low);
-      scratch[kept] = value;
-      from_low += reaches_low;
-      kept += reaches_low - static_cast<Index>(value > high);
-    }
-    below_ += run.count - from_low;
-    add_covered({scratch, kept});
-  }
+  void add(const Span values, Selector& selector) { record(values, selector, added_); }
 
-  void add(const double value) { update(value, 1, inside_); }
+  // Takes out values that were added.
+  void remove(const Span values, Selector& selector) { record(values, selector, removed_); }
 
-  // Takes out a value that was added.
-  void remove(const double value) { update(value, std::numeric_limits<Index>::max(), removed_); }
-
-  // The same values summarised over an interval within this one.
-  Bracket narrowed(const double low, const double high) const {
+  // The same values summarised over an interval strictly within this one.
+  Bracket narrowed(const double low, const double high, Selector& selector) const {
     Bracket part(low, high);
-    part.below_ = below_;
-    part.count(low_, at_low_);
-    for (const double value : inside_) part.add(value);
-    for (const double value : removed_) part.remove(value);
-    part.count(high_, at_high_);
+    part.added_.below = below_low() + added_.at_low - removed_.at_low;
+    part.add(span_of(added_.inside), selector);
+    part.remove(span_of(removed_.inside), selector);
     return part;
   }
 
  private:
-  void add_covered(const Span values) {
+  struct Tally {
+    Index below = 0;
     Index at_low = 0;
-    Index inside = 0;
-    for (Index i = 0; i < values.size; ++i) {
-      const double value = values.data[i];
-      const auto over_low = static_cast<Index>(value > low_);
-      values.data[inside] = value;
-      at_low += 1 - over_low;
-      inside += over_low & static_cast<Index>(value < high_);
-    }
-    at_low_ += at_low;
-    at_high_ += values.size - inside - at_low;
-    inside_.insert(inside_.end(), values.data, values.data + inside);
-  }
+    Index at_high = 0;
+    std::vector<double> inside;
+  };
 
-  // Counts a value that is not strictly inside. Unsigned sums wrap, so the largest Index is -1.
-  void count(const double value, const Index times) {
-    below_ += value < low_ ? times : 0;
-    at_low_ += value == low_ ? times : 0;
-    at_high_ += value == high_ && value != low_ ? times : 0;
-  }
-
-  void update(const double value, const Index times, std::vector<double>& list) {
-    const auto reaches_low = static_cast<Index>(value >= low_);
-    below_ += times & (reaches_low - 1);
-    if ((reaches_low & static_cast<Index>(value <= high_)) == 0) return;
-    if (value == low_ || value == high_) return count(value, times);
+  void record(const Span values, Selector& selector, Tally& tally) const {
+    const Split by_low = selector.split(values, low_);
+    const Span covered = selector.split(by_low.rest, past_high_).below;
+    const Split by_tie = selector.split(covered, past_low_);
+    const Split by_high = selector.split(by_tie.rest, high_);
+    tally.below += by_low.below.size;
+    tally.at_low += by_tie.below.size;
+    tally.at_high += by_high.rest.size;
+    const Span inside = by_high.below;
     // Growing by an eighth, where std::vector would double, keeps the promised peak memory.
-    if (list.size() == list.capacity()) list.reserve(list.size() + list.size() / 8 + 16);
-    list.push_back(value);
+    const Index needed = tally.inside.size() + inside.size;
+    if (needed > tally.inside.capacity()) tally.inside.reserve(needed + needed / 8 + 16);
+    tally.inside.insert(tally.inside.end(), inside.data, inside.data + inside.size);
   }
 
   double low_ = 0;
   double high_ = -1;
-  Index below_ = 0;
-  Index at_low_ = 0;
-  Index at_high_ = 0;
-  std::vector<double> inside_;
-  std::vector<double> removed_;
+  double past_low_ = 0;
+  double past_high_ = 0;
+  Tally added_;
+  Tally removed_;
 };
 
 }  // namespace kmed

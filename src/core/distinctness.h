@@ -76,7 +76,8 @@ class Pair {
     if (share == 0) return;
     const double place = project(mixture_.points.colptr(i), small_.mean, direction);
     along_ += length_ * (own.pull * square(place) + other.pull * square(place - 1));
-    total_ += own.pull * mixture_.distance(i, small) + other.pull * mixture_.distance(i, large);
+    const double to_small = mixture_.distance(i, small);
+    total_ += own.pull * to_small + other.pull * (to_small + length_ * (1 - 2 * place));
     near_small_ += share * kernel(place);
     near_border_ += share * kernel(place - border_);
     gain_ -= std::log(others + other.share * small_.size / large_.size);

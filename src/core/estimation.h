@@ -12,8 +12,8 @@ namespace kmed {
 
 class CenterEstimator {
  public:
-  CenterEstimator(const Data& data, const Membership& members, const Estimator estimator)
-      : data_(data), members_(members), estimator_(estimator) {
+  CenterEstimator(const Data& data, const Membership& members, const Estimator estimator, const Kernel& kernel)
+      : data_(data), members_(members), estimator_(estimator), kernel_(kernel) {
     columns_.reserve(data.x.n_cols);
     for (Index j = 0; j < data.x.n_cols; ++j) {
       columns_.emplace_back(data.x.colptr(j), members, estimator);
@@ -23,6 +23,7 @@ class CenterEstimator {
   // Updates the centres from the previous call. A coordinate stays as it is when its cluster has
   // the same rows as before, or no value in that column.
   void update(arma::mat& centers, const Executor& executor) {
+    benches_.resize(executor.threads_for(data_.x.n_cols), Workbench(kernel_));
     executor.run(data_.x.n_cols, static_cast<double>(data_.x.n_elem) * 2, [&](const Index j) {
       if (estimator_ == Estimator::mean) return update_means(j, centers.colptr(j));
       if (data_.has_missing || !data_.weights.is_empty()) {
@@ -38,16 +39,17 @@ class CenterEstimator {
   bool changed(const Index h) const { return members_.turnover(h) > 0 && members_.size(h) > 0; }
 
   void update_plain_medians(const Index j, double* const centers) {
-    columns_[j].refresh();
-    std::vector<double> scratch;
+    Workbench& bench = benches_[Executor::thread()];
+    columns_[j].refresh(bench);
     for (Index h = 0; h < members_.clusters(); ++h) {
-      if (changed(h)) centers[h] = columns_[j].median(h, scratch);
+      if (changed(h)) centers[h] = columns_[j].median(h, bench);
     }
   }
 
   void update_general_medians(const Index j, double* const centers,
-                              const Executor& executor) const {
+                              const Executor& executor) {
     const double* const column = data_.x.colptr(j);
+    Workbench& bench = benches_[Executor::thread()];
     std::vector<double> values;
     std::vector<Weighted> items;
     for (Index h = 0; h < members_.clusters(); ++h) {
@@ -59,7 +61,7 @@ class CenterEstimator {
         if (data_.weights.is_empty()) return values.push_back(column[row]);
         items.push_back({column[row], data_.weights[row]});
       });
-      if (!values.empty()) centers[h] = median(span_of(values), estimator_);
+      if (!values.empty()) centers[h] = median(span_of(values), estimator_, bench.selector);
       if (!items.empty()) centers[h] = weighted_median(items, estimator_);
       executor.poll();
     }
@@ -94,7 +96,10 @@ class CenterEstimator {
   const Data& data_;
   const Membership& members_;
   Estimator estimator_;
+  const Kernel& kernel_;
   std::vector<ColumnMedians> columns_;
+  // One a thread.
+  std::vector<Workbench> benches_;
 };
 
 }  // namespace kmed

@@ -44,12 +44,7 @@ class Executor {
     poll_();
   }
 
- private:
-  struct Stopped {};
-
-  // Below this, waking a thread costs more than it saves.
-  static constexpr double kLeastThreadedWork = 2e5;
-
+  // The most threads that `count` tasks get.
   int threads_for([[maybe_unused]] const Index count) const {
 #ifdef _OPENMP
     // libgomp aborts the process when it cannot start a thread, so absurd requests are capped.
@@ -59,6 +54,21 @@ class Executor {
     return std::min(threads_, 1);
 #endif
   }
+
+  // The number of the thread that runs the calling task.
+  static int thread() {
+#ifdef _OPENMP
+    return omp_get_thread_num();
+#else
+    return 0;
+#endif
+  }
+
+ private:
+  struct Stopped {};
+
+  // Below this, waking a thread costs more than it saves.
+  static constexpr double kLeastThreadedWork = 2e5;
 
   // An exception must not leave a parallel region: the first is kept, and thrown afterwards.
   template <class Task>

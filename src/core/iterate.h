@@ -41,8 +41,8 @@ struct Result {
   arma::vec cutoffs;
   // The mean squared shift of the centres at each step.
   std::vector<double> shifts;
-  // For each cluster, its number in the start.
-  arma::uvec origin;
+  // The start, then the centres after each step for as long as they take little room.
+  std::vector<arma::mat> path;
   Stop stop = Stop::max_iter;
 };
 
@@ -51,7 +51,7 @@ class Iteration {
   Iteration(Rows& rows, const Options& options, arma::mat start)
       : rows_(rows), options_(options), tol_(options.tol) {
     result_.centers = std::move(start);
-    result_.origin = arma::regspace<arma::uvec>(0, result_.centers.n_rows - 1);
+    result_.path.push_back(result_.centers);
   }
 
   // Leaves the rows measured against the returned centres.
@@ -67,6 +67,8 @@ class Iteration {
   }
 
  private:
+  static constexpr Index kMostPathValues = 50000;
+
   int steps() const { return static_cast<int>(result_.shifts.size()); }
   bool trims() const { return options_.trim_auto || options_.trim_share > 0; }
 
@@ -98,6 +100,7 @@ class Iteration {
     const arma::mat before = result_.centers;
     rows_.estimate(result_.cutoffs, result_.centers);
     result_.shifts.push_back(mean_squared_shift(before));
+    if (result_.path.size() * before.n_elem < kMostPathValues) result_.path.push_back(result_.centers);
   }
 
   void measure() {
@@ -179,7 +182,7 @@ class Iteration {
     const arma::uvec order = arma::stable_sort_index(result_.sizes, "descend");
     const arma::vec expected = result_.sizes(order);
     result_.centers = arma::mat(result_.centers.rows(order));
-    result_.origin = arma::uvec(result_.origin(order));
+    for (arma::mat& centers : result_.path) centers = arma::mat(centers.rows(order));
     if (trims()) result_.cutoffs = arma::vec(result_.cutoffs(order));
     rows_.forget();
     result_.sizes = rows_.measure(result_.centers);

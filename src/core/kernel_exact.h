@@ -50,16 +50,14 @@ KMED_TARGET inline Doubles term(const Doubles values, const double center) {
   return reinterpret_cast<Doubles>(reinterpret_cast<Mask>(gap) & INT64_MAX);
 }
 
-// Compares a tile with the group of centres that starts at `group`. Meanwhile it fetches `ahead`,
-// a cache line of a later tile in every column, so that memory and arithmetic overlap.
+// Compares a tile with the group of centres that starts at `group`.
 template <Metric kMetric, bool kMissing>
 KMED_TARGET inline void compare_group(const ExactJob& job, const Strip* const tile,
-                                      const Index group, const Index ahead, Nearest& nearest) {
+                                      const Index group, Nearest& nearest) {
   const Index d = job.centers.n_rows;
   const double* const centers = job.centers.colptr(group);
   Doubles sums[kCenterGroup][kVectors] = {};
   for (Index j = 0; j < d; ++j) {
-    __builtin_prefetch(job.data.x.colptr(j) + ahead, 0, 2);
 #pragma GCC unroll 4
     for (Index g = 0; g < kCenterGroup; ++g) {
 #pragma GCC unroll 4
@@ -100,13 +98,6 @@ KMED_TARGET inline void store_tile(const ExactJob& job, const RowSet rows, const
   }
 }
 
-// The row to prefetch while group `group` meets the tile of `height` rows at `first`.
-inline Index row_ahead(const Data& data, const Index first, const Index height, const Index group) {
-  constexpr Index kRowsPerLine = 8;
-  const Index line = group / kCenterGroup * kRowsPerLine % height;
-  return std::min<Index>(first + 2 * height + line, data.x.n_rows - 1);
-}
-
 template <Metric kMetric, bool kMissing>
 KMED_TARGET inline void label_tiles(const ExactJob& job, const RowSet rows) {
   std::vector<Strip> tile(job.data.x.n_cols);
@@ -119,8 +110,7 @@ KMED_TARGET inline void label_tiles(const ExactJob& job, const RowSet rows) {
       nearest.label.part[v] = Doubles{} + static_cast<double>(kNoCluster);
     }
     for (Index group = 0; group < job.centers.n_cols; group += kCenterGroup) {
-      const Index ahead = row_ahead(job.data, part[0], kTileRows, group);
-      compare_group<kMetric, kMissing>(job, tile.data(), group, ahead, nearest);
+      compare_group<kMetric, kMissing>(job, tile.data(), group, nearest);
     }
     store_tile(job, part, nearest);
   }

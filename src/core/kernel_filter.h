@@ -44,13 +44,11 @@ KMED_TARGET inline void load_float_tile(const Data& data, const arma::vec& origi
 }
 
 KMED_TARGET inline void score_group(const Data& data, const FilterCenters& centers,
-                                    const FloatStrip* const tile, const Index group,
-                                    const Index ahead, Leaders& leaders) {
+                                    const FloatStrip* const tile, const Index group, Leaders& leaders) {
   const Index d = data.x.n_cols;
   const float* const negated = centers.negated.colptr(group);
   Floats dots[kCenterGroup][kVectors] = {};
   for (Index j = 0; j < d; ++j) {
-    __builtin_prefetch(data.x.colptr(j) + ahead, 0, 2);
 #pragma GCC unroll 4
     for (Index g = 0; g < kCenterGroup; ++g) {
 #pragma GCC unroll 4
@@ -108,8 +106,7 @@ KMED_TARGET inline std::vector<Index> label_clear_rows(const ExactJob& job,
     }
     leaders.second = leaders.best;
     for (Index group = 0; group < centers.negated.n_cols; group += kCenterGroup) {
-      const Index ahead = row_ahead(job.data, first, kFloatRows, group);
-      score_group(job.data, centers, tile.data(), group, ahead, leaders);
+      score_group(job.data, centers, tile.data(), group, leaders);
     }
     store_clear_rows(leaders, norms, centers.error_rate, job.label + first);
   }

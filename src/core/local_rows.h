@@ -58,9 +58,8 @@ class LocalRows final : public Rows {
   double distance_cutoff(const double share) override {
     const Index n = data_.x.n_rows;
     if (data_.weights.is_empty()) {
-      std::vector<double> distances(distance_, distance_ + n);
       const auto beyond = static_cast<Index>(static_cast<double>(n) * (share + kWeightTolerance));
-      return select(span_of(distances), n - 1 - beyond);
+      return Selector(rule_.kernel)({distance_, n}, n - 1 - beyond);
     }
     std::vector<Weighted> negated;
     for (Index row = 0; row < n; ++row) {
@@ -78,7 +77,7 @@ class LocalRows final : public Rows {
 
   // The first half of estimate(): decides which rows count towards which of k centres.
   void assign(const arma::vec& cutoffs, const Index k) {
-    if (!state_) state_.emplace(data_, k, estimator_);
+    if (!state_) state_.emplace(data_, k, estimator_, rule_.kernel);
     const int* const label = label_;
     if (cutoffs.is_empty() && data_.weights.is_empty()) {
       return state_->members.assign([label](const Index row) { return label[row]; }, executor_);
@@ -95,8 +94,8 @@ class LocalRows final : public Rows {
 
  private:
   struct State {
-    State(const Data& data, const Index k, const Estimator kind)
-        : members(data.x.n_rows, k), estimator(data, members, kind) {}
+    State(const Data& data, const Index k, const Estimator kind, const Kernel& kernel)
+        : members(data.x.n_rows, k), estimator(data, members, kind, kernel) {}
 
     Membership members;
     CenterEstimator estimator;

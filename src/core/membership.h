@@ -10,6 +10,8 @@
 
 namespace kmed {
 
+using RowList = std::vector<std::uint32_t>;
+
 struct Move {
   std::uint32_t row;
   int from;
@@ -28,38 +30,43 @@ struct Run {
 class Membership {
  public:
   Membership(const Index n, const Index k)
-      : block_rows_(std::clamp<Index>(256 * k, 4096, 65536)),
+      : block_rows_(std::clamp<Index>(2048 * k, 16384, 65536)),
         blocks_(ceil_div(n, block_rows_)),
         cluster_(n, arma::fill::none),
         offsets_(n, arma::fill::none),
-        size_(k, 0),
-        turnover_(k, 0) {}
+        clusters_(k) {}
 
   // Puts each row in cluster_of(row), which may be kNoCluster.
   template <class ClusterOf>
   void assign(const ClusterOf& cluster_of, const Executor& executor) {
     executor.run(blocks_.size(), static_cast<double>(cluster_.n_elem) * 4,
                  [&](const Index b) { assign_block(b, cluster_of); });
-    std::fill(size_.begin(), size_.end(), 0);
-    std::fill(turnover_.begin(), turnover_.end(), 0);
+    executor.run(clusters(), static_cast<double>(rows()), [&](const Index h) { describe(h); });
     for (const Block& block : blocks_) {
-      for (Index h = 0; h < size_.size(); ++h) {
-        size_[h] += block.start[h + 2] - block.start[h + 1];
-        turnover_[h] += block.turnover[h + 1];
+      for (const Move& move : block.moves) {
+        if (move.from != kNoCluster && lists_moves(move.from)) clusters_[move.from].left.push_back(move.row);
+        if (move.to != kNoCluster && lists_moves(move.to)) clusters_[move.to].joined.push_back(move.row);
       }
     }
   }
 
-  Index clusters() const { return size_.size(); }
+  Index rows() const { return cluster_.n_elem; }
+  Index clusters() const { return clusters_.size(); }
   Index blocks() const { return blocks_.size(); }
-  Index size(const Index h) const { return size_[h]; }
+  Index size(const Index h) const { return clusters_[h].size; }
   int cluster(const Index row) const { return cluster_[row]; }
 
   // How many rows joined or left cluster h in the last assignment.
-  Index turnover(const Index h) const { return turnover_[h]; }
+  Index turnover(const Index h) const { return clusters_[h].turnover; }
 
-  // The rows of block b that moved. The first assignment lists none.
-  const std::vector<Move>& moves(const Index b) const { return blocks_[b].moves; }
+  // A large cluster has an even sample of its rows. Of a smaller one, that would be most.
+  bool is_large(const Index h) const { return size(h) >= 3 * kLeastSampled; }
+  const RowList& sample(const Index h) const { return clusters_[h].sample; }
+
+  // Moves are listed only where following them is cheaper than reading the cluster again.
+  bool lists_moves(const Index h) const { return is_large(h) && turnover(h) <= size(h) / 2; }
+  const RowList& joined(const Index h) const { return clusters_[h].joined; }
+  const RowList& left(const Index h) const { return clusters_[h].left; }
 
   Run run(const Index b, const Index h) const {
     const std::vector<std::uint32_t>& start = blocks_[b].start;
@@ -76,12 +83,39 @@ class Membership {
   }
 
  private:
+  static constexpr Index kLeastSampled = 256;
+
+  struct Cluster {
+    Index size = 0;
+    Index turnover = 0;
+    RowList sample;
+    RowList joined;
+    RowList left;
+  };
+
   // Slot h + 1 of `start` and `turnover` is cluster h's, which leaves slot 0 for kNoCluster.
   struct Block {
     std::vector<std::uint32_t> start;
     std::vector<std::uint32_t> turnover;
     std::vector<Move> moves;
   };
+
+  void describe(const Index h) {
+    Cluster& cluster = clusters_[h] = {};
+    for (Index b = 0; b < blocks(); ++b) {
+      cluster.size += run(b, h).count;
+      cluster.turnover += blocks_[b].turnover[h + 1];
+    }
+    if (!is_large(h) || cluster.turnover == 0) return;
+    const auto size = static_cast<double>(cluster.size);
+    const Index stride = cluster.size / std::max(kLeastSampled, static_cast<Index>(std::cbrt(size * size) / 2));
+    Index next = stride / 2;
+    for (Index b = 0; b < blocks(); ++b) {
+      const Run rows = run(b, h);
+      for (; next < rows.count; next += stride) cluster.sample.push_back(static_cast<std::uint32_t>(rows.row(next)));
+      next -= rows.count;
+    }
+  }
 
   template <class ClusterOf>
   void assign_block(const Index b, const ClusterOf& cluster_of) {
@@ -131,8 +165,7 @@ class Membership {
   std::vector<Block> blocks_;
   arma::Col<int> cluster_;
   arma::Col<std::uint16_t> offsets_;
-  std::vector<Index> size_;
-  std::vector<Index> turnover_;
+  std::vector<Cluster> clusters_;
 };
 
 }  // namespace kmed

@@ -73,9 +73,9 @@ inline double held_out_distance(const Mixture& mixture, const Index point, const
   return others < 0.1 ? kFarAway : mixture.distance(point, link.group) / square(others);
 }
 
-// Shares one point out among its groups and the background. Returns its log likelihood.
+// Shares one point out among its groups and the background. Returns its log likelihood, if asked.
 inline double share_point(Mixture& mixture, const Index i, const std::vector<LogDensity>& densities,
-                          const double log_background) {
+                          const double log_background, const bool scored) {
   double top = log_background;
   for (Link& link : mixture.links[i]) {
     if (link.group == kNoCluster) continue;
@@ -96,11 +96,13 @@ inline double share_point(Mixture& mixture, const Index i, const std::vector<Log
     link.share /= total;
     link.pull = link.share == 0 ? 0 : link.share * densities[link.group].pull(link.distance, mixture.tail);
   }
-  return top + std::log(total);
+  return scored ? top + std::log(total) : 0;
 }
 
-// The expectation step. Returns the log likelihood.
-inline double share_points(Mixture& mixture, const bool with_background = true) {
+enum class Sharing { groups_only, with_background, scored };
+
+// The expectation step. Returns the log likelihood if it is scored.
+inline double share_points(Mixture& mixture, const Sharing sharing) {
   const double d = mixture.dimension();
   std::vector<LogDensity> densities;
   densities.reserve(mixture.groups.size());
@@ -110,8 +112,8 @@ inline double share_points(Mixture& mixture, const bool with_background = true) 
   const LogDensity background(mixture.background_size, mixture.background_variance, 1, d);
   double likelihood = 0;
   for (Index i = 0; i < mixture.count(); ++i) {
-    const double log_background = with_background ? background(mixture.norms[i]) : -kInfinity;
-    likelihood += share_point(mixture, i, densities, log_background);
+    const double log_background = sharing == Sharing::groups_only ? -kInfinity : background(mixture.norms[i]);
+    likelihood += share_point(mixture, i, densities, log_background, sharing == Sharing::scored);
   }
   return likelihood;
 }
@@ -202,11 +204,11 @@ inline void update_shape(Mixture& mixture) {
   for (Group& group : mixture.groups) mixture.shape.to_round(group.mean.memptr());
 }
 
-inline void fit_step(Mixture& mixture, const bool with_background = true) {
-  share_points(mixture, with_background);
+inline void fit_step(Mixture& mixture, const Sharing sharing = Sharing::with_background) {
+  share_points(mixture, sharing);
   update_means(mixture);
   update_variances(mixture);
-  if (with_background) update_background(mixture);
+  if (sharing != Sharing::groups_only) update_background(mixture);
 }
 
 // Fits the groups under the current tail and shape.
@@ -240,7 +242,7 @@ inline void place_groups(Mixture& mixture, const arma::mat& means, const Executo
   for (Index i = 0; i < mixture.count(); ++i) nearest[i] = mixture.links[i][0].distance;
   const double variance = std::max(quantile(nearest, 0.5) / mixture.dimension(), 1e-24);
   for (Group& group : mixture.groups) group.variance = variance;
-  for (int step = 0; step < 2; ++step) fit_step(mixture, false);
+  for (int step = 0; step < 2; ++step) fit_step(mixture, Sharing::groups_only);
 }
 
 }  // namespace kmed

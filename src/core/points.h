@@ -52,7 +52,7 @@ inline arma::vec squared_distances(const arma::mat& points, const double* const 
   return distances;
 }
 
-inline double quantile(arma::vec values, const double share) {
+inline double quantile(const arma::vec& values, const double share) {
   const auto rank = static_cast<Index>(share * static_cast<double>(values.n_elem));
   return select({values.memptr(), values.n_elem}, std::min<Index>(rank, values.n_elem - 1));
 }

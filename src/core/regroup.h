@@ -98,8 +98,8 @@ inline void found_groups(Mixture& mixture, const Index count, const Executor& ex
 }
 
 // A group's worth is its size times its distinctness. When k asks for more clusters than are
-// distinct, a small floor makes a large cluster's half worth more than a chance clump. It is below
-// twice the 0.5% that a rare cluster may hold, so that one still beats half of all the rest.
+// distinct, a small floor makes a large cluster's half worth more than a chance clump. It is under
+// the 0.5% that a rare cluster may hold, so that such a cluster still beats any half.
 inline double worth(const Group& group, const Verdict& verdict) {
   const bool is_void = verdict.neighbour == kNoCluster && verdict.distinctness == 0;
   return is_void ? -1 / (1 + group.size) : group.size * (verdict.distinctness + 0.004);

@@ -34,40 +34,56 @@ inline arma::mat draw_seeds(const arma::mat& points, const Index k, Random& rand
 
 struct Candidate {
   arma::mat means;
-  double score = -kInfinity;
+  // The worth of its weakest group.
+  double weakest = kInfinity;
+  double likelihood = 0;
+
+  // The more populous wins. Likelihood decides only near ties, because it would always give a far
+  // group of outliers a centre.
+  bool beats(const Candidate& other) const {
+    if (std::min(weakest, other.weakest) >= 0.75 * std::max(weakest, other.weakest)) {
+      return likelihood > other.likelihood;
+    }
+    return weakest > other.weakest;
+  }
 };
 
-// A candidate's score is its log likelihood with no group narrower than the typical one: outliers
-// can be as tight as they like, so tightness must earn nothing. Nor does a void group.
-inline Candidate as_candidate(Mixture mixture) {
+inline Candidate as_candidate(Mixture mixture, const Executor& executor) {
   Candidate candidate{arma::mat(mixture.points.n_rows, mixture.groups.size())};
+  std::vector<Verdict> verdicts = judge_groups(mixture, executor);
   const double typical = mixture.typical_variance();
   for (Index h = 0; h < mixture.groups.size(); ++h) {
     Group& group = mixture.groups[h];
     candidate.means.col(h) = mixture.shape.from_round(group.mean);
+    // The best of several candidates tends to be the one that was judged most leniently, so doubt
+    // counts for more here than in pruning.
+    verdicts[h].distinctness = square(square(verdicts[h].distinctness));
+    candidate.weakest = std::min(candidate.weakest, std::max(0.0, worth(group, verdicts[h])));
+    // Outliers can be as tight as they like, so tightness earns no likelihood.
     if (is_void(mixture, group)) group.size = 0;
     group.variance = std::max(group.variance, typical);
   }
-  candidate.score = share_points(mixture) - mixture.shape.freedom();
+  candidate.likelihood = share_points(mixture, Sharing::scored) - mixture.shape.freedom();
   return candidate;
 }
 
+// Two rounds of splitting and pruning, and more while they still gain a group's cost.
 inline Candidate search_once(const arma::mat& points, const Index k, const std::uint64_t seed,
                              const Executor& executor) {
-  constexpr int kMostRounds = 5;
+  constexpr int kMostRounds = 6;
   Random random(seed);
   Mixture mixture(points);
   place_groups(mixture, draw_seeds(points, k, random, executor), executor);
   prune(mixture, k, executor);
-  Candidate best = as_candidate(mixture);
-  for (int round = 0; round < kMostRounds; ++round) {
+  Candidate best = as_candidate(mixture, executor);
+  for (int round = 1; round <= kMostRounds; ++round) {
     split_groups(mixture, random, executor);
     found_groups(mixture, 2 + k / 4, executor);
     prune(mixture, k, executor);
-    const Candidate candidate = as_candidate(mixture);
-    const double gain = candidate.score - best.score;
-    if (gain > 0) best = candidate;
-    if (gain < mixture.group_cost()) break;
+    const Candidate candidate = as_candidate(mixture, executor);
+    const double gain = candidate.likelihood - best.likelihood;
+    if (candidate.beats(best)) best = candidate;
+    if (round >= 2 && gain < mixture.group_cost()) break;
   }
   return best;
 }
@@ -98,11 +114,13 @@ inline arma::mat robust_start(const arma::mat& sample, const Index k,
   const double work = 500 * static_cast<double>(points.n_cols);
   executor.run(seeds.size(), work,
                [&](const Index s) { candidates[s] = search_once(points, k, seeds[s], executor); });
-  const auto by_score = [](const Candidate& a, const Candidate& b) { return a.score < b.score; };
-  arma::mat means = std::max_element(candidates.begin(), candidates.end(), by_score)->means;
+  Candidate best = candidates.front();
+  for (const Candidate& candidate : candidates) {
+    if (candidate.beats(best)) best = candidate;
+  }
   Random random(seeds.front());
-  fill_empty(points, means, random);
-  return frame.leave(means);
+  fill_empty(points, best.means, random);
+  return frame.leave(best.means);
 }
 
 // The size and distinctness, in two columns, of the groups that grow from the rows of `centers`.

@@ -1,90 +1,50 @@
-// Exact order statistics by quickselect. Partitioning has no branch on the data, which makes it
-// several times faster than std::nth_element.
+// Exact order statistics and medians of plain values.
 #pragma once
 
 #include "base.h"
 
-#include <array>
-
-#include "random.h"
+#include "kernels.h"
 
 namespace kmed {
 
-// A run of values that selection may reorder.
-struct Span {
-  double* data = nullptr;
-  Index size = 0;
-
-  Span first(const Index count) const { return {data, count}; }
-  Span after(const Index count) const { return {data + count, size - count}; }
+struct Split {
+  Span below;
+  Span rest;
 };
 
-inline Span span_of(std::vector<double>& values) { return {values.data(), values.size()}; }
+// Selects and splits with one kernel, in scratch memory that it keeps from call to call.
+class Selector {
+ public:
+  Selector() = default;
+  explicit Selector(const Kernel& kernel)
+      : select_value_(kernel.select_value), split_values_(kernel.split_values) {}
 
-// Moves the values that pass `test` to the front, and counts them.
-template <class Test>
-Index partition(const Span values, const Test& test) {
-  Index count = 0;
-  for (Index i = 0; i < values.size; ++i) {
-    const double value = values.data[i];
-    values.data[i] = values.data[count];
-    values.data[count] = value;
-    count += static_cast<Index>(test(value));
+  // The value of the given rank (0 is the smallest) once `removed` is taken out of `values`.
+  double operator()(const Span values, const Index rank, const Span removed = {}) {
+    make_room(values.size, removed.size);
+    return select_value_(values, removed, rank, scratch_.data());
   }
-  return count;
-}
 
-// The median of three values at scattered places, so that no ordering of the input is slow.
-inline double choose_pivot(const Span values, const std::uint64_t salt) {
-  const std::uint64_t bits = mix_bits(salt);
-  const auto pick = [&](const unsigned shift) {
-    return values.data[(((bits >> shift) & 0xfffffU) * values.size) >> 20U];
-  };
-  const double a = pick(0);
-  const double b = pick(20);
-  return std::max(std::min(a, b), std::min(std::max(a, b), pick(40)));
-}
-
-// Counting each value's rank is quadratic, but beats partitioning on a handful.
-inline double select_by_counting(const Span values, const Span removed, const Index rank) {
-  double answer = -kInfinity;
-  for (Index i = 0; i < values.size; ++i) {
-    const double value = values.data[i];
-    Index below = 0;
-    for (Index j = 0; j < values.size; ++j) below += static_cast<Index>(values.data[j] < value);
-    for (Index j = 0; j < removed.size; ++j) below -= static_cast<Index>(removed.data[j] < value);
-    const std::array<double, 2> choice = {-kInfinity, value};
-    answer = std::max(answer, choice[static_cast<Index>(below <= rank)]);
+  // The parts last until the next call, to which one of them may be passed.
+  Split split(const Span values, const double pivot) {
+    make_room(values.size, 0);
+    double* const low = scratch_.data();
+    double* const high = low + scratch_.size() / 2;
+    const Index below = split_values_(values, pivot, low, high);
+    return {{low, below}, {high, values.size - below}};
   }
-  return answer;
-}
 
-// The value of the given rank (0 is the smallest) once `removed` is taken out of `values`.
-// Both are split around the same pivots, so the removed values never have to be found.
-inline double select(Span values, Index rank, Span removed = {}) {
-  constexpr Index kHandful = 6;
-  for (std::uint64_t round = 1; values.size > kHandful; ++round) {
-    const double pivot = choose_pivot(values, values.size * 64 + round);
-    const auto below = [pivot](const double value) { return value < pivot; };
-    Index left = partition(values, below);
-    Index left_removed = partition(removed, below);
-    if (rank < left - left_removed) {
-      values = values.first(left);
-      removed = removed.first(left_removed);
-      continue;
-    }
-    if (left == 0) {  // The pivot is the minimum: step over all its ties at once.
-      const auto tied = [pivot](const double value) { return value <= pivot; };
-      left = partition(values, tied);
-      left_removed = partition(removed, tied);
-      if (rank < left - left_removed) return pivot;
-    }
-    rank -= left - left_removed;
-    values = values.after(left);
-    removed = removed.after(left_removed);
+ private:
+  void make_room(const Index values, const Index removed) {
+    if (scratch_.size() < select_room(values, removed)) scratch_.resize(select_room(values, removed));
   }
-  return select_by_counting(values, removed, rank);
-}
+
+  decltype(Kernel::select_value) select_value_ = portable::select_value;
+  decltype(Kernel::split_values) split_values_ = portable::split_values;
+  std::vector<double> scratch_;
+};
+
+inline double select(const Span values, const Index rank) { return Selector()(values, rank); }
 
 // The ranks whose values are averaged to give a median. They differ only for a midpoint.
 struct MiddleRanks {
@@ -109,9 +69,11 @@ double median_by_rank(const Index count, const Estimator estimator, const ValueA
   return ranks.lower == ranks.upper ? upper : midpoint(value_at(ranks.lower), upper);
 }
 
-inline double median(const Span values, const Estimator estimator = Estimator::upper_median) {
+inline double median(const Span values, const Estimator estimator, Selector& selector) {
   return median_by_rank(values.size, estimator,
-                        [&](const Index rank) { return select(values, rank); });
+                        [&](const Index rank) { return selector(values, rank); });
 }
+
+inline double median(const Span values) { return select(values, values.size / 2); }
 
 }  // namespace kmed

@@ -16,7 +16,7 @@ class Shape {
   Shape() = default;
 
   // From the upper triangle of a scatter matrix of `count` residuals. It is shrunk towards round,
-  // by as much as its noise calls for (Chen, Wiesel, Eldar and Hero 2010) and by at least a tenth,
+  // by as much as its noise calls for (Chen, Wiesel, Eldar and Hero 2010) and by at least 5%,
   // so that a nearly constant column cannot dominate.
   Shape(const arma::mat& scatter, const double count) {
     const auto d = static_cast<double>(scatter.n_rows);
@@ -26,7 +26,7 @@ class Shape {
     const double squares =
         sum_terms(relative.n_elem, [&](const Index i) { return square(relative[i]); });
     const double noise = (squares + d * d) / std::max(count * (squares - d), 1e-300);
-    const double shrinkage = std::clamp(noise, 0.1, 1.0);
+    const double shrinkage = std::clamp(noise, 0.05, 1.0);
     freedom_ = (1 - shrinkage) * (d * (d + 1) / 2 - 1);
     factorise(relative * (1 - shrinkage) + shrinkage * arma::eye(arma::size(relative)));
   }

@@ -1,0 +1,77 @@
+#' The IOD start, with chosen settings
+#'
+#' Initialization via Ordered Distances takes the densest row as a centre, tries balls of growing
+#' size around it, and recurses on the rows outside each ball. On well-separated data its centres
+#' are within a third of the least separation of the true ones, which is what the paper's theorem
+#' needs. `init = "iod"` is `init = iod_start()`.
+#'
+#' Its time is exponential in `k`. The work is counted first, and refused if it would take more than
+#' a few minutes, or if there are over 10,000 rows.
+#'
+#' The defaults are those of the IOD paper's experiments. For a smallest cluster share `alpha`, its
+#' theory uses `m1 = ceiling(n * alpha / 4)`, `beta = alpha / (4 * k)` and
+#' `m = max(1, floor(n * beta^2 / 2))`.
+#'
+#' @param m1 Whole number: the rows in the smallest ball.
+#' @param m Whole number: how many rows a ball grows by.
+#' @param beta Number from 0 to 1: the share of a ball's rows that its radius ignores.
+#' @return A `function(x, k)` that returns centres, to pass as `init`.
+#' @references Jana, S., Fan, J. and Kulkarni, S. (2024). \doi{10.48550/arXiv.2401.05574}
+#' @examples
+#' set.seed(1)
+#' sim <- simulate_subg_mixture(k = 3, sigma = 1, n_out = 10)
+#' fit <- kmed_hybrid(sim$x, 3, init = iod_start(m1 = 25, beta = 0.1))
+#' mislabel_rate(fit, sim$labels)
+#' @export
+iod_start <- function(m1 = 20, m = 10, beta = 0.05) {
+  settings <- list(m1 = check_count(m1, "m1"), m = check_count(m, "m"), beta = check_number(beta, "beta", most = 1))
+  draw <- function(x, k) {
+    engine <- new_engine()
+    iod_centers(prepare_rows(x, NULL, FALSE, "fail", engine$threads), check_k(k), settings, engine)
+  }
+  structure(draw, settings = settings, class = c("kmed_iod", "function"))
+}
+
+max_iod_rows <- 10000
+
+# Distances looked at; each takes a nanosecond or two.
+max_iod_work <- 1e11
+
+#' @param rows List from `new_rows()`.
+#' @param k Whole number.
+#' @param settings List of `m1`, `m` and `beta`.
+#' @param engine List from `new_engine()`.
+#' @noRd
+iod_centers <- function(rows, k, settings, engine) {
+  chosen <- if (is.null(rows$weights)) seq_len(nrow(rows$x)) else search_rows(rows, k)
+  n <- length(chosen)
+  if (n <= (k - 1) * as.double(settings$m1)) {
+    abort(
+      "IOD with {.arg m1} = {settings$m1} needs over {(k - 1) * as.double(settings$m1)} rows for {k} clusters, but has {n}.",
+      "Lower {.arg m1} in {.fn iod_start}, or use the default start, {.code init = \"robust\"}."
+    )
+  }
+  if (n > max_iod_rows || iod_work(n, k, settings) > max_iod_work) {
+    abort(
+      "IOD would take too long or too much memory for {count_of(n, 'row')} and {.arg k} = {k}.",
+      "Use the default start, {.code init = \"robust\"}; or raise {.arg m} in {.fn iod_start}, with at most 10,000 rows."
+    )
+  }
+  centers <- core_iod(search_sample(rows, chosen, engine$threads), k, settings, engine$threads)
+  complete_centers(rows$x[chosen[centers], , drop = FALSE], rows)
+}
+
+# The most distances that IOD can look at. `work[s]` is that for a set of s rows.
+iod_work <- function(n, k, settings) {
+  sizes <- seq_len(n)
+  # Setting up a search of a tiny set costs about as much as a few hundred distances.
+  own <- sizes^2 + 300
+  work <- own
+  for (left in seq_len(k - 1)) {
+    work[sizes <= (left - 1) * settings$m1] <- 0
+    over_splits <- stats::ave(work, sizes %% settings$m, FUN = cumsum)
+    work <- own + c(numeric(settings$m1), over_splits)[sizes]
+    if (work[n] > 1e100) break
+  }
+  work[n]
+}
