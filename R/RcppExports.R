@@ -57,3 +57,31 @@ core_fill_from_neighbours <- function(sample, threads) {
     .Call(`_kmedhybrid_core_fill_from_neighbours`, sample, threads)
 }
 
+core_fit_shards <- function(ask, centers, factor, engine, control) {
+    .Call(`_kmedhybrid_core_fit_shards`, ask, centers, factor, engine, control)
+}
+
+core_worker <- function(rows, engine, rows_before) {
+    .Call(`_kmedhybrid_core_worker`, rows, engine, rows_before)
+}
+
+core_worker_free <- function(worker) {
+    invisible(.Call(`_kmedhybrid_core_worker_free`, worker))
+}
+
+core_worker_measure <- function(worker, centers) {
+    .Call(`_kmedhybrid_core_worker_measure`, worker, centers)
+}
+
+core_worker_distances <- function(worker, sizes) {
+    .Call(`_kmedhybrid_core_worker_distances`, worker, sizes)
+}
+
+core_worker_open_step <- function(worker, centers, cutoffs, k) {
+    .Call(`_kmedhybrid_core_worker_open_step`, worker, centers, cutoffs, k)
+}
+
+core_worker_narrow <- function(worker, low, high) {
+    .Call(`_kmedhybrid_core_worker_narrow`, worker, low, high)
+}
+

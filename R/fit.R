@@ -143,7 +143,7 @@ fit_kmed <- function(x, k, init, nstart, weights, scale, na_action, engine, cont
   na_action <- check_choice(na_action, na_actions, "na_action")
   if (check_flag(progress, "progress")) control$on_step <- progress_reporter()
   if (inherits(x, "kmed_shards")) {
-    check_shard_support(init, nstart, weights, scale, na_action, engine, control)
+    check_shard_support(x, init, nstart, weights, scale, na_action, engine, control)
     return(fit_shards(x, k, init, nstart, engine, control))
   }
   rows <- prepare_rows(x, weights, scale, na_action, engine$threads)

@@ -20,4 +20,7 @@ process <- new.env(parent = emptyenv())
     ifnotfound = function() FALSE
   )())
   process$threaded_pid <- if (forked) -1L else Sys.getpid()
+  process$stores <- list()
+  if (isNamespaceLoaded("tidyclust")) register_tidyclust_engine()
+  setHook(packageEvent("tidyclust", "onLoad"), register_tidyclust_engine)
 }

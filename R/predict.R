@@ -28,7 +28,7 @@ predict.kmed <- function(object, newdata = NULL, type = c("cluster", "distance",
   check_dots_empty(...)
   type <- check_choice(type, c("cluster", "distance", "outlier"), "type")
   if (inherits(newdata, "kmed_shards")) {
-    return(predict_shards(object, newdata, type))
+    return(predict_shards(object, newdata, type, threads))
   }
   if (type == "distance") {
     return(distance_matrix(object, data_or_kept(object, newdata, "newdata"), na_action, threads))

@@ -26,6 +26,8 @@ default_searches <- function(n) 2 * min(4, ceiling(400 / n))
 # 10,000 rows hold about 50 of a cluster that has 0.5% of the data.
 search_size <- function(k) max(10000, 30 * k)
 
+uniform_rows <- function(n, k) if (n <= search_size(k)) seq_len(n) else sample.int(n, search_size(k))
+
 #' The rows that the search looks at
 #'
 #' The search knows no weights. It gets each row about as often as its weight says, and exactly so
@@ -37,7 +39,7 @@ search_rows <- function(rows, k) {
   n <- nrow(rows$x)
   size <- search_size(k)
   if (is.null(rows$weights)) {
-    return(if (n <= size) seq_len(n) else sample.int(n, size))
+    return(uniform_rows(n, k))
   }
   copies <- rows$weights / min(rows$weights[rows$weights > 0])
   if (sum(copies) <= size && all(abs(copies - round(copies)) < 1e-9)) {

@@ -176,6 +176,88 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_fit_shards
+Rcpp::List core_fit_shards(const Rcpp::Function& ask, SEXP centers, SEXP factor, const Rcpp::List& engine, const Rcpp::List& control);
+RcppExport SEXP _kmedhybrid_core_fit_shards(SEXP askSEXP, SEXP centersSEXP, SEXP factorSEXP, SEXP engineSEXP, SEXP controlSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::Function& >::type ask(askSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type centers(centersSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type factor(factorSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type engine(engineSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type control(controlSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_fit_shards(ask, centers, factor, engine, control));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_worker
+SEXP core_worker(const Rcpp::List& rows, const Rcpp::List& engine, const double rows_before);
+RcppExport SEXP _kmedhybrid_core_worker(SEXP rowsSEXP, SEXP engineSEXP, SEXP rows_beforeSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type engine(engineSEXP);
+    Rcpp::traits::input_parameter< const double >::type rows_before(rows_beforeSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_worker(rows, engine, rows_before));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_worker_free
+void core_worker_free(SEXP worker);
+RcppExport SEXP _kmedhybrid_core_worker_free(SEXP workerSEXP) {
+BEGIN_RCPP
+    Rcpp::traits::input_parameter< SEXP >::type worker(workerSEXP);
+    core_worker_free(worker);
+    return R_NilValue;
+END_RCPP
+}
+// core_worker_measure
+Rcpp::NumericVector core_worker_measure(SEXP worker, SEXP centers);
+RcppExport SEXP _kmedhybrid_core_worker_measure(SEXP workerSEXP, SEXP centersSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type worker(workerSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type centers(centersSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_worker_measure(worker, centers));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_worker_distances
+std::vector<std::vector<double>> core_worker_distances(SEXP worker, SEXP sizes);
+RcppExport SEXP _kmedhybrid_core_worker_distances(SEXP workerSEXP, SEXP sizesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type worker(workerSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type sizes(sizesSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_worker_distances(worker, sizes));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_worker_open_step
+std::vector<double> core_worker_open_step(SEXP worker, SEXP centers, SEXP cutoffs, const int k);
+RcppExport SEXP _kmedhybrid_core_worker_open_step(SEXP workerSEXP, SEXP centersSEXP, SEXP cutoffsSEXP, SEXP kSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type worker(workerSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type centers(centersSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type cutoffs(cutoffsSEXP);
+    Rcpp::traits::input_parameter< const int >::type k(kSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_worker_open_step(worker, centers, cutoffs, k));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_worker_narrow
+std::vector<double> core_worker_narrow(SEXP worker, SEXP low, SEXP high);
+RcppExport SEXP _kmedhybrid_core_worker_narrow(SEXP workerSEXP, SEXP lowSEXP, SEXP highSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type worker(workerSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type low(lowSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type high(highSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_worker_narrow(worker, low, high));
+    return rcpp_result_gen;
+END_RCPP
+}
 
 static const R_CallMethodDef CallEntries[] = {
     {"_kmedhybrid_core_fit", (DL_FUNC) &_kmedhybrid_core_fit, 5},
@@ -192,6 +274,13 @@ static const R_CallMethodDef CallEntries[] = {
     {"_kmedhybrid_core_robust_start", (DL_FUNC) &_kmedhybrid_core_robust_start, 4},
     {"_kmedhybrid_core_judge_centers", (DL_FUNC) &_kmedhybrid_core_judge_centers, 2},
     {"_kmedhybrid_core_fill_from_neighbours", (DL_FUNC) &_kmedhybrid_core_fill_from_neighbours, 2},
+    {"_kmedhybrid_core_fit_shards", (DL_FUNC) &_kmedhybrid_core_fit_shards, 5},
+    {"_kmedhybrid_core_worker", (DL_FUNC) &_kmedhybrid_core_worker, 3},
+    {"_kmedhybrid_core_worker_free", (DL_FUNC) &_kmedhybrid_core_worker_free, 1},
+    {"_kmedhybrid_core_worker_measure", (DL_FUNC) &_kmedhybrid_core_worker_measure, 2},
+    {"_kmedhybrid_core_worker_distances", (DL_FUNC) &_kmedhybrid_core_worker_distances, 2},
+    {"_kmedhybrid_core_worker_open_step", (DL_FUNC) &_kmedhybrid_core_worker_open_step, 4},
+    {"_kmedhybrid_core_worker_narrow", (DL_FUNC) &_kmedhybrid_core_worker_narrow, 3},
     {NULL, NULL, 0}
 };
 

@@ -47,10 +47,12 @@ class Bracket {
   // Takes out values that were added.
   void remove(const Span values, Selector& selector) { record(values, selector, removed_); }
 
-  // The same values summarised over an interval strictly within this one.
+  // The same values summarised over an interval within this one.
   Bracket narrowed(const double low, const double high, Selector& selector) const {
     Bracket part(low, high);
-    part.added_.below = below_low() + added_.at_low - removed_.at_low;
+    part.added_.below = low == low_ ? below_low() : upto_low();
+    if (low == low_) part.added_.at_low = upto_low() - below_low();
+    if (high == high_) (low == high ? part.added_.at_low : part.added_.at_high) += upto_high() - below_high();
     part.add(span_of(added_.inside), selector);
     part.remove(span_of(removed_.inside), selector);
     return part;

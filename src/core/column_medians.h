@@ -66,7 +66,7 @@ class ColumnMedians {
   // Cluster h summarised over [low, high], from its bracket if that is wide enough.
   Bracket summarise(const Index h, const double low, const double high, Workbench& bench) const {
     const Bracket* const held = bracket(h);
-    if (held != nullptr && held->low() < low && high < held->high()) {
+    if (held != nullptr && held->low() <= low && high <= held->high()) {
       return held->narrowed(low, high, bench.selector);
     }
     Bracket summary(low, high);

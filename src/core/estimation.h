@@ -23,33 +23,32 @@ class CenterEstimator {
   // Updates the centres from the previous call. A coordinate stays as it is when its cluster has
   // the same rows as before, or no value in that column.
   void update(arma::mat& centers, const Executor& executor) {
-    benches_.resize(executor.threads_for(data_.x.n_cols), Workbench(kernel_));
-    executor.run(data_.x.n_cols, static_cast<double>(data_.x.n_elem) * 2, [&](const Index j) {
+    for_each_column(executor, [&](const Index j, ColumnMedians& column, Workbench& bench) {
       if (estimator_ == Estimator::mean) return update_means(j, centers.colptr(j));
       if (data_.has_missing || !data_.weights.is_empty()) {
-        return update_general_medians(j, centers.colptr(j), executor);
+        return update_general_medians(j, centers.colptr(j), bench, executor);
       }
-      update_plain_medians(j, centers.colptr(j));
+      column.refresh(bench);
+      for (Index h = 0; h < members_.clusters(); ++h) {
+        if (changed(h)) centers.at(h, j) = column.median(h, bench);
+      }
     });
   }
 
-  ColumnMedians& column(const Index j) { return columns_[j]; }
+  // Calls task(j, column j's medians, the thread's workbench) for every column.
+  template <class Task>
+  void for_each_column(const Executor& executor, const Task& task) {
+    benches_.resize(executor.threads_for(columns_.size()), Workbench(kernel_));
+    executor.run(columns_.size(), static_cast<double>(data_.x.n_elem) * 2,
+                 [&](const Index j) { task(j, columns_[j], benches_[Executor::thread()]); });
+  }
 
  private:
   bool changed(const Index h) const { return members_.turnover(h) > 0 && members_.size(h) > 0; }
 
-  void update_plain_medians(const Index j, double* const centers) {
-    Workbench& bench = benches_[Executor::thread()];
-    columns_[j].refresh(bench);
-    for (Index h = 0; h < members_.clusters(); ++h) {
-      if (changed(h)) centers[h] = columns_[j].median(h, bench);
-    }
-  }
-
-  void update_general_medians(const Index j, double* const centers,
-                              const Executor& executor) {
+  void update_general_medians(const Index j, double* const centers, Workbench& bench,
+ const Executor& executor) const {
     const double* const column = data_.x.colptr(j);
-    Workbench& bench = benches_[Executor::thread()];
     std::vector<double> values;
     std::vector<Weighted> items;
     for (Index h = 0; h < members_.clusters(); ++h) {

@@ -90,7 +90,7 @@ class LocalRows final : public Rows {
   }
 
   const Membership& members() const { return state_->members; }
-  ColumnMedians& column(const Index j) { return state_->estimator.column(j); }
+  CenterEstimator& estimator() { return state_->estimator; }
 
  private:
   struct State {

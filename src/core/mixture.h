@@ -10,6 +10,7 @@
 #include <utility>
 
 #include "points.h"
+#include "repeats.h"
 #include "shape.h"
 #include "weighted_select.h"
 
@@ -22,6 +23,8 @@ struct Group {
   // The sums of its links' shares and pulls.
   double size = 0;
   double mass = 0;
+  // Its size without the points that repeat another.
+  double variety = 1;
 };
 
 // What a point owes to one of the groups near it.
@@ -42,6 +45,7 @@ struct Mixture {
   // `sample` is in the coordinates of a Frame.
   explicit Mixture(const arma::mat& sample)
       : original(&sample),
+        repeats(find_repeats(sample.t())),
         points(sample),
         links(sample.n_cols),
         norms(squared_distances(sample, arma::vec(sample.n_rows).memptr())),
@@ -65,11 +69,11 @@ struct Mixture {
     }
   }
 
-  // The variance of the group that the median point is in.
+  // The variance of the group that the median point is in. Repeated points count once.
   double typical_variance() const {
     std::vector<Weighted> variances;
     variances.reserve(groups.size());
-    for (const Group& group : groups) variances.push_back({group.variance, group.size});
+    for (const Group& group : groups) variances.push_back({group.variance, group.variety});
     return weighted_median(variances);
   }
 
@@ -77,6 +81,7 @@ struct Mixture {
   double group_cost() const { return (dimension() + 2) / 2 * std::log(static_cast<double>(count())); }
 
   const arma::mat* original;
+  std::vector<bool> repeats;
   // The sample in the coordinates that make `shape` round. The groups live there.
   arma::mat points;
   Shape shape;

@@ -122,10 +122,11 @@ inline double share_points(Mixture& mixture, const Sharing sharing) {
 inline void update_means(Mixture& mixture) {
   const Index d = mixture.points.n_rows;
   arma::mat sums(d, mixture.groups.size(), arma::fill::zeros);
-  for (Group& group : mixture.groups) group.size = group.mass = 0;
+  for (Group& group : mixture.groups) group.size = group.mass = group.variety = 0;
   mixture.for_each_link([&](const Index i, const Link& link) {
     if (link.pull == 0) return;
     mixture.groups[link.group].size += link.share;
+    mixture.groups[link.group].variety += mixture.repeats[i] ? 0 : link.share;
     mixture.groups[link.group].mass += link.pull;
     add_scaled(sums.colptr(link.group), link.pull, mixture.points.colptr(i), d);
   });
@@ -240,7 +241,7 @@ inline void place_groups(Mixture& mixture, const arma::mat& means, const Executo
   relink(mixture, executor);
   arma::vec nearest(mixture.count());
   for (Index i = 0; i < mixture.count(); ++i) nearest[i] = mixture.links[i][0].distance;
-  const double variance = std::max(quantile(nearest, 0.5) / mixture.dimension(), 1e-24);
+  const double variance = std::max(positive_median(nearest) / mixture.dimension(), 1e-24);
   for (Group& group : mixture.groups) group.variance = variance;
   for (int step = 0; step < 2; ++step) fit_step(mixture, Sharing::groups_only);
 }

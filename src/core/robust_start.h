@@ -108,18 +108,18 @@ inline void fill_empty(const arma::mat& points, arma::mat& means, Random& random
 inline arma::mat robust_start(const arma::mat& sample, const Index k,
                               const std::vector<std::uint64_t>& seeds, const Executor& executor) {
   const Frame frame(sample);
-  const arma::mat points = frame.enter(sample);
+  Random random(seeds.front() + 1);
+  const arma::mat points = frame.enter(unround(sample, random));
   std::vector<Candidate> candidates(seeds.size());
-  // A search visits each point some hundreds of times.
-  const double work = 500 * static_cast<double>(points.n_cols);
+  // A search visits each value about a hundred times.
+  const double work = 100 * static_cast<double>(points.n_elem);
   executor.run(seeds.size(), work,
                [&](const Index s) { candidates[s] = search_once(points, k, seeds[s], executor); });
   Candidate best = candidates.front();
   for (const Candidate& candidate : candidates) {
     if (candidate.beats(best)) best = candidate;
   }
-  Random random(seeds.front());
-  fill_empty(points, best.means, random);
+  fill_empty(frame.enter(sample), best.means, random);
   return frame.leave(best.means);
 }
 
@@ -127,7 +127,8 @@ inline arma::mat robust_start(const arma::mat& sample, const Index k,
 inline arma::mat judge_centers(const arma::mat& sample, const arma::mat& centers,
                                const Executor& executor) {
   const Frame frame(sample);
-  const arma::mat points = frame.enter(sample);
+  Random random(0);
+  const arma::mat points = frame.enter(unround(sample, random));
   Mixture mixture(points);
   place_groups(mixture, frame.enter(centers), executor);
   fit_groups(mixture, 6, executor);

@@ -1,0 +1,76 @@
+#' Use a fit with other clustering packages
+#'
+#' `kmed_cbi()` is the interface function for `fpc::clusterboot()`. The other packages need nothing
+#' extra:
+#'
+#' * **cluster**: `silhouette(fit, dist)`, and `clusGap(x, kmed_hybrid, ...)`. Rows that the fit
+#'   omitted are left out of the silhouette; `dist` may be of all rows or of the others.
+#' * **clue**: a fit is a hard partition, with `cl_class_ids()`, `cl_prototypes()` and `cl_predict()`.
+#' * **factoextra**: `fviz_nbclust(x, kmed_hybrid)`, and `fviz_cluster(fit)`. The latter reads the
+#'   fit's `data`, which is kept only up to 20,000 values. For more, or for data with missing values,
+#'   pass `list(data = x, cluster = fit$cluster)` with complete rows.
+#' * **tidyclust**: see [kmed_tidyclust()].
+#' * **broom** and **ggplot2**: see [tidy.kmed()] and [plot.kmed()].
+#'
+#' @param data Numeric matrix or data frame.
+#' @param k Whole number of clusters.
+#' @param ... Further arguments of [kmed_hybrid()].
+#' @param noise Flag: report the outliers as a last, separate cluster? If so, pass
+#'   `noisemethod = TRUE` to `clusterboot()`.
+#' @return The list that fpc expects: the fit as `result`, and `nc`, `nccl`, `clusterlist`,
+#'   `partition` and `clustermethod`.
+#' @examples
+#' set.seed(1)
+#' fit <- kmed_hybrid(iris[1:4], 3)
+#' clue::cl_prototypes(fit)
+#' if (requireNamespace("cluster", quietly = TRUE)) {
+#'   summary(cluster::silhouette(fit, dist(iris[1:4])))$avg.width
+#' }
+#' if (requireNamespace("fpc", quietly = TRUE)) {
+#'   fpc::clusterboot(iris[1:4], B = 5, clustermethod = kmed_cbi, k = 3, count = FALSE)$bootmean
+#' }
+#' @export
+kmed_cbi <- function(data, k, ..., noise = FALSE) {
+  fit <- kmed_hybrid(data, k, ...)
+  k <- length(fit$size)
+  partition <- unname(fit$cluster)
+  if (check_flag(noise, "noise")) partition[which(fit$outlier)] <- k + 1L
+  count <- max(k, partition, na.rm = TRUE)
+  list(
+    result = fit, nc = count, nccl = k,
+    clusterlist = lapply(seq_len(count), function(h) partition %in% h),
+    partition = partition, clustermethod = "kmed_hybrid"
+  )
+}
+
+#' @exportS3Method cluster::silhouette
+silhouette.kmed <- function(x, dist, ...) {
+  check_has_rows(x, "`silhouette()`")
+  used <- !is.na(x$cluster)
+  if (missing(dist)) {
+    return(cluster::silhouette(x$cluster[used], ...))
+  }
+  if (!all(used) && isTRUE(attr(dist, "Size") == length(used))) dist <- stats::as.dist(as.matrix(dist)[used, used])
+  cluster::silhouette(x$cluster[used], dist, ...)
+}
+
+#' @rawNamespace S3method(clue::is.cl_partition, kmed)
+is.cl_partition.kmed <- function(x) TRUE
+
+#' @rawNamespace S3method(clue::is.cl_hard_partition, kmed)
+is.cl_hard_partition.kmed <- function(x) TRUE
+
+#' @rawNamespace S3method(clue::cl_class_ids, kmed)
+cl_class_ids.kmed <- function(x) {
+  check_has_rows(x, "`cl_class_ids()`")
+  clue::as.cl_class_ids(x$cluster)
+}
+
+#' @rawNamespace S3method(clue::cl_prototypes, kmed)
+cl_prototypes.kmed <- function(x) x$centers
+
+#' @rawNamespace S3method(clue::cl_predict, kmed)
+cl_predict.kmed <- function(object, newdata = NULL, type = c("class_ids", "memberships"), ...) {
+  ids <- clue::as.cl_class_ids(predict.kmed(object, newdata))
+  if (check_choice(type, c("class_ids", "memberships"), "type") == "class_ids") ids else clue::as.cl_membership(ids)
+}

@@ -1,0 +1,83 @@
+#' Tidy a fit
+#'
+#' Methods for the generics that broom uses.
+#'
+#' @param x A fit of class `"kmed"`.
+#' @param data Data frame or matrix: the rows that were fitted, with any other columns. By default
+#'   the data that a small fit keeps.
+#' @param newdata Data frame or matrix of new rows, used instead of `data`.
+#' @param ... Ignored.
+#' @return A tibble, or a data frame if tibble is not installed.
+#' * `tidy()`: a row for each cluster, with its centre, `size`, number of `outliers`,
+#'   `median_distance` and `cluster`. A data column with one of those names gets a suffix.
+#' * `glance()`: one row with `k`, `nobs`, `outliers`, `median_distance`, `iter` and `converged`.
+#' * `augment()`: the data with `.cluster`, `.distance` and `.outlier`.
+#' @examples
+#' set.seed(1)
+#' fit <- kmed_hybrid(iris[1:4], 3)
+#' tidy(fit)
+#' glance(fit)
+#' augment(fit, iris)
+#' @export
+tidy.kmed <- function(x, ...) {
+  clusters <- cluster_table(x)[c("size", "outliers", "median_distance", "cluster")]
+  clusters$cluster <- factor(clusters$cluster)
+  centers <- centers_frame(x)
+  names(centers) <- make.unique(c(names(clusters), names(centers)))[-seq_along(clusters)]
+  as_tidy(cbind(centers, clusters))
+}
+
+#' @rdname tidy.kmed
+#' @export
+glance.kmed <- function(x, ...) {
+  as_tidy(data.frame(
+    k = length(x$size), nobs = sum(x$size), outliers = sum(x$outlier_count),
+    median_distance = if (is.null(x$distance)) NA_real_ else stats::median(x$distance[which(!x$outlier)]),
+    iter = x$iter, converged = x$converged
+  ))
+}
+
+#' @rdname tidy.kmed
+#' @export
+augment.kmed <- function(x, data = NULL, newdata = NULL, ...) {
+  if (is.null(newdata)) {
+    check_has_rows(x, "`augment()` without `newdata`")
+    data <- data_or_kept(x, data, "data")
+    if (NROW(data) != length(x$cluster)) {
+      abort("{.arg data} has {NROW(data)} row{?s}, but the fit has {length(x$cluster)}.", "Pass other rows as {.arg newdata}.")
+    }
+    result <- x
+  } else {
+    result <- label_rows(x, newdata)
+    data <- if (is.null(dim(newdata)) && ncol(x$centers) > 1) t(newdata) else newdata
+  }
+  data <- as.data.frame(if (inherits(data, "Matrix")) as.matrix(data) else data)
+  data$.cluster <- factor(unname(result$cluster), seq_along(x$size))
+  data$.distance <- unname(result$distance)
+  data$.outlier <- unname(result$outlier)
+  if (is.character(attr(data, "row.names"))) data <- cbind(.rownames = rownames(data), data)
+  as_tidy(data)
+}
+
+centers_frame <- function(fit) {
+  centers <- as.data.frame(fit$centers)
+  if (is.null(colnames(fit$centers))) names(centers) <- paste0("x", seq_along(centers))
+  centers
+}
+
+as_tidy <- function(table) {
+  rownames(table) <- NULL
+  if (requireNamespace("tibble", quietly = TRUE)) tibble::as_tibble(table, .name_repair = "minimal") else table
+}
+
+#' @importFrom generics tidy
+#' @export
+generics::tidy
+
+#' @importFrom generics glance
+#' @export
+generics::glance
+
+#' @importFrom generics augment
+#' @export
+generics::augment

@@ -1,0 +1,61 @@
+iris_fit <- function(x = iris[1:4]) withr::with_seed(1, kmed_hybrid(x, 3))
+
+test_that("new data is matched by name", {
+  fit <- iris_fit()
+  expect_identical(predict(fit, iris[5:1]), fit$cluster)
+  expect_identical(predict(fit, as.matrix(iris[4:1])), fit$cluster)
+  expect_identical(predict(fit, unname(as.matrix(iris[1:4]))), fit$cluster)
+  expect_identical(predict(fit, unlist(iris[1, 4:1])), fit$cluster[1])
+  expect_identical(dim(predict(fit, iris[1, ], "distance")), c(1L, 3L))
+  expect_length(predict(fit, iris[0, ]), 0)
+  expect_refusal(predict(fit, iris[-2]), "`newdata` lacks the column `Sepal.Width`")
+  expect_refusal(predict(fit, cbind(iris, iris[1])), "more than one column named `Sepal.Length`")
+  expect_refusal(predict(fit, 1:3), "`newdata` has 3 columns, but the data has 4")
+  expect_refusal(predict(fit, c(1, NA, 1, 1)), "missing value in row 1")
+  expect_identical(predict(fit, c(5, NA, 1.5, 0.2), na_action = "partial"), fit$cluster[1])
+  expect_refusal(predict(fit, new_data = iris), "Unknown argument `new_data`")
+  expect_refusal(predict(fit, type = "class"), "`type` must be one of")
+})
+
+test_that("predict() and fitted() describe the training rows by default", {
+  fit <- iris_fit()
+  expect_identical(predict(fit), fit$cluster)
+  expect_identical(predict(fit, type = "distance"), sqrt(twin_sums(fit$data, fit$centers)))
+  expect_identical(fitted(fit), fit$centers[fit$cluster, ])
+  expect_identical(fitted(fit, "classes"), fit$cluster)
+  fit$data <- NULL
+  expect_refusal(predict(fit, type = "distance"), "Pass the data as `newdata`")
+})
+
+test_that("printing is bounded", {
+  set.seed(1)
+  fit <- kmed_hybrid(matrix(stats::rnorm(20000), 200), 60, "random")
+  expect_lt(length(utils::capture.output(fit)), 25)
+  expect_lt(length(utils::capture.output(summary(fit))), 35)
+  expect_output(print(fit), "50 more clusters and 92 more columns")
+  expect_equal(summary(fit)$clusters$median_distance, as.vector(tapply(fit$distance, fit$cluster, stats::median)))
+})
+
+test_that("the view stays on the clusters in any dimension", {
+  set.seed(2)
+  withr::local_pdf(NULL)
+  for (d in c(1, 2, 7)) {
+    x <- rbind(simulate_subg_mixture(50, sigma = 1, centers = matrix(c(0, 10), 2, d))$x, 1e6)
+    for (fit in list(kmed_hybrid(x, 2), kmed_hybrid(x, init = x[c(1, 51), , drop = FALSE]), kmeans_lloyd(x, init = x[c(1, 51, 101), , drop = FALSE]))) {
+      expect_identical(plot(fit, main = "Mine"), fit)
+      expect_lt(max(abs(graphics::par("usr"))), 50)
+      expect_identical(which(cluster_view(fit, NULL)$points$beyond), 101L)
+    }
+  }
+})
+
+test_that("plots handle sampled, missing and degenerate data", {
+  set.seed(3)
+  x <- simulate_subg_mixture(5000, d = 3, sigma = 0.5)$x
+  fit <- kmed_hybrid(x, 4)
+  expect_match(cluster_view(fit, NULL)$note, "A sample of 6,6")
+  expect_lte(nrow(cluster_view(fit, x)$points), 10000)
+  expect_false(anyNA(cluster_view(kmed_hybrid(airquality, 2, na_action = "partial"), NULL)$points))
+  expect_true(all(is.finite(cluster_view(kmed_hybrid(matrix(1, 1, 3), 1), NULL)$limits)))
+  expect_refusal(plot(fit, matrix(NA, 1, 3)), "`data` has no row to draw")
+})

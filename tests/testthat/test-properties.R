@@ -1,0 +1,60 @@
+random_call <- function() {
+  k <- sample(1:5, 1)
+  x <- random_case(sample(c(30:60, 400), 1), sample(1:6, 1), k, digits = sample(c(1, 15), 1))$x
+  na_action <- sample(c("fail", "omit", "partial"), 1)
+  if (na_action != "fail") x[sample.int(length(x), 3)] <- NA
+  list(
+    x = x, k = k, init = sample(c("robust", "random", "kmeans++"), 1), na_action = na_action,
+    nstart = sample(list(NULL, 2), 1)[[1]], trim = sample(list(0, 0.1, "auto"), 1)[[1]],
+    weights = sample(list(NULL, stats::rexp(nrow(x))), 1)[[1]], scale = stats::runif(1) < 0.5,
+    max_iter = sample(c(0, 1, 100), 1)
+  )
+}
+
+random_fit <- function(call) quietly(do.call(sample(c(kmed_hybrid, kmed_l1, kmeans_lloyd), 1)[[1]], call))
+
+test_that("a result's fields agree with each other and with predict()", {
+  set.seed(1)
+  for (i in 1:100) {
+    call <- random_call()
+    before <- serialize(call, NULL)
+    fit <- random_fit(call)
+    expect_identical(serialize(call, NULL), before)
+    expect_identical(fit$size, tabulate(fit$cluster, call$k))
+    expect_false(is.unsorted(rev(fit$size)))
+    expect_identical(fit$outlier, fit$distance > fit$cutoff[fit$cluster])
+    expect_identical(fit$outlier_count, tabulate(fit$cluster[which(fit$outlier)], call$k))
+    expect_identical(nrow(fit$history), fit$iter)
+    expect_identical(as.vector(fit$path[, , fit$iter + 1]), as.vector(fit$centers))
+    expect_identical(predict(fit, call$x), fit$cluster)
+    expect_identical(predict(fit, call$x, "outlier"), fit$outlier)
+    expect_identical(apply(predict(fit, call$x, "distance"), 1, min), fit$distance)
+  }
+})
+
+test_that("a saved fit opens, prints and predicts in a new process", {
+  skip_if_not_installed("callr")
+  set.seed(2)
+  fits <- replicate(8, random_fit(random_call()), simplify = FALSE)
+  path <- withr::local_tempfile(fileext = ".rds")
+  saveRDS(fits, path)
+  reopened <- callr::r(function(path) {
+    loadNamespace("kmedhybrid")
+    lapply(readRDS(path), function(fit) list(utils::capture.output(fit), predict(fit, fit$data)))
+  }, list(path))
+  expect_identical(reopened, lapply(fits, function(fit) list(utils::capture.output(fit), fit$cluster)))
+})
+
+test_that("a fit in format 1 still prints and predicts", {
+  fit <- readRDS(test_path("fixtures", "fit-format-1.rds"))
+  expect_output(print(summary(fit)), "2 clusters of 153 rows in 4 scaled columns")
+  expect_identical(predict(fit, airquality), fit$cluster)
+  expect_identical(predict(fit, airquality, "outlier"), fit$outlier)
+})
+
+test_that("a fit of large data keeps only a small sample of it", {
+  set.seed(3)
+  fit <- quietly(kmed_hybrid(matrix(stats::rnorm(2e5), ncol = 50), 2, "random", max_iter = 2))
+  expect_null(fit$data)
+  expect_lte(length(fit$preview$x), 20000)
+})
