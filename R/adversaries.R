@@ -36,7 +36,9 @@ place_decoy <- function(x, labels, centers, n_out) {
 
 place_shift <- function(x, labels, centers, n_out) {
   if (nrow(centers) < 2) {
-    abort("The \"shift\" {.arg adversary} needs two clusters.", "Raise {.arg k}, or choose another.")
+    abort(
+      "The \"shift\" {.arg adversary} needs two clusters.", "Raise {.arg k}, or choose another."
+    )
   }
   gaps <- as.matrix(stats::dist(centers))
   diag(gaps) <- Inf

@@ -44,7 +44,11 @@ is_string <- function(value) is.character(value) && length(value) == 1 && !is.na
 quoted <- function(choices) paste0("\"", choices, "\"", collapse = ", ")
 
 bounds <- function(least, most) {
-  if (most >= .Machine$integer.max) paste("of at least", least) else paste("from", least, "to", most)
+  if (most >= .Machine$integer.max) {
+    paste("of at least", least)
+  } else {
+    paste("from", least, "to", most)
+  }
 }
 
 #' Refuse arguments that a method would otherwise ignore
@@ -53,7 +57,10 @@ bounds <- function(least, most) {
 check_dots_empty <- function(...) {
   if (...length() > 0) {
     name <- c(names(list(...)), "")[1]
-    abort("Unknown argument {.arg {if (nzchar(name)) name else '...'}}.", "Check its spelling, or remove it.")
+    abort(
+      "Unknown argument {.arg {if (nzchar(name)) name else '...'}}.",
+      "Check its spelling, or remove it."
+    )
   }
 }
 

@@ -7,10 +7,15 @@ autoplot.kmed <- function(object, data = NULL, ...) {
   ggplot2::ggplot(view$points, ggplot2::aes(.data$x, .data$y)) +
     ggplot2::geom_point(ggplot2::aes(colour = .data$cluster, shape = .data$kind)) +
     ggplot2::geom_point(data = view$centers, shape = 21, fill = "white", size = 6) +
-    ggplot2::geom_text(ggplot2::aes(label = .data$cluster), view$centers, size = 3, fontface = "bold") +
+    ggplot2::geom_text(
+      ggplot2::aes(label = .data$cluster), view$centers, size = 3, fontface = "bold"
+    ) +
     ggplot2::scale_colour_manual(values = cluster_colours(k), drop = FALSE, guide = "none") +
     ggplot2::scale_shape_manual(NULL, values = view_shapes) +
-    ggplot2::labs(x = view$axes[1], y = view$axes[2], title = method_name(object), caption = if (nzchar(view$note)) view$note) +
+    ggplot2::labs(
+      x = view$axes[1], y = view$axes[2], title = method_name(object),
+      caption = if (nzchar(view$note)) view$note
+    ) +
     ggplot2::theme_bw()
 }
 
@@ -19,7 +24,9 @@ autoplot.kmed <- function(object, data = NULL, ...) {
 autoplot.kmed_choice <- function(object, ...) {
   ggplot2::ggplot(object$table, ggplot2::aes(.data$k, .data$distinctness)) +
     ggplot2::geom_hline(yintercept = 0.5, linetype = "dotted") +
-    ggplot2::geom_vline(xintercept = object$best, linetype = "dashed", colour = cluster_colours(1)) +
+    ggplot2::geom_vline(
+      xintercept = object$best, linetype = "dashed", colour = cluster_colours(1)
+    ) +
     (if (nrow(object$table) > 1) ggplot2::geom_line()) +
     ggplot2::geom_point(ggplot2::aes(fill = .data$supported), shape = 21, size = 3) +
     ggplot2::scale_fill_manual(values = c("TRUE" = "black", "FALSE" = "white"), guide = "none") +

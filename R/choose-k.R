@@ -1,10 +1,11 @@
 #' Choose the number of clusters
 #'
 #' Fits each `k`, and recommends the largest for which every cluster is distinct from its neighbour
-#' and large enough. Distinctness is the measure of the robust start, from 0 to 1, and must be above
-#' one half; see `vignette("robust-start")`. Scattered outliers and small groups of them count for
+#' and large enough. Distinctness runs from 0 to 1 and must be above one half. It is the measure of
+#' `vignette("robust-start")`, with the further demand that rows thin out significantly between the
+#' two clusters. Scattered outliers and small groups of them count for
 #' nothing. A large, compact group of outliers cannot be told from a cluster, and counts as one.
-#' Clusters whose centres are under about two standard deviations apart count as one.
+#' Clusters whose centres are under about three standard deviations apart count as one.
 #'
 #' Of more than 10,000 rows, a random sample of that size is used.
 #'
@@ -17,9 +18,9 @@
 #'   Lower it if you expect a rare cluster.
 #' @param object A result of `choose_k()`.
 #' @return A list of class `"kmed_choice"`. `best` is the recommended `k`, or the smallest tried if
-#'   none is supported. `table` has, for each `k`, the least `distinctness`, the `smallest` cluster's
-#'   size over the average, the share of `outliers`, the `median_distance` to a centre, and whether
-#'   that `k` is `supported`.
+#'   none is supported. `table` has, for each `k`, the least `distinctness`, the `smallest`
+#'   cluster's size over the average, the share of `outliers`, the `median_distance` to a centre,
+#'   and whether that `k` is `supported`.
 #' @examples
 #' set.seed(1)
 #' sim <- simulate_subg_mixture(k = 3, sigma = 1, n_out = 40)
@@ -29,7 +30,9 @@
 #' @export
 choose_k <- function(x, k = 1:10, ..., min_size = 0.2, weights = NULL, scale = FALSE,
                      na_action = c("fail", "omit", "partial")) {
-  if (inherits(x, "kmed_shards")) abort("{.fn choose_k} does not support shards.", "Pass a sample of the rows.")
+  if (inherits(x, "kmed_shards")) {
+    abort("{.fn choose_k} does not support shards.", "Pass a sample of the rows.")
+  }
   if (length(k) == 0) k <- list(k)
   k <- sort(unique(vapply(k, check_count, integer(1), "k")))
   min_size <- check_number(min_size, "min_size", most = 1)
@@ -42,7 +45,9 @@ choose_k <- function(x, k = 1:10, ..., min_size = 0.2, weights = NULL, scale = F
   k <- k[k <= length(core_distinct_rows(sample$x, NULL, max(k)))]
   complete <- search_sample(rows, chosen, threads)
   table <- do.call(rbind, lapply(k, function(one) {
-    fit <- suppressWarnings(kmed_hybrid(sample$x, one, ..., na_action = na_action), classes = "kmedhybrid_warning")
+    fit <- suppressWarnings(
+      kmed_hybrid(sample$x, one, ..., na_action = na_action), classes = "kmedhybrid_warning"
+    )
     judge_fit(fit, complete, rows$unit)
   }))
   table$supported <- table$distinctness > 0.5 & table$smallest >= min_size
@@ -61,9 +66,18 @@ judge_fit <- function(fit, sample, unit) {
 #' @rdname choose_k
 #' @export
 print.kmed_choice <- function(x, ...) {
-  writeLines(c(paste0("Recommended: k = ", x$best, if (!any(x$table$supported)) " (no k tried is supported)"), ""))
+  writeLines(
+    c(
+      paste0(
+        "Recommended: k = ", x$best, if (!any(x$table$supported)) " (no k tried is supported)"
+      ),
+      ""
+    )
+  )
   shown <- x$table
-  shown[c("distinctness", "smallest", "outliers")] <- round(shown[c("distinctness", "smallest", "outliers")], 2)
+  shown[c("distinctness", "smallest", "outliers")] <- round(
+    shown[c("distinctness", "smallest", "outliers")], 2
+  )
   print(shown, digits = 3, row.names = FALSE)
   invisible(x)
 }

@@ -25,8 +25,11 @@ describe <- function(value) {
   } else if (length(dim(value)) >= 2) {
     paste("a", paste(dim(value), collapse = " x "), class(value)[1])
   } else if (is.atomic(value) && !is.object(value)) {
-    if (length(value) == 1) deparse(unname(value), control = NULL) else
+    if (length(value) == 1) {
+      deparse(unname(value), control = NULL)
+    } else {
       paste("a", mode(value), "vector of length", length(value))
+    }
   } else {
     paste("an object of class", class(value)[1])
   }
@@ -35,7 +38,9 @@ describe <- function(value) {
 #' @param count Numeric vector of whole numbers.
 #' @noRd
 format_count <- function(count) {
-  format(count, big.mark = if (getOption("OutDec") == ",") " " else ",", scientific = FALSE, trim = TRUE)
+  format(
+    count, big.mark = if (getOption("OutDec") == ",") " " else ",", scientific = FALSE, trim = TRUE
+  )
 }
 
 #' @param count Number.

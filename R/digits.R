@@ -12,13 +12,17 @@ read_digits <- function(path) {
   used <- which(grepl("[^ \t,;]", lines))
   fields <- strsplit(trimws(gsub("\"", "", lines[used]), whitespace = "[ \t,;]"), " *[,;\t] *")
   values <- lapply(fields, function(field) suppressWarnings(as.numeric(field)))
-  valid <- vapply(values, function(v) length(v) == 17 && all(v %in% 0:100) && v[17] <= 9, logical(1))
+  valid <- vapply(
+    values, function(v) length(v) == 17 && all(v %in% 0:100) && v[17] <= 9, logical(1)
+  )
   if (!all(valid)) {
     abort("Line {used[!valid][1]} of {.arg digits} is not 16 whole numbers and a digit.", "{where}")
   }
   digits <- matrix(as.double(unlist(values)), ncol = 17, byrow = TRUE)
   absent <- setdiff(0:9, digits[, 17])
-  if (length(absent) > 0) abort("The file in {.arg digits} has no row of the digit {absent[1]}.", "{where}")
+  if (length(absent) > 0) {
+    abort("The file in {.arg digits} has no row of the digit {absent[1]}.", "{where}")
+  }
   digits
 }
 

@@ -1,7 +1,7 @@
 #' The Robust-LP embedding
 #'
-#' A robust reduction to `k` columns, after which the paper compares its three algorithms. Each row's
-#' reach is the `beta`-quantile of its distances to the other rows, and the threshold is the
+#' A robust reduction to `k` columns, after which the paper compares its three algorithms. Each
+#' row's reach is the `beta`-quantile of its distances to the other rows, and the threshold is the
 #' `1 - alpha` quantile of the reaches. The method's linear program is solved by the matrix with 1
 #' wherever two rows are closer than the threshold, diagonal included. The embedding is that
 #' matrix's `k` leading eigenvectors, found iteratively. Outliers have few neighbours and land near
@@ -25,7 +25,7 @@
 embed_robust_lp <- function(x, k, alpha = 0.2, beta = 0.06) {
   if (NROW(x) > max_embedded_rows) {
     abort(
-      "{.arg x} has {count_of(NROW(x), 'row')}, but the embedding takes at most {format_count(max_embedded_rows)}.",
+      "{.arg x} has {count_of(NROW(x), 'row')}, but the embedding takes at most 20,000.",
       "Embed a sample, or call {.fn kmed_hybrid} on the rows themselves."
     )
   }
@@ -66,7 +66,8 @@ leading_eigenvectors <- function(multiply, n, k, restarts = 100) {
     space <- krylov_space(multiply, block, depth)
     ritz <- eigen(crossprod(space$basis, space$image), symmetric = TRUE)
     block <- space$basis %*% ritz$vectors[, seq_len(width)]
-    residual <- space$image %*% ritz$vectors[, wanted] - block[, wanted] * rep(ritz$values[wanted], each = n)
+    residual <- space$image %*% ritz$vectors[, wanted] -
+      block[, wanted] * rep(ritz$values[wanted], each = n)
     if (max(colSums(residual^2)) <= (1e-9 * ritz$values[1])^2) {
       return(block[, wanted, drop = FALSE])
     }

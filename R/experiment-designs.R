@@ -1,5 +1,5 @@
-# What each experiment does: its `settings`, one a row; the `trial` that run_task() repeats for each;
-# the real `table` that it needs, if any; and its axis labels.
+# What each experiment does: its `settings`, one a row; the `trial` that run_task() repeats for
+# each; the real `table` that it needs, if any; and its axis labels.
 
 #' The paper's three algorithms on one sample
 #' @param sim List of `x`, `labels` and `centers`.
@@ -14,19 +14,28 @@ compare_algorithms <- function(sim, starts = c("random", "omniscient"), with_def
   k <- nrow(sim$centers)
   values <- lapply(starts, function(start) {
     init <- if (start == "random") random_centers(new_rows(sim$x), k) else sim$centers
-    run <- function(method, ...) measure(method(sim$x, init = init, tol = tol, max_iter = max_iter, progress = FALSE, ...), sim)
+    run <- function(method, ...) {
+      measure(
+        method(sim$x, init = init, tol = tol, max_iter = max_iter, progress = FALSE, ...), sim
+      )
+    }
     stats::setNames(
       c(run(kmed_hybrid, median = median), run(kmed_l1, median = median), run(kmeans_lloyd)),
       paste0(c("hybrid", "l1", "kmeans"), "/", start)
     )
   })
-  c(unlist(values), "default/robust" = if (with_default) measure(kmed_hybrid(sim$x, k, progress = FALSE), sim))
+  c(
+    unlist(values),
+    "default/robust" = if (with_default) measure(kmed_hybrid(sim$x, k, progress = FALSE), sim)
+  )
 }
 
 settings_grid <- function(x, panel = "") expand.grid(x = x, panel = panel, stringsAsFactors = FALSE)
 
 draw_sweep <- function(sweep, x) {
-  far_group <- function(sigma, n_out) simulate_subg_mixture(sigma = sigma, n_out = n_out, outlier_sd = 2, outlier_norm = x)
+  far_group <- function(sigma, n_out) {
+    simulate_subg_mixture(sigma = sigma, n_out = n_out, outlier_sd = 2, outlier_norm = x)
+  }
   switch(sweep,
     share = simulate_subg_mixture(n_out = round(100 * x)),
     sd = simulate_subg_mixture(n_out = 60, outlier_sd = x),
@@ -37,7 +46,9 @@ draw_sweep <- function(sweep, x) {
   )
 }
 
-sweep_values <- list(share = 0:4 / 5, sd = c(1, 1:10 * 2), dimension = 1:10 * 2, location = 0:10 * 10)
+sweep_values <- list(
+  share = 0:4 / 5, sd = c(1, 1:10 * 2), dimension = 1:10 * 2, location = 0:10 * 10
+)
 share_label <- "Outliers as a share of one cluster"
 
 sweep_design <- function(sweep, x_label) {
@@ -48,7 +59,10 @@ sweep_design <- function(sweep, x_label) {
 }
 
 authors_trial <- function(setting, ...) {
-  compare_algorithms(draw_sweep(setting$panel, setting$x), "omniscient", tol = 1e-4, max_iter = 50, median = "midpoint")
+  compare_algorithms(
+    draw_sweep(setting$panel, setting$x), "omniscient", tol = 1e-4, max_iter = 50,
+    median = "midpoint"
+  )
 }
 
 labeling_trial <- function(setting, ...) {
@@ -75,7 +89,9 @@ read_classes <- function(table, path) {
 split_classes <- function(x, class, inliers, single) {
   list(
     x = unname(as.matrix(x)), inliers = lapply(inliers, function(name) which(class == name)),
-    outliers = list("many classes" = which(!class %in% inliers), "one class" = which(class == single))
+    outliers = list(
+      "many classes" = which(!class %in% inliers), "one class" = which(class == single)
+    )
   )
 }
 
@@ -86,7 +102,10 @@ draw_classes <- function(table, setting) {
   x <- scale(table$x[c(unlist(lapply(table$inliers, draw, 100)), outliers), ])[, ]
   x[is.nan(x)] <- 0
   labels <- rep(1:3, each = 100)
-  list(x = x, labels = c(labels, rep(NA, length(outliers))), centers = rowsum(x[1:300, ], labels) / 100)
+  list(
+    x = x, labels = c(labels, rep(NA, length(outliers))),
+    centers = rowsum(x[1:300, ], labels) / 100
+  )
 }
 
 classes_design <- function(table, embed = FALSE) {
@@ -105,7 +124,9 @@ draw_pair <- function(x, direction, adversary = "none", size = 500) {
   if (adversary == "none") {
     return(simulate_subg_mixture(size, sigma = 1, centers = centers))
   }
-  simulate_subg_mixture(size, sigma = 1, centers = centers, n_out = size / 5, adversary = sub(" ", "_", adversary))
+  simulate_subg_mixture(
+    size, sigma = 1, centers = centers, n_out = size / 5, adversary = sub(" ", "_", adversary)
+  )
 }
 
 rate_trial <- function(setting, ...) {
@@ -122,7 +143,10 @@ steps_trial <- function(setting, ...) {
   sim <- simulate_subg_mixture(sigma = 1, centers = diag(6 / sqrt(2), 4, 10), n_out = 40)
   init <- if (setting$panel == "labels 60% right") {
     wrong <- is.na(sim$labels) | seq_along(sim$labels) %% 5 < 2
-    replace(sim$labels, wrong, (replace(sim$labels, 401:440, 1:4)[wrong] + sample(0:2, sum(wrong), TRUE)) %% 4 + 1)
+    replace(
+      sim$labels, wrong,
+      (replace(sim$labels, 401:440, 1:4)[wrong] + sample(0:2, sum(wrong), TRUE)) %% 4 + 1
+    )
   } else {
     sim$centers + 0.45 * 6 * random_directions(4, 10)
   }
@@ -158,9 +182,12 @@ experiments <- list(
     settings = settings_grid(1:8 * 2, c("none", "shift", "point mass")), trial = rate_trial,
     x_label = snr_label, log = "y"
   ),
-  l1_rate = list(settings = settings_grid(1:8 * 2), trial = l1_rate_trial, x_label = snr_label, log = "y"),
+  l1_rate = list(
+    settings = settings_grid(1:8 * 2), trial = l1_rate_trial, x_label = snr_label, log = "y"
+  ),
   steps = list(
-    settings = settings_grid(0, c("labels 60% right", "centres 0.45 Delta off")), trial = steps_trial,
+    settings = settings_grid(0, c("labels 60% right", "centres 0.45 Delta off")),
+    trial = steps_trial,
     x_label = "Step", log = "y"
   ),
   center_error = list(

@@ -1,7 +1,7 @@
 #' Run the paper's experiments again
 #'
-#' `run_experiment()` repeats any of the experiments, and `stored_experiment()` returns the summaries
-#' of the full run that come with the package. `plot_experiment()` draws either.
+#' `run_experiment()` repeats any of the experiments, and `stored_experiment()` returns the
+#' summaries of the full run that come with the package. `plot_experiment()` draws either.
 #'
 #' | name | what varies |
 #' | --- | --- |
@@ -140,7 +140,9 @@ summarise_tasks <- function(name, tasks, outcomes) {
       experiment = name, panel = settings$panel[row],
       x = if (ncol(parts) == 3) as.numeric(parts[, 3]) else settings$x[row],
       method = parts[, 1], start = parts[, 2], mean = vapply(curves, mean, numeric(1)),
-      half_width = vapply(curves, function(v) stats::qnorm(0.975) * stats::sd(v) / sqrt(length(v)), numeric(1)),
+      half_width = vapply(
+        curves, function(v) stats::qnorm(0.975) * stats::sd(v) / sqrt(length(v)), numeric(1)
+      ),
       reps = lengths(curves), row.names = NULL
     )
   })

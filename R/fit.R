@@ -64,8 +64,8 @@
 #'   \item{`cutoff`, `outlier_count`}{For each cluster, the distance beyond which a row is an
 #'     outlier, and how many are.}
 #'   \item{`outlier_groups`}{`size` and `centers` of any compact groups among the outliers.}
-#'   \item{`history`, `path`}{The mean squared `shift` at each `step`; and an array of the centres at
-#'     the start and after each step, up to about 50,000 values.}
+#'   \item{`history`, `path`}{The mean squared `shift` at each `step`; and an array of the centres
+#'     at the start and after each step, up to about 50,000 values.}
 #'   \item{`settings`, `start_labels`}{The arguments, with the column spreads as `scale`.}
 #'   \item{`data`, `preview`}{For plots: `x` itself if it has at most 20,000 values, and otherwise a
 #'     sample of about that size. Set both to `NULL` before sharing a fit of private data.}
@@ -93,7 +93,9 @@ kmed_hybrid <- function(x, k, init = "robust", nstart = NULL,
                         threads = getOption("kmedhybrid.threads", 2), progress = interactive()) {
   engine <- new_engine("euclidean", check_choice(median, medians, "median"), threads)
   control <- new_control(trim, max_iter, tol)
-  fit_kmed(x, if (!missing(k)) k, init, nstart, weights, scale, na_action, engine, control, progress)
+  fit_kmed(
+    x, if (!missing(k)) k, init, nstart, weights, scale, na_action, engine, control, progress
+  )
 }
 
 #' The paper's two baselines
@@ -117,7 +119,9 @@ kmed_l1 <- function(x, k, init = "random", nstart = NULL,
                     threads = getOption("kmedhybrid.threads", 2), progress = interactive()) {
   engine <- new_engine("manhattan", check_choice(median, medians, "median"), threads)
   control <- new_control(trim, max_iter, tol)
-  fit_kmed(x, if (!missing(k)) k, init, nstart, weights, scale, na_action, engine, control, progress)
+  fit_kmed(
+    x, if (!missing(k)) k, init, nstart, weights, scale, na_action, engine, control, progress
+  )
 }
 
 #' @rdname kmed_l1
@@ -129,7 +133,9 @@ kmeans_lloyd <- function(x, k, init = "random", nstart = NULL,
                          threads = getOption("kmedhybrid.threads", 2), progress = interactive()) {
   engine <- new_engine("euclidean", "mean", threads)
   control <- new_control(trim, max_iter, tol)
-  fit_kmed(x, if (!missing(k)) k, init, nstart, weights, scale, na_action, engine, control, progress)
+  fit_kmed(
+    x, if (!missing(k)) k, init, nstart, weights, scale, na_action, engine, control, progress
+  )
 }
 
 medians <- c("upper", "midpoint")
@@ -151,7 +157,9 @@ fit_kmed <- function(x, k, init, nstart, weights, scale, na_action, engine, cont
   start$distinct <- check_distinct(rows, start$k)
   best <- best_run(start, rows, engine, core_control(control, start, rows$unit))
   settings <- new_settings(start, rows, engine, control, na_action)
-  add_row_results(new_kmed(best$run, dimnames(rows$x)[[2]], settings), best$rows, rows, start$labels)
+  add_row_results(
+    new_kmed(best$run, dimnames(rows$x)[[2]], settings), best$rows, rows, start$labels
+  )
 }
 
 # The core measures in units that are safe to square.
@@ -162,7 +170,9 @@ core_control <- function(control, start, unit) {
 }
 
 best_run <- function(start, rows, engine, control) {
-  run_once <- function() core_fit(rows, draw_centers(start, rows, engine), start$labels, engine, control)
+  run_once <- function() {
+    core_fit(rows, draw_centers(start, rows, engine), start$labels, engine, control)
+  }
   best <- run_once()
   # The robust start compares its own candidates.
   extra_runs <- if (is.null(start$nstart) || start$type == "robust") 0 else start$nstart - 1

@@ -9,14 +9,21 @@ resolve_start <- function(init, k, nstart, rows) {
   if (!is.null(k)) k <- check_k(k)
   start <- read_init(init, rows)
   if (is.null(start$k)) {
-    if (is.null(k)) abort("{.arg k} is missing.", "Give the number of clusters, or see {.fn choose_k}.")
+    if (is.null(k)) {
+      abort("{.arg k} is missing.", "Give the number of clusters, or see {.fn choose_k}.")
+    }
     start$k <- k
   } else if (!is.null(k) && k != start$k) {
-    abort("{.arg k} is {k}, but {.arg init} has {start$k} clusters.", "Leave {.arg k} out, or make them agree.")
+    abort(
+      "{.arg k} is {k}, but {.arg init} has {start$k} clusters.",
+      "Leave {.arg k} out, or make them agree."
+    )
   }
   if (!is.null(nstart)) start$nstart <- check_count(nstart, "nstart")
   if (is_given(start) && isTRUE(start$nstart > 1)) {
-    abort("{.arg nstart} is {nstart}, but {.arg init} is one fixed start.", "Leave {.arg nstart} out.")
+    abort(
+      "{.arg nstart} is {nstart}, but {.arg init} is one fixed start.", "Leave {.arg nstart} out."
+    )
   }
   start
 }
@@ -42,7 +49,10 @@ check_distinct <- function(rows, k) {
   found <- core_distinct_rows(rows$x, if (weighted) which(rows$weights > 0), k)
   if (length(found) < k) {
     abort(
-      "{.arg k} is {k}, but {.arg x} has only {count_of(length(found), 'distinct row')}{if (weighted) ' of positive weight' else ''}.",
+      paste0(
+        "{.arg k} is {k}, but {.arg x} has only ", count_of(length(found), "distinct row"),
+        if (weighted) " of positive weight", "."
+      ),
       "Choose a {.arg k} of at most {length(found)}."
     )
   }
@@ -75,7 +85,9 @@ are_centers <- function(init, x) {
 as_centers <- function(centers, rows, arg) {
   centers <- as_matching_matrix(centers, colnames(rows$x), ncol(rows$x), arg)
   if (nrow(centers) == 0) abort("{.arg {arg}} has no rows.", "Pass one centre a row.")
-  abort_at_first(!is.finite(centers), centers, arg, "a missing or infinite value", "Centres must be finite.")
+  abort_at_first(
+    !is.finite(centers), centers, arg, "a missing or infinite value", "Centres must be finite."
+  )
   centers
 }
 
@@ -88,13 +100,18 @@ read_labels <- function(init, rows) {
     )
   }
   if (is.numeric(init) && any(init != round(init), na.rm = TRUE)) {
-    abort("{.arg init} has one value a row, but not whole numbers.", "Pass labels, or a matrix of centres.")
+    abort(
+      "{.arg init} has one value a row, but not whole numbers.",
+      "Pass labels, or a matrix of centres."
+    )
   }
   # Radix order does not depend on the locale.
   levels <- if (is.factor(init)) levels(droplevels(init)) else sort(unique(init), method = "radix")
   labels <- match(init, levels, nomatch = 0L)
   if (!is.null(rows$used)) labels <- labels[rows$used]
-  counts <- tabulate(if (is.null(rows$weights)) labels else labels[rows$weights > 0], max(1, length(levels)))
+  counts <- tabulate(
+    if (is.null(rows$weights)) labels else labels[rows$weights > 0], max(1, length(levels))
+  )
   if (any(counts == 0)) {
     abort(
       "No usable row has the label {levels[which.min(counts)]} in {.arg init}.",

@@ -5,17 +5,18 @@
 #'
 #' * **cluster**: `silhouette(fit, dist)`, and `clusGap(x, kmed_hybrid, ...)`. Rows that the fit
 #'   omitted are left out of the silhouette; `dist` may be of all rows or of the others.
-#' * **clue**: a fit is a hard partition, with `cl_class_ids()`, `cl_prototypes()` and `cl_predict()`.
+#' * **clue**: a fit is a hard partition, with `cl_class_ids()`, `cl_prototypes()` and
+#'   `cl_predict()`.
 #' * **factoextra**: `fviz_nbclust(x, kmed_hybrid)`, and `fviz_cluster(fit)`. The latter reads the
-#'   fit's `data`, which is kept only up to 20,000 values. For more, or for data with missing values,
-#'   pass `list(data = x, cluster = fit$cluster)` with complete rows.
+#'   fit's `data`, which is kept only up to 20,000 values. For more, or for data with missing
+#'   values, pass `list(data = x, cluster = fit$cluster)` with complete rows.
 #' * **tidyclust**: see [kmed_tidyclust()].
 #' * **broom** and **ggplot2**: see [tidy.kmed()] and [plot.kmed()].
 #'
 #' @param data Numeric matrix or data frame.
 #' @param k Whole number of clusters.
 #' @param ... Further arguments of [kmed_hybrid()].
-#' @param noise Flag: report the outliers as a last, separate cluster? If so, pass
+#' @param outliers_apart Flag: report the outliers as a last, separate cluster? If so, pass
 #'   `noisemethod = TRUE` to `clusterboot()`.
 #' @return The list that fpc expects: the fit as `result`, and `nc`, `nccl`, `clusterlist`,
 #'   `partition` and `clustermethod`.
@@ -30,11 +31,11 @@
 #'   fpc::clusterboot(iris[1:4], B = 5, clustermethod = kmed_cbi, k = 3, count = FALSE)$bootmean
 #' }
 #' @export
-kmed_cbi <- function(data, k, ..., noise = FALSE) {
+kmed_cbi <- function(data, k, ..., outliers_apart = FALSE) {
   fit <- kmed_hybrid(data, k, ...)
   k <- length(fit$size)
   partition <- unname(fit$cluster)
-  if (check_flag(noise, "noise")) partition[which(fit$outlier)] <- k + 1L
+  if (check_flag(outliers_apart, "outliers_apart")) partition[which(fit$outlier)] <- k + 1L
   count <- max(k, partition, na.rm = TRUE)
   list(
     result = fit, nc = count, nccl = k,
@@ -50,7 +51,9 @@ silhouette.kmed <- function(x, dist, ...) {
   if (missing(dist)) {
     return(cluster::silhouette(x$cluster[used], ...))
   }
-  if (!all(used) && isTRUE(attr(dist, "Size") == length(used))) dist <- stats::as.dist(as.matrix(dist)[used, used])
+  if (!all(used) && isTRUE(attr(dist, "Size") == length(used))) {
+    dist <- stats::as.dist(as.matrix(dist)[used, used])
+  }
   cluster::silhouette(x$cluster[used], dist, ...)
 }
 
@@ -72,5 +75,9 @@ cl_prototypes.kmed <- function(x) x$centers
 #' @rawNamespace S3method(clue::cl_predict, kmed)
 cl_predict.kmed <- function(object, newdata = NULL, type = c("class_ids", "memberships"), ...) {
   ids <- clue::as.cl_class_ids(predict.kmed(object, newdata))
-  if (check_choice(type, c("class_ids", "memberships"), "type") == "class_ids") ids else clue::as.cl_membership(ids)
+  if (check_choice(type, c("class_ids", "memberships"), "type") == "class_ids") {
+    ids
+  } else {
+    clue::as.cl_membership(ids)
+  }
 }

@@ -24,7 +24,10 @@
 #' mislabel_rate(fit, sim$labels)
 #' @export
 iod_start <- function(m1 = 20, m = 10, beta = 0.05) {
-  settings <- list(m1 = check_count(m1, "m1"), m = check_count(m, "m"), beta = check_number(beta, "beta", most = 1))
+  settings <- list(
+    m1 = check_count(m1, "m1"), m = check_count(m, "m"),
+    beta = check_number(beta, "beta", most = 1)
+  )
   draw <- function(x, k) {
     engine <- new_engine()
     iod_centers(prepare_rows(x, NULL, FALSE, "fail", engine$threads), check_k(k), settings, engine)
@@ -45,16 +48,18 @@ max_iod_work <- 1e11
 iod_centers <- function(rows, k, settings, engine) {
   chosen <- if (is.null(rows$weights)) seq_len(nrow(rows$x)) else search_rows(rows, k)
   n <- length(chosen)
-  if (n <= (k - 1) * as.double(settings$m1)) {
+  least <- (k - 1) * as.double(settings$m1)
+  if (n <= least) {
     abort(
-      "IOD with {.arg m1} = {settings$m1} needs over {(k - 1) * as.double(settings$m1)} rows for {k} clusters, but has {n}.",
+      "IOD with {.arg m1} = {settings$m1} needs over {least} rows for {k} clusters, but has {n}.",
       "Lower {.arg m1} in {.fn iod_start}, or use the default start, {.code init = \"robust\"}."
     )
   }
   if (n > max_iod_rows || iod_work(n, k, settings) > max_iod_work) {
     abort(
       "IOD would take too long or too much memory for {count_of(n, 'row')} and {.arg k} = {k}.",
-      "Use the default start, {.code init = \"robust\"}; or raise {.arg m} in {.fn iod_start}, with at most 10,000 rows."
+      "Use the default start, {.code init = \"robust\"}.",
+      "Up to 10,000 rows, raising {.arg m} in {.fn iod_start} also helps."
     )
   }
   centers <- core_iod(search_sample(rows, chosen, engine$threads), k, settings, engine$threads)

@@ -49,8 +49,8 @@ count_matched <- function(estimate, truth) {
   k <- max(estimate, truth)
   if (k > max_matched_labels) {
     abort(
-      "{.arg estimate} or {.arg truth} has {format_count(k)} different labels; matching allows 2,000.",
-      "Check that both are labels, or set {.code match = FALSE}."
+      "{.arg estimate} or {.arg truth} has {format_count(k)} different labels.",
+      "The matching allows 2,000. Check that both are labels, or set {.code match = FALSE}."
     )
   }
   counts <- confusion(truth, estimate, k)

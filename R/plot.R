@@ -24,14 +24,21 @@ plot.kmed <- function(x, data = NULL, ...) {
     x = NA, xlim = view$limits[, 1], ylim = view$limits[, 2], xlab = view$axes[1],
     ylab = view$axes[2], main = method_name(x), sub = view$note, cex.sub = 0.8
   )
-  if (ncol(x$centers) == 1) defaults$yaxp <- c(1, max(2, length(colours)), max(1, length(colours) - 1))
+  if (ncol(x$centers) == 1) {
+    defaults$yaxp <- c(1, max(2, length(colours)), max(1, length(colours) - 1))
+  }
   do.call(graphics::plot.default, utils::modifyList(defaults, list(...)))
-  graphics::points(points$x, points$y, col = colours[points$cluster], pch = view_shapes[points$kind], cex = 0.7)
+  graphics::points(
+    points$x, points$y, col = colours[points$cluster], pch = view_shapes[points$kind], cex = 0.7
+  )
   graphics::points(view$centers$x, view$centers$y, pch = 21, bg = "white", cex = 2.4)
   graphics::text(view$centers$x, view$centers$y, view$centers$cluster, cex = 0.8, font = 2)
   kinds <- levels(droplevels(points$kind))
   if (length(kinds) > 1) {
-    graphics::legend("bottom", kinds, pch = view_shapes[kinds], horiz = TRUE, bty = "n", cex = 0.8, inset = c(0, 1), xpd = TRUE)
+    graphics::legend(
+      "bottom", kinds, pch = view_shapes[kinds], horiz = TRUE, bty = "n", cex = 0.8,
+      inset = c(0, 1), xpd = TRUE
+    )
   }
   invisible(x)
 }

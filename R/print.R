@@ -19,7 +19,9 @@
 print.kmed <- function(x, digits = 3, ...) {
   sizes <- format_count(utils::head(x$size, max_printed_rows))
   more <- if (length(x$size) > max_printed_rows) " ..."
-  writeLines(c(headline(x), paste0("Sizes: ", paste(sizes, collapse = "  "), more), outlier_lines(x)))
+  writeLines(
+    c(headline(x), paste0("Sizes: ", paste(sizes, collapse = "  "), more), outlier_lines(x))
+  )
   print_centers(x$centers, digits)
   invisible(x)
 }

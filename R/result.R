@@ -28,7 +28,9 @@ new_kmed <- function(run, columns, settings) {
   steps <- length(run$shift)
   # data.frame() would take a third of a small fit's time.
   history <- list(seq_len(steps), run$shift / settings$unit / settings$unit)
-  attributes(history) <- list(names = c("step", "shift"), class = "data.frame", row.names = seq_len(steps))
+  attributes(history) <- list(
+    names = c("step", "shift"), class = "data.frame", row.names = seq_len(steps)
+  )
   fit <- list(
     cluster = NULL, centers = centers, size = as_counts(run$size), distance = NULL, outlier = NULL,
     iter = steps, converged = run$stop != "max_iter", stopped_by = run$stop,
@@ -50,7 +52,8 @@ as_counts <- function(counts) {
 warn_about <- function(fit) {
   if (!fit$converged && fit$iter > 0) {
     warn(
-      "The centres had not settled after {fit$iter} step{?s}.", "Raise {.arg max_iter} or {.arg tol}.",
+      "The centres had not settled after {fit$iter} step{?s}.",
+      "Raise {.arg max_iter} or {.arg tol}.",
       class = "kmedhybrid_not_converged"
     )
   }

@@ -17,7 +17,9 @@ robust_centers <- function(rows, start, engine) {
   }
   searches <- if (is.null(start$nstart)) default_searches(length(chosen)) else start$nstart
   seeds <- sample.int(.Machine$integer.max, searches, replace = TRUE)
-  core_robust_start(search_sample(rows, chosen, engine$threads), k, seeds, engine$threads) / rep(rows$factor, each = k)
+  core_robust_start(
+    search_sample(rows, chosen, engine$threads), k, seeds, engine$threads
+  ) / rep(rows$factor, each = k)
 }
 
 # A search of few rows is cheap and its verdicts are noisy, so it is repeated more often.
@@ -26,7 +28,9 @@ default_searches <- function(n) 2 * min(4, ceiling(400 / n))
 # 10,000 rows hold about 50 of a cluster that has 0.5% of the data.
 search_size <- function(k) max(10000, 30 * k)
 
-uniform_rows <- function(n, k) if (n <= search_size(k)) seq_len(n) else sample.int(n, search_size(k))
+uniform_rows <- function(n, k) {
+  if (n <= search_size(k)) seq_len(n) else sample.int(n, search_size(k))
+}
 
 #' The rows that the search looks at
 #'

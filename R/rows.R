@@ -44,7 +44,9 @@ usable_rows <- function(x, na_action, threads, arg) {
   if (core_all_finite(x, threads)) {
     return(new_rows(x, has_missing = FALSE))
   }
-  abort_at_first(is.infinite(x), x, arg, "an infinite value", "Remove the row, or set the value to NA.")
+  abort_at_first(
+    is.infinite(x), x, arg, "an infinite value", "Remove the row, or set the value to NA."
+  )
   missing <- is.na(x)
   if (na_action == "fail") {
     abort_at_first(
@@ -59,7 +61,9 @@ usable_rows <- function(x, na_action, threads, arg) {
 abort_at_first <- function(bad, x, arg, what, remedy) {
   if (any(bad)) {
     cell <- arrayInd(which.max(bad), dim(x))
-    abort("Column {column_label(x, cell[2])} of {.arg {arg}} has {what} in row {cell[1]}.", "{remedy}")
+    abort(
+      "Column {column_label(x, cell[2])} of {.arg {arg}} has {what} in row {cell[1]}.", "{remedy}"
+    )
   }
 }
 
@@ -93,7 +97,9 @@ check_weights <- function(weights, n, used) {
     )
   }
   weights <- as.double(if (is.null(used)) weights else weights[used])
-  if (all(weights == 0)) abort("{.arg weights} is 0 for every row.", "Give some rows a positive weight.")
+  if (all(weights == 0)) {
+    abort("{.arg weights} is 0 for every row.", "Give some rows a positive weight.")
+  }
   # Dividing by a power of two rounds nothing, and keeps sums from overflowing.
   if (any(weights != weights[1])) weights / 2^min(floor(log2(max(weights))), 1023)
 }
@@ -108,7 +114,9 @@ column_spreads <- function(rows) {
   spreads <- vapply(seq_len(ncol(rows$x)), function(j) {
     deviation <- abs(rows$x[, j] - core_median(rows$x[, j], rows$weights))
     spread <- core_median(deviation, rows$weights) / stats::qnorm(0.75)
-    if (identical(spread, 0)) spread <- core_median(replace(deviation, deviation == 0, NA), rows$weights)
+    if (identical(spread, 0)) {
+      spread <- core_median(replace(deviation, deviation == 0, NA), rows$weights)
+    }
     if (is.finite(spread) && is.finite(1 / spread)) spread else 1
   }, numeric(1))
   stats::setNames(spreads, colnames(rows$x))

@@ -9,7 +9,8 @@ check_shard_support <- function(x, init, nstart, weights, scale, na_action, engi
     "`scale = TRUE`" = check_flag(scale, "scale"),
     "`na_action`" = na_action != "fail",
     "a `trim` share" = control$trim_share > 0,
-    "labels as `init`" = is_vector && (ncol(x$template) > 1 || !is.numeric(init) || length(init) == x$rows),
+    "labels as `init`" = is_vector &&
+      (ncol(x$template) > 1 || !is.numeric(init) || length(init) == x$rows),
     "`nstart` with this `init`" = is_number(nstart) && nstart > 1 && !identical(init, "robust")
   )
   if (any(used)) {

@@ -30,10 +30,16 @@ greet_workers <- function(cl) {
   ))
   workers <- character()
   for (delivery in seq_len(max_deliveries)) {
-    replies <- Filter(function(reply) is.list(reply) && "version" %in% names(reply), call_nodes(list(cl = cl), eval, greeting))
+    replies <- Filter(
+      function(reply) is.list(reply) && "version" %in% names(reply),
+      call_nodes(list(cl = cl), eval, greeting)
+    )
     for (i in seq_along(replies)) {
       if (!identical(replies[[i]]$version, getNamespaceVersion("kmedhybrid"))) {
-        abort("Worker {i} lacks kmedhybrid {getNamespaceVersion('kmedhybrid')}.", "Install that version on every machine.")
+        abort(
+          "Worker {i} lacks kmedhybrid {getNamespaceVersion('kmedhybrid')}.",
+          "Install that version on every machine."
+        )
       }
     }
     workers <- union(workers, vapply(replies, `[[`, character(1), "worker"))
@@ -41,7 +47,10 @@ greet_workers <- function(cl) {
       return(workers)
     }
   }
-  abort("Only {length(workers)} of the {length(cl)} workers in {.arg cl} answered.", "Make a new cluster.")
+  abort(
+    "Only {length(workers)} of the {length(cl)} workers in {.arg cl} answered.",
+    "Make a new cluster."
+  )
 }
 
 #' Run a task on every worker
@@ -72,7 +81,9 @@ relay <- function(request) serve(request)
 
 unpack_replies <- function(replies, has_rows) {
   for (reply in replies) {
-    if (!is.null(reply$error)) abort("{reply$error}", "(Reported by the worker that is {reply$worker}.)")
+    if (!is.null(reply$error)) {
+      abort("{reply$error}", "(Reported by the worker that is {reply$worker}.)")
+    }
   }
   lapply(replies[has_rows], `[[`, "value")
 }
@@ -85,12 +96,17 @@ count_traffic <- function(meter, request, replies) {
 
 call_nodes <- function(shards, fun, argument) {
   cl <- shards$cl
-  if (inherits(cl, "miraiCluster")) check_mirai_connected(shards)
+  if (inherits(cl, "miraiCluster")) {
+    check_mirai_connected(shards)
+    # Its nodes are not tied to workers; the next delivery shows which one is gone.
+    return(tryCatch(parallel::clusterCall(cl, fun, argument), error = function(error) list()))
+  }
   tryCatch(parallel::clusterCall(cl, fun, argument), error = function(error) {
-    responds <- function(i) !inherits(try(parallel::clusterCall(cl[i], Sys.getpid), silent = TRUE), "try-error")
-    lost <- if (!inherits(cl, "miraiCluster")) Position(Negate(responds), seq_along(cl)) else NA
-    if (!is.na(lost)) abort_lost(shards, lost)
-    abort("The cluster failed: {conditionMessage(error)}", "{restart_advice}")
+    responds <- function(i) {
+      !inherits(try(parallel::clusterCall(cl[i], Sys.getpid), silent = TRUE), "try-error")
+    }
+    lost <- Position(Negate(responds), seq_along(cl))
+    if (is.na(lost)) stop(error) else abort_lost(shards, lost)
   })
 }
 
@@ -100,14 +116,14 @@ check_mirai_connected <- function(shards) {
   if (!isTRUE(connections > 0)) abort_lost(shards, 1)
 }
 
-restart_advice <- "Make a new cluster, and call `kmed_shards()` again."
-
 abort_lost <- function(shards, worker) {
   name <- if (is.null(shards$workers)) "" else paste0(" (", shards$workers[worker], ")")
   held <- shards$holdings[[worker]]
   abort(
     "Worker {worker}{name} has died or been stopped.",
-    if (length(held) > 0) "It held {cli::qty(length(held))}source{?s} {toString(held, width = 200)}.",
-    "{restart_advice}"
+    if (length(held) > 0) {
+      "It held {cli::qty(length(held))}source{?s} {toString(held, width = 200)}."
+    },
+    "Make a new cluster, and call {.fn kmed_shards} again."
   )
 }

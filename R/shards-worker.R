@@ -35,28 +35,46 @@ load_sources <- function(store, plans, read) {
   if (length(plan$sources) == 0) {
     return(NULL)
   }
-  parts <- unname(Map(function(source, label) read_source(source, label, read), plan$sources, plan$labels))
-  for (i in seq_along(parts)) check_same_columns(parts[[i]], parts[[1]], plan$labels[i], plan$labels[1])
+  parts <- unname(
+    Map(function(source, label) read_source(source, label, read), plan$sources, plan$labels)
+  )
+  for (i in seq_along(parts)) {
+    check_same_columns(parts[[i]], parts[[1]], plan$labels[i], plan$labels[1])
+  }
   store$x <- if (length(parts) == 1) parts[[1]] else do.call(rbind, parts)
   rm(parts)
   gc()
-  list(rows = nrow(store$x), template = store$x[0, , drop = FALSE], unit = core_safe_unit(store$x), label = plan$labels[1])
+  list(
+    rows = nrow(store$x), template = store$x[0, , drop = FALSE], unit = core_safe_unit(store$x),
+    label = plan$labels[1]
+  )
 }
 
 read_source <- function(source, label, read) {
   # R gives the reason why a file would not open as a warning before the error.
   reason <- NULL
-  remember <- function(warning) reason <<- conditionMessage(warning)
+  remember <- function(warning) {
+    reason <<- conditionMessage(warning)
+    tryInvokeRestart("muffleWarning")
+  }
   tryCatch(
     {
       x <- as_numeric_matrix(withCallingHandlers(read(source), warning = remember), "read(source)")
       if (nrow(x) == 0) abort("It has no rows.", "Leave it out of {.arg sources}.")
       if (!core_all_finite(x, 1)) {
-        abort_at_first(!is.finite(x), x, "read(source)", "a missing or infinite value", "Have `read` drop such rows.")
+        abort_at_first(
+          !is.finite(x), x, "read(source)", "a missing or infinite value",
+          "Have `read` drop such rows."
+        )
       }
       x
     },
-    error = function(error) abort("Source {label} could not be used.", "{conditionMessage(error)}", if (!is.null(reason)) "{reason}")
+    error = function(error) {
+      abort(
+        "Source {label} could not be used.", "{conditionMessage(error)}",
+        if (!is.null(reason)) "{reason}"
+      )
+    }
   )
 }
 
@@ -70,7 +88,9 @@ fetch_rows <- function(store, wanted, rows_before) {
 begin_worker_fit <- function(store, engine, factor, rows_before) {
   end_worker_fit(store)
   engine <- new_engine(engine$metric, engine$estimator, engine$threads)
-  store$fit <- core_worker(new_rows(store$x, factor = factor, has_missing = FALSE), engine, rows_before[[worker_name()]])
+  store$fit <- core_worker(
+    new_rows(store$x, factor = factor, has_missing = FALSE), engine, rows_before[[worker_name()]]
+  )
   NULL
 }
 

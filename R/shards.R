@@ -1,8 +1,8 @@
 #' Data that is spread over a cluster of workers
 #'
-#' Has each worker read its share of the sources once, and keep it. The handle then stands in for `x`
-#' in [kmed_hybrid()] and [kmed_l1()], and for `newdata` in [predict.kmed()]. From the same start,
-#' the fit is identical to that of all the rows in one matrix. See `vignette("shards")`.
+#' Has each worker read its share of the sources once, and keep it. The handle then stands in for
+#' `x` in [kmed_hybrid()] and [kmed_l1()], and for `newdata` in [predict.kmed()]. From the same
+#' start, the fit is identical to that of all the rows in one matrix. See `vignette("shards")`.
 #'
 #' Workers take consecutive sources, in equal numbers. Each needs this package, and while it reads,
 #' memory for twice its share.
@@ -38,7 +38,9 @@
 #' @export
 kmed_shards <- function(cl, sources, read = readRDS) {
   check_shard_arguments(cl, sources, read)
-  shards <- structure(list(cl = cl, id = unique_id(), workers = greet_workers(cl)), class = "kmed_shards")
+  shards <- structure(
+    list(cl = cl, id = unique_id(), workers = greet_workers(cl)), class = "kmed_shards"
+  )
   owner <- ceiling(seq_along(sources) * min(length(cl), length(sources)) / length(sources))
   shares <- lapply(seq_along(cl), function(worker) which(owner == worker))
   labels <- source_labels(sources)
@@ -60,7 +62,9 @@ kmed_shards <- function(cl, sources, read = readRDS) {
 #' @rdname kmed_shards
 #' @export
 release_shards <- function(shards) {
-  if (!inherits(shards, "kmed_shards")) abort("{.arg shards} must come from {.fn kmed_shards}, not {describe(shards)}.")
+  if (!inherits(shards, "kmed_shards")) {
+    abort("{.arg shards} must come from {.fn kmed_shards}, not {describe(shards)}.")
+  }
   ask_workers(shards, "release")
   invisible()
 }
@@ -77,12 +81,19 @@ print.kmed_shards <- function(x, ...) {
 
 check_shard_arguments <- function(cl, sources, read) {
   if (!inherits(cl, "cluster") || length(cl) == 0) {
-    abort("{.arg cl} must be a cluster, not {describe(cl)}.", "Make one with {.fn parallel::makeCluster}.")
+    abort(
+      "{.arg cl} must be a cluster, not {describe(cl)}.",
+      "Make one with {.fn parallel::makeCluster}."
+    )
   }
   if (length(sources) == 0 || !is.null(dim(sources)) || !(is.atomic(sources) || is.list(sources))) {
-    abort("{.arg sources} must be a vector or list with one element a shard, not {describe(sources)}.")
+    abort(
+      "{.arg sources} must be a vector or list with one element a shard, not {describe(sources)}."
+    )
   }
-  if (!is.function(read)) abort("{.arg read} must be a function of one source, not {describe(read)}.")
+  if (!is.function(read)) {
+    abort("{.arg read} must be a function of one source, not {describe(read)}.")
+  }
 }
 
 source_labels <- function(sources) {
@@ -91,11 +102,15 @@ source_labels <- function(sources) {
   }, character(1))
 }
 
+list_columns <- function(x) {
+  if (is.null(colnames(x))) count_of(ncol(x), "unnamed column") else toString(colnames(x), 80)
+}
+
 check_same_columns <- function(x, first, label, first_label) {
   if (ncol(x) != ncol(first) || !identical(colnames(x), colnames(first))) {
-    columns <- function(m) if (is.null(colnames(m))) count_of(ncol(m), "unnamed column") else toString(colnames(m), width = 80)
     abort(
-      "Source {label} has other columns than source {first_label}: {columns(x)} against {columns(first)}.",
+      "Source {label} has other columns than source {first_label}.",
+      "It has {list_columns(x)}, against {list_columns(first)}.",
       "Have {.arg read} return the same columns in the same order."
     )
   }

@@ -22,7 +22,8 @@
 #'   standard deviation, around a point at this distance from the origin in a random direction.
 #' @param adversary `NULL`; a `function(x, labels, centers, n_out)` that returns a matrix of
 #'   outliers; or a string:
-#'   * `"point_mass"`: identical rows, 100 times as far from the middle of the data as any clean row.
+#'   * `"point_mass"`: identical rows, 100 times as far from the middle of the data as any clean
+#'     row.
 #'   * `"decoy"`: a copy of rows from the smallest cluster, moved outside the data, so that it looks
 #'     like one more cluster.
 #'   * `"shift"`: identical rows 45% of the way from one centre to another, for the closest pair.
@@ -50,7 +51,8 @@ simulate_subg_mixture <- function(size = 100, k = 4, d = 10, sigma = 2, radius =
   n_out <- check_count(n_out, "n_out", least = 0)
   labels <- rep(seq_len(nrow(centers)), per_cluster(size, nrow(centers), "size", check_count))
   sigma <- per_cluster(sigma, nrow(centers), "sigma", check_number)
-  x <- centers[labels, , drop = FALSE] + sigma[labels] * draw_noise(noise, length(labels), ncol(centers))
+  x <- centers[labels, , drop = FALSE] +
+    sigma[labels] * draw_noise(noise, length(labels), ncol(centers))
   outliers <- if (is.null(adversary)) {
     gaussian_outliers(n_out, ncol(x), outlier_sd, outlier_norm)
   } else {
@@ -66,14 +68,20 @@ check_true_centers <- function(centers, k = NULL, d = NULL) {
   centers <- as_centers(centers, new_rows(centers), "centers")
   agrees <- function(value, actual) is.null(value) || (is_number(value) && value == actual)
   if (!agrees(k, nrow(centers)) || !agrees(d, ncol(centers))) {
-    abort("{.arg centers} is {describe(centers)}, which disagrees with {.arg k} or {.arg d}.", "Leave those out.")
+    abort(
+      "{.arg centers} is {describe(centers)}, which disagrees with {.arg k} or {.arg d}.",
+      "Leave those out."
+    )
   }
   centers
 }
 
 per_cluster <- function(values, k, arg, check) {
   if (length(values) == 0 || k %% length(values) != 0) {
-    abort("{.arg {arg}} has {length(values)} values for {k} cluster{?s}.", "Give one value, or one a cluster.")
+    abort(
+      "{.arg {arg}} has {length(values)} values for {k} cluster{?s}.",
+      "Give one value, or one a cluster."
+    )
   }
   rep_len(unlist(lapply(values, check, arg)), k)
 }
@@ -108,9 +116,14 @@ draw_noise <- function(noise, n, d) {
 #' @param arg String: the function's name.
 #' @noRd
 check_drawn <- function(drawn, n, d, arg) {
-  if (is.numeric(drawn) && is.null(dim(drawn)) && length(drawn) == n * d) drawn <- matrix(drawn, n, d)
+  if (is.numeric(drawn) && is.null(dim(drawn)) && length(drawn) == n * d) {
+    drawn <- matrix(drawn, n, d)
+  }
   if (!is.numeric(drawn) || !identical(dim(drawn), as.integer(c(n, d))) || !all(is.finite(drawn))) {
-    abort("{.arg {arg}} must return a {n} x {d} matrix of finite numbers.", "It returned {describe(drawn)}.")
+    abort(
+      "{.arg {arg}} must return a {n} x {d} matrix of finite numbers.",
+      "It returned {describe(drawn)}."
+    )
   }
   drawn
 }

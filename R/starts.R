@@ -62,7 +62,10 @@ draw_rows <- function(mass, count) {
 user_centers <- function(draw, rows, k) {
   centers <- as_centers(draw(rows$x, k), rows, "init(x, k)")
   if (nrow(centers) != k) {
-    abort("{.arg init(x, k)} returned {nrow(centers)} centre{?s}, but {.arg k} is {k}.", "Return one centre a row.")
+    abort(
+      "{.arg init(x, k)} returned {nrow(centers)} centre{?s}, but {.arg k} is {k}.",
+      "Return one centre a row."
+    )
   }
   centers
 }

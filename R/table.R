@@ -12,14 +12,16 @@ as_numeric_matrix <- function(x, arg = "x") {
   if (is.null(x) || !is.atomic(x) || length(dim(x)) > 2) {
     abort("{.arg {arg}} must be a numeric matrix, data frame or vector, not {describe(x)}.")
   }
-  if (!is.matrix(x)) x <- matrix(x, ncol = 1, dimnames = if (!is.null(names(x))) list(names(x), NULL))
+  if (!is.matrix(x)) x <- as.matrix(x)
   if (ncol(x) == 0) abort("{.arg {arg}} has no columns.", "Pass at least one numeric column.")
-  if (!is.numeric(x) && !is.logical(x)) {
-    unreadable <- if (is.character(x)) which(colSums(is_unreadable(x)) > 0)
-    column <- c(unreadable, 1)[1]
-    check_column(x[, column], column_label(x, column), arg)
-  }
-  if (!is.double(x)) storage.mode(x) <- "double"
+  if (is.double(x)) x else as_double(x, arg)
+}
+
+as_double <- function(x, arg) {
+  # One column of text turns a whole matrix to text, so that column is the one to name.
+  column <- c(if (is.character(x)) which(colSums(is_unreadable(x)) > 0), 1)[1]
+  check_column(x[, column], column_label(x, column), arg)
+  storage.mode(x) <- "double"
   x
 }
 
@@ -124,14 +126,9 @@ text_fault <- function(text) {
 #' @param arg String: the name of `x`.
 #' @noRd
 as_matching_matrix <- function(x, wanted, d, arg) {
-  if (d > 1 && is.null(dim(x)) && is.numeric(x) && !is.object(x)) x <- t(x)
-  by_name <- !is.null(wanted) && !is.null(colnames(x)) && are_usable_names(wanted)
-  if (by_name && is.data.frame(x)) x <- drop_other_columns(x, wanted, arg)
-  x <- as_numeric_matrix(x, arg)
-  if (by_name && !identical(colnames(x), wanted)) {
-    check_column_names(colnames(x), wanted, arg)
-    x <- x[, wanted, drop = FALSE]
-  }
+  if (d > 1 && is.vector(x, "numeric")) x <- t(x)
+  by_name <- are_usable_names(wanted) && !is.null(colnames(x))
+  x <- if (by_name) select_columns(x, wanted, arg) else as_numeric_matrix(x, arg)
   if (ncol(x) != d) {
     abort("{.arg {arg}} has {ncol(x)} column{?s}, but the data has {d}.", "Pass the same columns.")
   }
@@ -139,7 +136,17 @@ as_matching_matrix <- function(x, wanted, d, arg) {
 }
 
 are_usable_names <- function(names) {
-  !anyNA(names) && all(nzchar(names)) && !anyDuplicated(names)
+  !is.null(names) && !anyNA(names) && all(nzchar(names)) && !anyDuplicated(names)
+}
+
+select_columns <- function(x, wanted, arg) {
+  if (is.data.frame(x)) x <- drop_other_columns(x, wanted, arg)
+  x <- as_numeric_matrix(x, arg)
+  if (identical(colnames(x), wanted)) {
+    return(x)
+  }
+  check_column_names(colnames(x), wanted, arg)
+  x[, wanted, drop = FALSE]
 }
 
 # Extra columns may be of any type, so they go before types are checked.
@@ -152,7 +159,10 @@ drop_other_columns <- function(x, wanted, arg) {
 check_column_names <- function(found, wanted, arg) {
   absent <- setdiff(wanted, found)
   if (length(absent) > 0) {
-    abort("{.arg {arg}} lacks {cli::qty(absent)}the column{?s} {.code {absent}}.", "Add or rename columns to match the data.")
+    abort(
+      "{.arg {arg}} lacks {cli::qty(absent)}the column{?s} {.code {absent}}.",
+      "Add or rename columns to match the data."
+    )
   }
   repeated <- intersect(wanted, found[duplicated(found)])
   if (length(repeated) > 0) {

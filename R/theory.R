@@ -6,8 +6,8 @@
 #' @param fit A fit of class `"kmed"`.
 #' @param truth List of `x`, `labels` (from 1 to `k`, `NA` for outliers) and `centers`, as
 #'   [simulate_subg_mixture()] returns it.
-#' @param sigma Number: the sub-Gaussian parameter. If `NULL`, the largest of the clusters' root mean
-#'   square coordinate errors, which estimates it for the simulator's named noises.
+#' @param sigma Number: the sub-Gaussian parameter. If `NULL`, the largest of the clusters' root
+#'   mean square coordinate errors, which estimates it for the simulator's named noises.
 #' @param x A result of `kmed_theory()`.
 #' @param ... Ignored.
 #' @return A list of class `"kmed_theory"`:
@@ -16,9 +16,9 @@
 #' * `alpha`: the smallest cluster's share of the rows.
 #' * `optimal_rate`: `exp(-snr^2 / 2)`.
 #' * `center_error`: each true centre's distance to its final estimate.
-#' * `steps`: a data frame with, for each `step`, the `mislabeling`; `H`, the least share of a true or
-#'   an estimated cluster that is labelled right; the largest `center_error`; and `Lambda`, which is
-#'   that over `delta`. As in the paper, the labels of step `s` come from the centres of step
+#' * `steps`: a data frame with, for each `step`, the `mislabeling`; `H`, the least share of a true
+#'   or an estimated cluster that is labelled right; the largest `center_error`; and `Lambda`, which
+#'   is that over `delta`. As in the paper, the labels of step `s` come from the centres of step
 #'   `s - 1`, so the last row has labels only, and the first has only what the start gave.
 #' @examples
 #' set.seed(1)
@@ -39,10 +39,15 @@ kmed_theory <- function(fit, truth, sigma = NULL) {
   delta <- min(stats::dist(truth$centers))
   snr <- delta / (2 * check_number(sigma, "sigma"))
   partner <- as.vector(clue::solve_LSAP(confusion(truth$labels, fit$cluster, k), maximum = TRUE))
-  errors <- apply(fit$path, 3, function(centers) sqrt(rowSums((centers[partner, , drop = FALSE] - truth$centers)^2)))
+  errors <- apply(
+    fit$path, 3,
+    function(centers) sqrt(rowSums((centers[partner, , drop = FALSE] - truth$centers)^2))
+  )
   worst <- c(apply(errors, 2, max), NA)
   if (!is.null(fit$start_labels)) worst[1] <- NA
-  agreement <- vapply(labels_by_step(fit, truth$x), label_agreement, numeric(2), truth$labels, partner)
+  agreement <- vapply(
+    labels_by_step(fit, truth$x), label_agreement, numeric(2), truth$labels, partner
+  )
   steps <- data.frame(
     step = seq_along(worst) - 1L, mislabeling = agreement[1, ], H = agreement[2, ],
     center_error = worst, Lambda = worst / delta
@@ -72,7 +77,10 @@ plot.kmed_theory <- function(x, ...) {
   old <- graphics::par(mfrow = c(1, 3))
   on.exit(graphics::par(old))
   panel <- function(values, label, level, meaning) {
-    graphics::plot(x$steps$step, values, type = "b", pch = 16, xlab = "Step", ylab = label, ylim = range(0, values, level, finite = TRUE))
+    graphics::plot(
+      x$steps$step, values, type = "b", pch = 16, xlab = "Step", ylab = label,
+      ylim = range(0, values, level, finite = TRUE)
+    )
     graphics::abline(h = level, lty = 2)
     graphics::mtext(paste("Dashed:", meaning), line = 0.5, cex = 0.7)
   }
@@ -83,24 +91,33 @@ plot.kmed_theory <- function(x, ...) {
 }
 
 check_truth <- function(fit, truth) {
-  if (!inherits(fit, "kmed")) abort("{.arg fit} must be a fit of this package, not {describe(fit)}.")
+  if (!inherits(fit, "kmed")) {
+    abort("{.arg fit} must be a fit of this package, not {describe(fit)}.")
+  }
   check_has_rows(fit, "`kmed_theory()`")
   if (!is.list(truth) || !all(c("x", "labels", "centers") %in% names(truth))) {
-    abort("{.arg truth} must be a list of {.code x}, {.code labels} and {.code centers}.", "{.fn simulate_subg_mixture} returns one.")
+    abort(
+      "{.arg truth} must be a list of {.code x}, {.code labels} and {.code centers}.",
+      "{.fn simulate_subg_mixture} returns one."
+    )
   }
   truth$x <- as_matching_matrix(truth$x, colnames(fit$centers), ncol(fit$centers), "truth$x")
   truth$centers <- as_centers(truth$centers, new_rows(fit$centers), "truth$centers")
   k <- length(fit$size)
-  agrees <- nrow(truth$centers) == k && is.numeric(truth$labels) && setequal(stats::na.omit(truth$labels), seq_len(k)) &&
+  agrees <- nrow(truth$centers) == k && is.numeric(truth$labels) &&
+    setequal(stats::na.omit(truth$labels), seq_len(k)) &&
     all(c(length(truth$labels), nrow(truth$x)) == length(fit$cluster))
   if (k < 2 || !agrees) {
     abort(
-      "{.arg truth} must have the fit's {length(fit$cluster)} rows and {k} cluster{?s}, labelled from 1.",
-      "The theory needs at least two clusters."
+      "{.arg truth} must have the fit's {length(fit$cluster)} rows and {k} cluster{?s}.",
+      "Labels count from 1, and the theory needs at least two clusters."
     )
   }
   if (dim(fit$path)[3] <= fit$iter) {
-    abort("The fit's {.code path} holds only {dim(fit$path)[3] - 1} of its {fit$iter} steps.", "Refit with a lower {.arg max_iter}.")
+    abort(
+      "The fit's {.code path} holds only {dim(fit$path)[3] - 1} of its {fit$iter} steps.",
+      "Refit with a lower {.arg max_iter}."
+    )
   }
   truth
 }

@@ -32,7 +32,11 @@ tidy.kmed <- function(x, ...) {
 glance.kmed <- function(x, ...) {
   as_tidy(data.frame(
     k = length(x$size), nobs = sum(x$size), outliers = sum(x$outlier_count),
-    median_distance = if (is.null(x$distance)) NA_real_ else stats::median(x$distance[which(!x$outlier)]),
+    median_distance = if (is.null(x$distance)) {
+      NA_real_
+    } else {
+      stats::median(x$distance[which(!x$outlier)])
+    },
     iter = x$iter, converged = x$converged
   ))
 }
@@ -44,7 +48,10 @@ augment.kmed <- function(x, data = NULL, newdata = NULL, ...) {
     check_has_rows(x, "`augment()` without `newdata`")
     data <- data_or_kept(x, data, "data")
     if (NROW(data) != length(x$cluster)) {
-      abort("{.arg data} has {NROW(data)} row{?s}, but the fit has {length(x$cluster)}.", "Pass other rows as {.arg newdata}.")
+      abort(
+        "{.arg data} has {NROW(data)} row{?s}, but the fit has {length(x$cluster)}.",
+        "Pass other rows as {.arg newdata}."
+      )
     }
     result <- x
   } else {
@@ -67,7 +74,11 @@ centers_frame <- function(fit) {
 
 as_tidy <- function(table) {
   rownames(table) <- NULL
-  if (requireNamespace("tibble", quietly = TRUE)) tibble::as_tibble(table, .name_repair = "minimal") else table
+  if (requireNamespace("tibble", quietly = TRUE)) {
+    tibble::as_tibble(table, .name_repair = "minimal")
+  } else {
+    table
+  }
 }
 
 #' @importFrom generics tidy

@@ -77,7 +77,8 @@ register_tidyclust_engine <- function(...) {
     has_submodel = FALSE
   )
   register(modelenv::set_fit, mode = "partition", value = list(
-    interface = "matrix", protect = c("x", "k"), func = c(pkg = "kmedhybrid", fun = "kmed_tidyclust"),
+    interface = "matrix", protect = c("x", "k"),
+    func = c(pkg = "kmedhybrid", fun = "kmed_tidyclust"),
     defaults = list()
   ))
   register(modelenv::set_encoding, mode = "partition", options = list(

@@ -9,7 +9,9 @@ max_drawn_rows <- 10000
 cluster_view <- function(fit, data) {
   total <- if (is.null(data)) sum(fit$size) else NROW(data)
   if (is.null(data)) data <- fit$preview$x
-  x <- as_matching_matrix(data_or_kept(fit, data, "data"), colnames(fit$centers), ncol(fit$centers), "data")
+  x <- as_matching_matrix(
+    data_or_kept(fit, data, "data"), colnames(fit$centers), ncol(fit$centers), "data"
+  )
   x <- x[spread_indices(nrow(x), max_drawn_rows), , drop = FALSE]
   sampled <- nrow(x) < total
   na_action <- if (fit$settings$na_action == "partial") "partial" else "omit"
@@ -26,11 +28,16 @@ cluster_view <- function(fit, data) {
   centers <- cbind(clamp(plane$centers, limits), cluster = seq_along(fit$size))
   note <- c(
     if (sampled) paste("A sample of", count_of(nrow(x), "row")),
-    if (any(points$beyond)) paste(count_of(sum(points$beyond), "row"), "out of view, drawn at the edge")
+    if (any(points$beyond)) {
+      paste(count_of(sum(points$beyond), "row"), "out of view, drawn at the edge")
+    }
   )
   points$kind <- ifelse(points$beyond, "out of view", ifelse(points$outlier, "outlier", "kept"))
   points$kind <- factor(points$kind, names(view_shapes))
-  list(points = points, centers = centers, limits = limits, axes = plane$axes, note = paste(note, collapse = "; "))
+  list(
+    points = points, centers = centers, limits = limits, axes = plane$axes,
+    note = paste(note, collapse = "; ")
+  )
 }
 
 view_shapes <- c(kept = 16, outlier = 4, "out of view" = 2)
@@ -51,7 +58,12 @@ view_plane <- function(fit, x, cluster, typical) {
   axes <- if (is.null(colnames(x))) paste("Column", seq_len(min(d, 2))) else colnames(x)
   if (d == 1) {
     height <- cluster + 0.6 * (golden_fraction(seq_along(cluster)) - 0.5)
-    return(list(points = cbind(x, height), centers = cbind(fit$centers, seq_along(fit$size)), axes = c(axes, "Cluster")))
+    return(
+      list(
+        points = cbind(x, height), centers = cbind(fit$centers, seq_along(fit$size)),
+        axes = c(axes, "Cluster")
+      )
+    )
   }
   if (d == 2) {
     return(list(points = x, centers = fit$centers, axes = axes))
@@ -66,7 +78,10 @@ view_plane <- function(fit, x, cluster, typical) {
   shrunk <- own + (x[typical, , drop = FALSE] - own) / 10
   basis <- svd(shrunk[spread_indices(nrow(shrunk), 500), , drop = FALSE], nu = 0, nv = 2)$v
   basis <- basis / fit$settings$unit
-  list(points = x %*% basis, centers = centers %*% basis, axes = paste("Principal axis", 1:2, "of the clusters"))
+  list(
+    points = x %*% basis, centers = centers %*% basis,
+    axes = paste("Principal axis", 1:2, "of the clusters")
+  )
 }
 
 padded_range <- function(values) {

@@ -51,16 +51,17 @@ always an error.}
 }
 \value{
 A list of class \code{"kmed_choice"}. \code{best} is the recommended \code{k}, or the smallest tried if
-none is supported. \code{table} has, for each \code{k}, the least \code{distinctness}, the \code{smallest} cluster's
-size over the average, the share of \code{outliers}, the \code{median_distance} to a centre, and whether
-that \code{k} is \code{supported}.
+none is supported. \code{table} has, for each \code{k}, the least \code{distinctness}, the \code{smallest}
+cluster's size over the average, the share of \code{outliers}, the \code{median_distance} to a centre,
+and whether that \code{k} is \code{supported}.
 }
 \description{
 Fits each \code{k}, and recommends the largest for which every cluster is distinct from its neighbour
-and large enough. Distinctness is the measure of the robust start, from 0 to 1, and must be above
-one half; see \code{vignette("robust-start")}. Scattered outliers and small groups of them count for
+and large enough. Distinctness runs from 0 to 1 and must be above one half. It is the measure of
+\code{vignette("robust-start")}, with the further demand that rows thin out significantly between the
+two clusters. Scattered outliers and small groups of them count for
 nothing. A large, compact group of outliers cannot be told from a cluster, and counts as one.
-Clusters whose centres are under about two standard deviations apart count as one.
+Clusters whose centres are under about three standard deviations apart count as one.
 }
 \details{
 Of more than 10,000 rows, a random sample of that size is used.

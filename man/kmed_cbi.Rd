@@ -4,7 +4,7 @@
 \alias{kmed_cbi}
 \title{Use a fit with other clustering packages}
 \usage{
-kmed_cbi(data, k, ..., noise = FALSE)
+kmed_cbi(data, k, ..., outliers_apart = FALSE)
 }
 \arguments{
 \item{data}{Numeric matrix or data frame.}
@@ -13,7 +13,7 @@ kmed_cbi(data, k, ..., noise = FALSE)
 
 \item{...}{Further arguments of \code{\link[=kmed_hybrid]{kmed_hybrid()}}.}
 
-\item{noise}{Flag: report the outliers as a last, separate cluster? If so, pass
+\item{outliers_apart}{Flag: report the outliers as a last, separate cluster? If so, pass
 \code{noisemethod = TRUE} to \code{clusterboot()}.}
 }
 \value{
@@ -28,10 +28,11 @@ extra:
 \itemize{
 \item \strong{cluster}: \code{silhouette(fit, dist)}, and \code{clusGap(x, kmed_hybrid, ...)}. Rows that the fit
 omitted are left out of the silhouette; \code{dist} may be of all rows or of the others.
-\item \strong{clue}: a fit is a hard partition, with \code{cl_class_ids()}, \code{cl_prototypes()} and \code{cl_predict()}.
+\item \strong{clue}: a fit is a hard partition, with \code{cl_class_ids()}, \code{cl_prototypes()} and
+\code{cl_predict()}.
 \item \strong{factoextra}: \code{fviz_nbclust(x, kmed_hybrid)}, and \code{fviz_cluster(fit)}. The latter reads the
-fit's \code{data}, which is kept only up to 20,000 values. For more, or for data with missing values,
-pass \code{list(data = x, cluster = fit$cluster)} with complete rows.
+fit's \code{data}, which is kept only up to 20,000 values. For more, or for data with missing
+values, pass \code{list(data = x, cluster = fit$cluster)} with complete rows.
 \item \strong{tidyclust}: see \code{\link[=kmed_tidyclust]{kmed_tidyclust()}}.
 \item \strong{broom} and \strong{ggplot2}: see \code{\link[=tidy.kmed]{tidy.kmed()}} and \code{\link[=plot.kmed]{plot.kmed()}}.
 }

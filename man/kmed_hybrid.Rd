@@ -86,8 +86,8 @@ A list of class \code{"kmed"} that holds plain R data only:
 \item{\code{cutoff}, \code{outlier_count}}{For each cluster, the distance beyond which a row is an
 outlier, and how many are.}
 \item{\code{outlier_groups}}{\code{size} and \code{centers} of any compact groups among the outliers.}
-\item{\code{history}, \code{path}}{The mean squared \code{shift} at each \code{step}; and an array of the centres at
-the start and after each step, up to about 50,000 values.}
+\item{\code{history}, \code{path}}{The mean squared \code{shift} at each \code{step}; and an array of the centres
+at the start and after each step, up to about 50,000 values.}
 \item{\code{settings}, \code{start_labels}}{The arguments, with the column spreads as \code{scale}.}
 \item{\code{data}, \code{preview}}{For plots: \code{x} itself if it has at most 20,000 values, and otherwise a
 sample of about that size. Set both to \code{NULL} before sharing a fit of private data.}

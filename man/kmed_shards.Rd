@@ -30,9 +30,9 @@ workers. All shards must have the same columns in the same order.}
 workers' memory, leaves the cluster running, and returns \code{NULL}.
 }
 \description{
-Has each worker read its share of the sources once, and keep it. The handle then stands in for \code{x}
-in \code{\link[=kmed_hybrid]{kmed_hybrid()}} and \code{\link[=kmed_l1]{kmed_l1()}}, and for \code{newdata} in \code{\link[=predict.kmed]{predict.kmed()}}. From the same start,
-the fit is identical to that of all the rows in one matrix. See \code{vignette("shards")}.
+Has each worker read its share of the sources once, and keep it. The handle then stands in for
+\code{x} in \code{\link[=kmed_hybrid]{kmed_hybrid()}} and \code{\link[=kmed_l1]{kmed_l1()}}, and for \code{newdata} in \code{\link[=predict.kmed]{predict.kmed()}}. From the same
+start, the fit is identical to that of all the rows in one matrix. See \code{vignette("shards")}.
 }
 \details{
 Workers take consecutive sources, in equal numbers. Each needs this package, and while it reads,

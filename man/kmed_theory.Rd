@@ -18,8 +18,8 @@ kmed_theory(fit, truth, sigma = NULL)
 \item{truth}{List of \code{x}, \code{labels} (from 1 to \code{k}, \code{NA} for outliers) and \code{centers}, as
 \code{\link[=simulate_subg_mixture]{simulate_subg_mixture()}} returns it.}
 
-\item{sigma}{Number: the sub-Gaussian parameter. If \code{NULL}, the largest of the clusters' root mean
-square coordinate errors, which estimates it for the simulator's named noises.}
+\item{sigma}{Number: the sub-Gaussian parameter. If \code{NULL}, the largest of the clusters' root
+mean square coordinate errors, which estimates it for the simulator's named noises.}
 
 \item{x}{A result of \code{kmed_theory()}.}
 
@@ -33,9 +33,9 @@ A list of class \code{"kmed_theory"}:
 \item \code{alpha}: the smallest cluster's share of the rows.
 \item \code{optimal_rate}: \code{exp(-snr^2 / 2)}.
 \item \code{center_error}: each true centre's distance to its final estimate.
-\item \code{steps}: a data frame with, for each \code{step}, the \code{mislabeling}; \code{H}, the least share of a true or
-an estimated cluster that is labelled right; the largest \code{center_error}; and \code{Lambda}, which is
-that over \code{delta}. As in the paper, the labels of step \code{s} come from the centres of step
+\item \code{steps}: a data frame with, for each \code{step}, the \code{mislabeling}; \code{H}, the least share of a true
+or an estimated cluster that is labelled right; the largest \code{center_error}; and \code{Lambda}, which
+is that over \code{delta}. As in the paper, the labels of step \code{s} come from the centres of step
 \code{s - 1}, so the last row has labels only, and the first has only what the start gave.
 }
 }

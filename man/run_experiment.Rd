@@ -41,8 +41,8 @@ the \code{mean}, the \code{half_width} of its 95\% interval, and the number of \
 \code{plot_experiment()}, a ggplot.
 }
 \description{
-\code{run_experiment()} repeats any of the experiments, and \code{stored_experiment()} returns the summaries
-of the full run that come with the package. \code{plot_experiment()} draws either.
+\code{run_experiment()} repeats any of the experiments, and \code{stored_experiment()} returns the
+summaries of the full run that come with the package. \code{plot_experiment()} draws either.
 }
 \details{
 \tabular{ll}{

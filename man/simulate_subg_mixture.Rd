@@ -49,7 +49,8 @@ standard deviation, around a point at this distance from the origin in a random 
 \item{adversary}{\code{NULL}; a \verb{function(x, labels, centers, n_out)} that returns a matrix of
 outliers; or a string:
 \itemize{
-\item \code{"point_mass"}: identical rows, 100 times as far from the middle of the data as any clean row.
+\item \code{"point_mass"}: identical rows, 100 times as far from the middle of the data as any clean
+row.
 \item \code{"decoy"}: a copy of rows from the smallest cluster, moved outside the data, so that it looks
 like one more cluster.
 \item \code{"shift"}: identical rows 45\% of the way from one centre to another, for the closest pair.

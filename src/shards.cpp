@@ -38,7 +38,8 @@ class ShardedRows final : public kmed::Rows {
 
   arma::vec measure(const arma::mat& centers) override {
     arma::vec sizes(centers.n_rows, arma::fill::zeros);
-    for (SEXP reply : Rcpp::List(ask_("measure", glue::to_r(centers)))) sizes += glue::view_vector(reply);
+    for (SEXP reply : Rcpp::List(ask_("measure", glue::to_r(centers))))
+      sizes += glue::view_vector(reply);
     return sizes;
   }
 
@@ -59,8 +60,9 @@ class ShardedRows final : public kmed::Rows {
   void estimate(const arma::vec& cutoffs, arma::mat& centers) override {
     const auto ask = [&](const arma::mat& low, const arma::mat& high) {
       return Rcpp::as<std::vector<kmed::Reply>>(
-          low.is_empty() ? ask_("open_step", glue::to_r(pending_), glue::to_r(cutoffs), centers.n_rows)
-                         : ask_("narrow", glue::to_r(low), glue::to_r(high)));
+          low.is_empty()
+              ? ask_("open_step", glue::to_r(pending_), glue::to_r(cutoffs), centers.n_rows)
+              : ask_("narrow", glue::to_r(low), glue::to_r(high)));
     };
     kmed::find_sharded_medians(ask, estimator_, centers);
     pending_.reset();

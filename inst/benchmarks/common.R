@@ -55,3 +55,14 @@ shuffled_mixture <- function(n, d, k, sigma = 1.5, size = n / k, ...) {
 fixed_steps <- function(x, start, steps = 20, ...) {
   suppressWarnings(kmed_hybrid(x, init = start, tol = 0, max_iter = steps, ...))
 }
+
+#' A figure from this process's status on Linux, in MB
+#' @param field String: `"VmRSS"` for memory in use, `"VmHWM"` for its peak.
+memory_mb <- function(field) {
+  if (!file.exists("/proc/self/status")) {
+    return(NA_real_)
+  }
+  as.numeric(
+    gsub("\\D", "", grep(field, readLines("/proc/self/status"), value = TRUE))
+  ) * 1024 / 1e6
+}

@@ -1,6 +1,7 @@
 # Reruns the paper's experiments and writes one summary file for each:
 #
-#   Rscript inst/experiments/run.R [NAME ...] [--reps=5000] [--workers=2] [--digits=PATH] [--out=DIR]
+#   Rscript inst/experiments/run.R [NAME ...] [--reps=5000] [--workers=2] [--digits=PATH]
+#   [--out=DIR]
 #
 # ?kmedhybrid::run_experiment lists the names; without any, all are run. The summaries go beside
 # this script unless --out names another folder.
@@ -12,7 +13,9 @@ is_option <- startsWith(arguments, "--")
 for (option in arguments[is_option]) {
   parts <- regmatches(option, regexec("^--(reps|workers|digits|out)=(.+)$", option))[[1]]
   if (length(parts) == 0) {
-    stop("Unknown option ", option, ". Use --reps=, --workers=, --digits= or --out=.", call. = FALSE)
+    stop(
+      "Unknown option ", option, ". Use --reps=, --workers=, --digits= or --out=.", call. = FALSE
+    )
   }
   settings[[parts[2]]] <- parts[3]
 }

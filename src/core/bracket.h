@@ -52,7 +52,8 @@ class Bracket {
     Bracket part(low, high);
     part.added_.below = low == low_ ? below_low() : upto_low();
     if (low == low_) part.added_.at_low = upto_low() - below_low();
-    if (high == high_) (low == high ? part.added_.at_low : part.added_.at_high) += upto_high() - below_high();
+    if (high == high_)
+      (low == high ? part.added_.at_low : part.added_.at_high) += upto_high() - below_high();
     part.add(span_of(added_.inside), selector);
     part.remove(span_of(removed_.inside), selector);
     return part;

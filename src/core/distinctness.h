@@ -15,9 +15,13 @@ struct Verdict {
   double gap = kInfinity;
   // From 0 to 1.
   double distinctness = 1;
+  // The same for Pair::valley().
+  double valley = 1;
 };
 
-inline double logistic(const double log_odds) { return 1 / (1 + std::exp(std::min(-log_odds, 700.0))); }
+inline double logistic(const double log_odds) {
+  return 1 / (1 + std::exp(std::min(-log_odds, 700.0)));
+}
 
 // A smaller group and its larger neighbour, seen along the line from one mean (0) to the other (1).
 class Pair {
@@ -26,8 +30,11 @@ class Pair {
       : mixture_(mixture),
         small_(mixture.groups[small]),
         large_(mixture.groups[large]),
-        length_(std::max(squared_distance(small_.mean.memptr(), large_.mean.memptr(), small_.mean.n_elem), 1e-100)),
-        border_(std::max(0.3, 0.5 - std::log(large_.size / small_.size) * large_.variance / length_)) {
+        length_(std::max(
+            squared_distance(small_.mean.memptr(), large_.mean.memptr(), small_.mean.n_elem),
+            1e-100)),
+        border_(
+            std::max(0.3, 0.5 - std::log(large_.size / small_.size) * large_.variance / length_)) {
     const arma::vec direction = (large_.mean - small_.mean) / length_;
     for (Index i = 0; i < mixture.count(); ++i) add_point(i, small, large, direction);
   }
@@ -40,22 +47,33 @@ class Pair {
     const double d = mixture_.dimension();
     double squared = gap - d * (1 / small_.size + 1 / large_.size);
     const double across = (total_ - along_) / std::max(d - 1, 1.0);
-    if (d > 1 && across > along_) squared = squared * total_ / (d * across) + 4 * (along_ / across - 1);
+    if (d > 1 && across > along_)
+      squared = squared * total_ / (d * across) + 4 * (along_ / across - 1);
     const double ratio = std::clamp(squared / 4, 0.0, 1.0);
     return ratio * ratio * ratio;
   }
 
-  // Do the points thin out from the smaller group towards the larger as the model says? They don't when it has cut up one
-  // skewed or flat cluster. Doubt sets in at two standard errors. No dip deeper than 40% is
-  // demanded, since real clusters often have a bridge.
+  // Do the points thin out from the smaller group towards the larger as the model says? They don't
+  // when it has cut up one skewed or flat cluster. Doubt sets in at two standard errors. No dip
+  // deeper than 40% is demanded, since real clusters often have a bridge.
   double dip() const {
     const double expected = std::clamp(density(border_) / density(0), 0.6, 1.0);
     const double error = std::sqrt(0.8 * (square(expected) * near_small_ + near_border_) + 1);
     return logistic(3 * ((expected * near_small_ - near_border_) / error + 2));
   }
 
-  // Does the group earn its parameters, against handing its size to the neighbour?
-  double evidence() const { return logistic(gain_ - mixture_.group_cost()); }
+  // Is there surely a valley between the two? This is stricter than dip(), which only asks that
+  // the points don't contradict one, and serves where k itself is in question.
+  double valley() const {
+    const double peak = std::min(near_small_, near_large_);
+    return logistic(3 * ((peak - near_border_) / std::sqrt(0.8 * (peak + near_border_) + 1) - 2));
+  }
+
+  // Does the group beat both simpler accounts of its points? One hands its size to the neighbour,
+  // and saves its parameters. The other is a single, longer cluster.
+  double evidence() const {
+    return logistic(std::min(gain_ - mixture_.group_cost(), gain_over_one_bump()));
+  }
 
  private:
   // Points are counted with Epanechnikov's kernel, which reaches a third of the line each way.
@@ -79,8 +97,32 @@ class Pair {
     const double to_small = mixture_.distance(i, small);
     total_ += own.pull * to_small + other.pull * (to_small + length_ * (1 - 2 * place));
     near_small_ += share * kernel(place);
+    near_large_ += share * kernel(place - 1);
     near_border_ += share * kernel(place - border_);
+    places_.push_back({place, share});
+    halves_ += own.share * square(place) + other.share * square(place - 1);
     gain_ -= std::log(others + other.share * small_.size / large_.size);
+  }
+
+  // The log likelihood ratio, along the line, of two equally wide Gaussians against one.
+  double gain_over_one_bump() const {
+    const double count = small_.size + large_.size;
+    const double share = small_.size / count;
+    const double variance = std::max(halves_ / count, 1e-100);
+    double sum = 0;
+    double squares = 0;
+    double gain = 0;
+    for (const auto [place, weight] : places_) {
+      sum += weight * place;
+      squares += weight * square(place);
+      // With the nearer bump's density factored out, the other's cannot overflow.
+      const double nearer = place < 0.5 ? share : 1 - share;
+      const double other = (1 - nearer) * std::exp(-std::abs(place - 0.5) / variance);
+      gain += weight * (std::log(nearer + other) -
+                        std::min(square(place), square(place - 1)) / (2 * variance));
+    }
+    const double joint_variance = std::max(squares / count - square(sum / count), 1e-100);
+    return gain + count * (std::log(joint_variance / variance) + 1) / 2;
   }
 
   // What two Gaussians would give for the kernel's count at `place`, up to a factor.
@@ -99,9 +141,12 @@ class Pair {
   double length_;
   // Where the two densities cross.
   double border_;
+  std::vector<Weighted> places_;
+  double halves_ = 0;
   double along_ = 0;
   double total_ = 0;
   double near_small_ = 0;
+  double near_large_ = 0;
   double near_border_ = 0;
   double gain_ = 0;
 };
@@ -126,13 +171,17 @@ inline std::vector<Verdict> judge_groups(const Mixture& mixture, const Executor&
     verdict.distinctness = is_cluster[h] ? 1 : 0;
     for (Index g = 0; g < groups.size() && is_cluster[h]; ++g) {
       if (!is_cluster[g] || std::pair(groups[g].size, h) <= std::pair(groups[h].size, g)) continue;
-      const double gap = squared_distance(groups[h].mean.memptr(), groups[g].mean.memptr(), mixture.points.n_rows) /
+      const double gap = squared_distance(groups[h].mean.memptr(), groups[g].mean.memptr(),
+                                          mixture.points.n_rows) /
                          std::max(groups[h].variance, groups[g].variance);
-      if (gap < verdict.gap) verdict = {static_cast<int>(g), gap, 1};
+      if (gap < verdict.gap) verdict = {static_cast<int>(g), gap, 1, 1};
     }
     if (verdict.neighbour == kNoCluster) continue;
     const Pair pair(mixture, static_cast<int>(h), verdict.neighbour);
-    verdict.distinctness = pair.separation(verdict.gap) * pair.dip() * pair.evidence();
+    verdict.distinctness = pair.separation(verdict.gap) * pair.dip();
+    // The last test is the dearest, and cannot save a group that has failed.
+    verdict.distinctness *= verdict.distinctness < 1e-3 ? 0 : pair.evidence();
+    verdict.valley = pair.valley();
     executor.poll();
   }
   return verdicts;

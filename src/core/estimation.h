@@ -12,7 +12,8 @@ namespace kmed {
 
 class CenterEstimator {
  public:
-  CenterEstimator(const Data& data, const Membership& members, const Estimator estimator, const Kernel& kernel)
+  CenterEstimator(const Data& data, const Membership& members, const Estimator estimator,
+                  const Kernel& kernel)
       : data_(data), members_(members), estimator_(estimator), kernel_(kernel) {
     columns_.reserve(data.x.n_cols);
     for (Index j = 0; j < data.x.n_cols; ++j) {
@@ -47,7 +48,7 @@ class CenterEstimator {
   bool changed(const Index h) const { return members_.turnover(h) > 0 && members_.size(h) > 0; }
 
   void update_general_medians(const Index j, double* const centers, Workbench& bench,
- const Executor& executor) const {
+                              const Executor& executor) const {
     const double* const column = data_.x.colptr(j);
     std::vector<double> values;
     std::vector<Weighted> items;

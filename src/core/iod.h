@@ -68,7 +68,8 @@ class Iod {
       return std::pair(gap[a], a) < std::pair(gap[b], b);
     });
     Choice best;
-    for (Index near = settings_.m1; near + (k - 2) * settings_.m1 < set.size(); near += settings_.m) {
+    for (Index near = settings_.m1; near + (k - 2) * settings_.m1 < set.size();
+         near += settings_.m) {
       const double radius = gap[set[covered(near) - 1]];
       if (radius >= best.cost && !best.centers.empty()) break;  // Later balls are no smaller.
       Choice rest = cheapest({set.begin() + static_cast<std::ptrdiff_t>(near), set.end()}, k - 1);

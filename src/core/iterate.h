@@ -100,7 +100,8 @@ class Iteration {
     const arma::mat before = result_.centers;
     rows_.estimate(result_.cutoffs, result_.centers);
     result_.shifts.push_back(mean_squared_shift(before));
-    if (result_.path.size() * before.n_elem < kMostPathValues) result_.path.push_back(result_.centers);
+    if (result_.path.size() * before.n_elem < kMostPathValues)
+      result_.path.push_back(result_.centers);
   }
 
   void measure() {
@@ -130,7 +131,8 @@ class Iteration {
     for (Index g = 0; g < result_.centers.n_rows; ++g) {
       double sum = 0;
       for (Index j = 0; j < result_.centers.n_cols; ++j) {
-        const double gap = (result_.centers.at(g, j) - result_.centers.at(h, j)) * options_.factor[j];
+        const double gap =
+            (result_.centers.at(g, j) - result_.centers.at(h, j)) * options_.factor[j];
         sum += options_.metric == Metric::euclidean ? gap * gap : std::abs(gap);
       }
       if (sum > 0) least = std::min(least, sum);

@@ -44,7 +44,8 @@ KMED_TARGET inline void load_float_tile(const Data& data, const arma::vec& origi
 }
 
 KMED_TARGET inline void score_group(const Data& data, const FilterCenters& centers,
-                                    const FloatStrip* const tile, const Index group, Leaders& leaders) {
+                                    const FloatStrip* const tile, const Index group,
+                                    Leaders& leaders) {
   const Index d = data.x.n_cols;
   const float* const negated = centers.negated.colptr(group);
   Floats dots[kCenterGroup][kVectors] = {};

@@ -78,7 +78,8 @@ inline Floats multiply_add(const Floats a, const float b, const Floats c) { retu
 inline Doubles load_padded(const double* const from, const Index count) {
   return Doubles{from[0], count > 1 ? from[1] : kInfinity};
 }
-inline Index split_vector(const Doubles values, const double pivot, double* const low, double* const high) {
+inline Index split_vector(const Doubles values, const double pivot, double* const low,
+                          double* const high) {
   const auto first = static_cast<Index>(values[0] < pivot);
   low[0] = high[0] = values[0];
   low[first] = high[1 - first] = values[1];
@@ -101,8 +102,10 @@ KMED_TARGET inline Floats multiply_add(const Floats a, const float b, const Floa
   return _mm256_fmadd_ps(a, _mm256_set1_ps(b), c);
 }
 KMED_TARGET inline Doubles load_padded(const double* const from, const Index count) {
-  const __m256i wanted = _mm256_cmpgt_epi64(_mm256_set1_epi64x(static_cast<std::int64_t>(count)), _mm256_setr_epi64x(0, 1, 2, 3));
-  return _mm256_blendv_pd(_mm256_set1_pd(kInfinity), _mm256_maskload_pd(from, wanted), _mm256_castsi256_pd(wanted));
+  const __m256i wanted = _mm256_cmpgt_epi64(_mm256_set1_epi64x(static_cast<std::int64_t>(count)),
+                                            _mm256_setr_epi64x(0, 1, 2, 3));
+  return _mm256_blendv_pd(_mm256_set1_pd(kInfinity), _mm256_maskload_pd(from, wanted),
+                          _mm256_castsi256_pd(wanted));
 }
 // For each set of lanes, the shuffle of 32-bit halves that brings those lanes to the front.
 inline constexpr auto kToFront = [] {
@@ -116,10 +119,13 @@ inline constexpr auto kToFront = [] {
 }();
 KMED_TARGET inline void store_lanes(const Doubles values, const unsigned set, double* const to) {
   const __m256i shuffle = _mm256_loadu_si256(reinterpret_cast<const __m256i*>(&kToFront[set]));
-  _mm256_storeu_pd(to, _mm256_castps_pd(_mm256_permutevar8x32_ps(_mm256_castpd_ps(values), shuffle)));
+  _mm256_storeu_pd(to,
+                   _mm256_castps_pd(_mm256_permutevar8x32_ps(_mm256_castpd_ps(values), shuffle)));
 }
-KMED_TARGET inline Index split_vector(const Doubles values, const double pivot, double* const low, double* const high) {
-  const unsigned below = _mm256_movemask_pd(_mm256_cmp_pd(values, _mm256_set1_pd(pivot), _CMP_LT_OQ));
+KMED_TARGET inline Index split_vector(const Doubles values, const double pivot, double* const low,
+                                      double* const high) {
+  const unsigned below =
+      _mm256_movemask_pd(_mm256_cmp_pd(values, _mm256_set1_pd(pivot), _CMP_LT_OQ));
   store_lanes(values, below, low);
   store_lanes(values, below ^ 15U, high);
   return __builtin_popcount(below);
@@ -140,9 +146,11 @@ KMED_TARGET inline Floats multiply_add(const Floats a, const float b, const Floa
   return _mm512_fmadd_ps(a, _mm512_set1_ps(b), c);
 }
 KMED_TARGET inline Doubles load_padded(const double* const from, const Index count) {
-  return _mm512_mask_loadu_pd(_mm512_set1_pd(kInfinity), static_cast<__mmask8>((1U << count) - 1), from);
+  return _mm512_mask_loadu_pd(_mm512_set1_pd(kInfinity), static_cast<__mmask8>((1U << count) - 1),
+                              from);
 }
-KMED_TARGET inline Index split_vector(const Doubles values, const double pivot, double* const low, double* const high) {
+KMED_TARGET inline Index split_vector(const Doubles values, const double pivot, double* const low,
+                                      double* const high) {
   const __mmask8 below = _mm512_cmp_pd_mask(values, _mm512_set1_pd(pivot), _CMP_LT_OQ);
   _mm512_storeu_pd(low, _mm512_mask_compress_pd(values, below, values));
   _mm512_storeu_pd(high, _mm512_mask_compress_pd(values, _knot_mask8(below), values));
@@ -168,13 +176,16 @@ inline std::vector<Kernel> available_kernels() {
   std::vector<Kernel> kernels;
 #ifdef KMED_WIDE_KERNELS
   if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq")) {
-    kernels.push_back({"avx512", avx512::label_exactly, avx512::label_clear_rows, avx512::select_value, avx512::split_values});
+    kernels.push_back({"avx512", avx512::label_exactly, avx512::label_clear_rows,
+                       avx512::select_value, avx512::split_values});
   }
   if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
-    kernels.push_back({"avx2", avx2::label_exactly, avx2::label_clear_rows, avx2::select_value, avx2::split_values});
+    kernels.push_back({"avx2", avx2::label_exactly, avx2::label_clear_rows, avx2::select_value,
+                       avx2::split_values});
   }
 #endif
-  kernels.push_back({"portable", portable::label_exactly, portable::label_clear_rows, portable::select_value, portable::split_values});
+  kernels.push_back({"portable", portable::label_exactly, portable::label_clear_rows,
+                     portable::select_value, portable::split_values});
   return kernels;
 }
 

@@ -28,14 +28,16 @@ struct Interval {
 };
 
 inline Landmark low_end(const Bracket& bracket) {
-  return {bracket.low(), static_cast<double>(bracket.below_low()), static_cast<double>(bracket.upto_low())};
+  return {bracket.low(), static_cast<double>(bracket.below_low()),
+          static_cast<double>(bracket.upto_low())};
 }
 
 // Appends the inside value nearest `rank`, and to either side those that halve the rest in turn.
 inline void mark_inside(const Bracket& bracket, const Index rank, const int levels,
                         Selector& selector, Landmarks& marks) {
   if (levels == 0 || bracket.upto_low() == bracket.below_high()) return;
-  const double value = bracket.at(std::clamp(rank, bracket.upto_low(), bracket.below_high() - 1), selector);
+  const double value =
+      bracket.at(std::clamp(rank, bracket.upto_low(), bracket.below_high() - 1), selector);
   const Bracket left = bracket.narrowed(bracket.low(), value, selector);
   const Bracket right = bracket.narrowed(value, bracket.high(), selector);
   mark_inside(left, (left.upto_low() + left.below_high()) / 2, levels - 1, selector, marks);
@@ -49,7 +51,8 @@ inline Landmarks find_landmarks(const Bracket& bracket, const Index size, const 
   Landmarks marks{{-kInfinity, 0, 0}, low_end(bracket)};
   mark_inside(bracket, first_rank, levels, selector, marks);
   if (bracket.high() > bracket.low()) {
-    marks.push_back({bracket.high(), static_cast<double>(bracket.below_high()), static_cast<double>(bracket.upto_high())});
+    marks.push_back({bracket.high(), static_cast<double>(bracket.below_high()),
+                     static_cast<double>(bracket.upto_high())});
   }
   marks.push_back({kInfinity, static_cast<double>(size), static_cast<double>(size)});
   return marks;
@@ -70,8 +73,12 @@ class RankBounds {
   Interval locate(const Index rank) {
     std::sort(values_.begin(), values_.end());
     const auto target = static_cast<double>(rank);
-    const auto past_low = std::partition_point(values_.begin(), values_.end(), [&](const double value) { return most_below(value) <= target; });
-    const auto high = std::partition_point(values_.begin(), values_.end(), [&](const double value) { return least_upto(value) <= target; });
+    const auto past_low =
+        std::partition_point(values_.begin(), values_.end(),
+                             [&](const double value) { return most_below(value) <= target; });
+    const auto high = std::partition_point(values_.begin(), values_.end(), [&](const double value) {
+      return least_upto(value) <= target;
+    });
     return {*(past_low - 1), *high};
   }
 
@@ -79,7 +86,9 @@ class RankBounds {
   double most_below(const double value) const {
     double count = 0;
     for (const Landmarks& marks : answers_) {
-      count += std::partition_point(marks.begin(), marks.end(), [&](const Landmark& mark) { return mark.value < value; })->below;
+      count += std::partition_point(marks.begin(), marks.end(), [&](const Landmark& mark) {
+                 return mark.value < value;
+               })->below;
     }
     return count;
   }
@@ -87,7 +96,10 @@ class RankBounds {
   double least_upto(const double value) const {
     double count = 0;
     for (const Landmarks& marks : answers_) {
-      count += (std::partition_point(marks.begin(), marks.end(), [&](const Landmark& mark) { return mark.value <= value; }) - 1)->upto;
+      count += (std::partition_point(marks.begin(), marks.end(),
+                                     [&](const Landmark& mark) { return mark.value <= value; }) -
+                1)
+                   ->upto;
     }
     return count;
   }

@@ -44,8 +44,10 @@ class Membership {
     executor.run(clusters(), static_cast<double>(rows()), [&](const Index h) { describe(h); });
     for (const Block& block : blocks_) {
       for (const Move& move : block.moves) {
-        if (move.from != kNoCluster && lists_moves(move.from)) clusters_[move.from].left.push_back(move.row);
-        if (move.to != kNoCluster && lists_moves(move.to)) clusters_[move.to].joined.push_back(move.row);
+        if (move.from != kNoCluster && lists_moves(move.from))
+          clusters_[move.from].left.push_back(move.row);
+        if (move.to != kNoCluster && lists_moves(move.to))
+          clusters_[move.to].joined.push_back(move.row);
       }
     }
   }
@@ -108,11 +110,13 @@ class Membership {
     }
     if (!is_large(h) || cluster.turnover == 0) return;
     const auto size = static_cast<double>(cluster.size);
-    const Index stride = cluster.size / std::max(kLeastSampled, static_cast<Index>(std::cbrt(size * size) / 2));
+    const Index stride =
+        cluster.size / std::max(kLeastSampled, static_cast<Index>(std::cbrt(size * size) / 2));
     Index next = stride / 2;
     for (Index b = 0; b < blocks(); ++b) {
       const Run rows = run(b, h);
-      for (; next < rows.count; next += stride) cluster.sample.push_back(static_cast<std::uint32_t>(rows.row(next)));
+      for (; next < rows.count; next += stride)
+        cluster.sample.push_back(static_cast<std::uint32_t>(rows.row(next)));
       next -= rows.count;
     }
   }

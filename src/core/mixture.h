@@ -78,7 +78,9 @@ struct Mixture {
   }
 
   // What the Bayesian information criterion charges for a group.
-  double group_cost() const { return (dimension() + 2) / 2 * std::log(static_cast<double>(count())); }
+  double group_cost() const {
+    return (dimension() + 2) / 2 * std::log(static_cast<double>(count()));
+  }
 
   const arma::mat* original;
   std::vector<bool> repeats;

@@ -84,7 +84,9 @@ inline double share_point(Mixture& mixture, const Index i, const std::vector<Log
     top = std::max(top, link.share);
   }
   // A negligible share is set to 0, which spares the later sums.
-  const auto relative = [top](const double log) { return log < top - 10 ? 0 : std::exp(log - top); };
+  const auto relative = [top](const double log) {
+    return log < top - 10 ? 0 : std::exp(log - top);
+  };
   mixture.background[i] = std::exp(std::max(log_background - top, -600.0));
   double total = mixture.background[i];
   for (Link& link : mixture.links[i]) {
@@ -94,7 +96,8 @@ inline double share_point(Mixture& mixture, const Index i, const std::vector<Log
   mixture.background[i] /= total;
   for (Link& link : mixture.links[i]) {
     link.share /= total;
-    link.pull = link.share == 0 ? 0 : link.share * densities[link.group].pull(link.distance, mixture.tail);
+    link.pull =
+        link.share == 0 ? 0 : link.share * densities[link.group].pull(link.distance, mixture.tail);
   }
   return scored ? top + std::log(total) : 0;
 }
@@ -112,7 +115,8 @@ inline double share_points(Mixture& mixture, const Sharing sharing) {
   const LogDensity background(mixture.background_size, mixture.background_variance, 1, d);
   double likelihood = 0;
   for (Index i = 0; i < mixture.count(); ++i) {
-    const double log_background = sharing == Sharing::groups_only ? -kInfinity : background(mixture.norms[i]);
+    const double log_background =
+        sharing == Sharing::groups_only ? -kInfinity : background(mixture.norms[i]);
     likelihood += share_point(mixture, i, densities, log_background, sharing == Sharing::scored);
   }
   return likelihood;
@@ -141,7 +145,8 @@ inline void update_variances(Mixture& mixture) {
   constexpr double kPriorPoints = 2;
   const double prior = kPriorPoints * std::max(mixture.typical_variance(), 1e-24);
   std::vector<double> sums(mixture.groups.size(), 0);
-  mixture.for_each_link([&](Index, const Link& link) { sums[link.group] += link.pull * link.distance; });
+  mixture.for_each_link(
+      [&](Index, const Link& link) { sums[link.group] += link.pull * link.distance; });
   for (Index h = 0; h < sums.size(); ++h) {
     Group& group = mixture.groups[h];
     group.variance = (sums[h] / mixture.dimension() + prior) / (group.mass + kPriorPoints);
@@ -153,7 +158,8 @@ inline void update_background(Mixture& mixture) {
   double mass = 0;
   double sum = 0;
   for (Index i = 0; i < mixture.count(); ++i) {
-    const double pull = mixture.background[i] / (1 + mixture.norms[i] / mixture.background_variance);
+    const double pull =
+        mixture.background[i] / (1 + mixture.norms[i] / mixture.background_variance);
     size += mixture.background[i];
     mass += pull;
     sum += pull * mixture.norms[i];

@@ -57,12 +57,14 @@ class NeighbourGraph {
 
   double find_threshold(const arma::mat& points, const double alpha, const double beta,
                         const Executor& executor) const {
-    std::vector<Selector> selectors(executor.threads_for(count_), Selector(available_kernels().front()));
+    std::vector<Selector> selectors(executor.threads_for(count_),
+                                    Selector(available_kernels().front()));
     std::vector<double> reach(count_);
     executor.run(count_, pairs(), [&](const Index i) {
       arma::vec distances = arma::sqrt(squared_distances(points, points.colptr(i)));
       distances[i] = distances[count_ - 1];
-      reach[i] = interpolated_quantile({distances.memptr(), count_ - 1}, beta, selectors[Executor::thread()]);
+      reach[i] = interpolated_quantile({distances.memptr(), count_ - 1}, beta,
+                                       selectors[Executor::thread()]);
     });
     return interpolated_quantile(span_of(reach), 1 - alpha, selectors.front());
   }

@@ -88,7 +88,8 @@ inline Candidate search_once(const arma::mat& points, const Index k, const std::
   return best;
 }
 
-// Moves each mean that is no point's nearest to an uncovered point, so that no cluster starts empty.
+// Moves each mean that is no point's nearest to an uncovered point, so that no cluster starts
+// empty.
 inline void fill_empty(const arma::mat& points, arma::mat& means, Random& random) {
   for (Index attempt = 0; attempt < means.n_cols; ++attempt) {
     arma::vec nearest(points.n_cols);
@@ -100,7 +101,8 @@ inline void fill_empty(const arma::mat& points, arma::mat& means, Random& random
     }
     const arma::uvec empty = arma::find(sizes == 0);
     if (empty.is_empty()) return;
-    for (const arma::uword h : empty) means.col(h) = points.col(draw_uncovered(points, nearest, random));
+    for (const arma::uword h : empty)
+      means.col(h) = points.col(draw_uncovered(points, nearest, random));
   }
 }
 
@@ -136,7 +138,8 @@ inline arma::mat judge_centers(const arma::mat& sample, const arma::mat& centers
   const std::vector<Verdict> verdicts = judge_groups(mixture, executor);
   arma::mat table(verdicts.size(), 2);
   for (Index h = 0; h < verdicts.size(); ++h) {
-    table.row(h) = arma::rowvec{mixture.groups[h].size, verdicts[h].distinctness};
+    table.row(h) =
+        arma::rowvec{mixture.groups[h].size, verdicts[h].distinctness * verdicts[h].valley};
   }
   return table;
 }

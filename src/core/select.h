@@ -36,7 +36,8 @@ class Selector {
 
  private:
   void make_room(const Index values, const Index removed) {
-    if (scratch_.size() < select_room(values, removed)) scratch_.resize(select_room(values, removed));
+    if (scratch_.size() < select_room(values, removed))
+      scratch_.resize(select_room(values, removed));
   }
 
   decltype(Kernel::select_value) select_value_ = portable::select_value;

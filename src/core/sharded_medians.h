@@ -24,7 +24,8 @@ inline Landmarks answer_cell(const ColumnMedians& column, const Index h, const I
   if (!asked && held != nullptr) return find_landmarks(*held, size, size / 2, 1, bench.selector);
   const Interval ends = asked.value_or(Interval{-kInfinity, kInfinity});
   const Bracket part = column.summarise(h, ends.low, ends.high, bench);
-  return find_landmarks(part, size, (part.upto_low() + part.below_high()) / 2, kLevels, bench.selector);
+  return find_landmarks(part, size, (part.upto_low() + part.below_high()) / 2, kLevels,
+                        bench.selector);
 }
 
 // A worker's reply. To open a step, `rows` must have been assigned just before.
@@ -32,17 +33,19 @@ inline Reply answer_request(LocalRows& rows, const Index d, const arma::mat& low
                             const arma::mat& high, const Executor& executor) {
   std::vector<Reply> parts(d);
   const Membership& members = rows.members();
-  rows.estimator().for_each_column(executor, [&](const Index j, ColumnMedians& column, Workbench& bench) {
-    if (low.is_empty()) column.refresh(bench);
-    for (Index h = 0; h < members.clusters(); ++h) {
-      std::optional<Interval> asked;
-      if (!low.is_empty()) asked = Interval{low.at(h, j), high.at(h, j)};
-      if (asked && std::isnan(asked->low)) continue;
-      const Landmarks marks = answer_cell(column, h, members.size(h), asked, bench);
-      parts[j].push_back(static_cast<double>(marks.size()));
-      for (const Landmark& mark : marks) parts[j].insert(parts[j].end(), {mark.value, mark.below, mark.upto});
-    }
-  });
+  rows.estimator().for_each_column(
+      executor, [&](const Index j, ColumnMedians& column, Workbench& bench) {
+        if (low.is_empty()) column.refresh(bench);
+        for (Index h = 0; h < members.clusters(); ++h) {
+          std::optional<Interval> asked;
+          if (!low.is_empty()) asked = Interval{low.at(h, j), high.at(h, j)};
+          if (asked && std::isnan(asked->low)) continue;
+          const Landmarks marks = answer_cell(column, h, members.size(h), asked, bench);
+          parts[j].push_back(static_cast<double>(marks.size()));
+          for (const Landmark& mark : marks)
+            parts[j].insert(parts[j].end(), {mark.value, mark.below, mark.upto});
+        }
+      });
   Reply reply;
   for (const Reply& part : parts) reply.insert(reply.end(), part.begin(), part.end());
   return reply;
@@ -61,7 +64,8 @@ inline RankBounds read_cell(const std::vector<Reply>& replies, std::vector<Index
 }
 
 // Sets `center` and returns nothing if the median is now known; an empty cluster keeps its centre.
-inline std::optional<Interval> narrow_cell(RankBounds bounds, const Estimator estimator, double& center) {
+inline std::optional<Interval> narrow_cell(RankBounds bounds, const Estimator estimator,
+                                           double& center) {
   if (bounds.size() == 0) return std::nullopt;
   const MiddleRanks ranks(bounds.size(), estimator);
   const Interval lower = bounds.locate(ranks.lower);
@@ -82,7 +86,8 @@ inline void find_sharded_medians(const Ask& ask, const Estimator estimator, arma
     bool open = false;
     for (Index cell = 0; cell < centers.n_elem; ++cell) {
       if (std::isnan(low[cell])) continue;
-      const std::optional<Interval> next = narrow_cell(read_cell(replies, places), estimator, centers[cell]);
+      const std::optional<Interval> next =
+          narrow_cell(read_cell(replies, places), estimator, centers[cell]);
       low[cell] = next ? next->low : arma::datum::nan;
       high[cell] = next ? next->high : arma::datum::nan;
       open = open || next.has_value();

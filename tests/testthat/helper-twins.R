@@ -68,7 +68,9 @@ for_each_engine <- function(check, threads = 1:3) {
 random_case <- function(n, d, k, digits = sample(c(0, 1, 15), 1)) {
   x <- round(simulate_subg_mixture(ceiling(n / k), k, d)$x[sample.int(n), , drop = FALSE], digits)
   distinct <- unique(x)
-  list(x = x, centers = distinct[sample.int(nrow(distinct), min(k, nrow(distinct))), , drop = FALSE])
+  list(
+    x = x, centers = distinct[sample.int(nrow(distinct), min(k, nrow(distinct))), , drop = FALSE]
+  )
 }
 
 expect_refusal <- function(code, message) {

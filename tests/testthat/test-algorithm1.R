@@ -6,9 +6,13 @@ test_that("every kernel and thread count equals the twin on random shapes", {
     median <- sample(c("upper", "midpoint"), 1)
     estimate <- if (median == "upper") upper_median else midpoint_median
     hybrid <- twin_algorithm1(case$x, case$centers, estimate = estimate, tol = tol)
-    l1 <- twin_algorithm1(case$x, case$centers, metric = "manhattan", estimate = estimate, tol = tol)
+    l1 <- twin_algorithm1(
+      case$x, case$centers, metric = "manhattan", estimate = estimate, tol = tol
+    )
     for_each_engine(function(threads) {
-      fit <- function(method) quietly(method(case$x, init = case$centers, median = median, tol = tol, threads = threads))
+      fit <- function(method) {
+        quietly(method(case$x, init = case$centers, median = median, tol = tol, threads = threads))
+      }
       expect_twin(fit(kmed_hybrid), hybrid)
       expect_twin(fit(kmed_l1), l1)
     })
@@ -17,13 +21,22 @@ test_that("every kernel and thread count equals the twin on random shapes", {
 
 test_that("data large enough for threads, brackets and the filter equals the twin", {
   set.seed(2)
-  for (shape in list(c(50021, 2, 3, 15), c(20011, 8, 13, 15), c(20011, 8, 10, 0), c(30000, 5, 2, 1))) {
+  for (shape in list(
+    c(50021, 2, 3, 15), c(20011, 8, 13, 15), c(20011, 8, 10, 0), c(30000, 5, 2, 1)
+  )) {
     case <- random_case(shape[1], shape[2], shape[3], digits = shape[4])
     median <- if (shape[3] %% 2 == 0) "midpoint" else "upper"
     estimate <- if (median == "upper") upper_median else midpoint_median
     twin <- twin_algorithm1(case$x, case$centers, estimate = estimate, max_iter = 12)
     for_each_engine(function(threads) {
-      expect_twin(quietly(kmed_hybrid(case$x, init = case$centers, median = median, tol = 0, max_iter = 12, threads = threads)), twin)
+      expect_twin(
+        quietly(
+          kmed_hybrid(
+            case$x, init = case$centers, median = median, tol = 0, max_iter = 12, threads = threads
+          )
+        ),
+        twin
+      )
     })
   }
 })
@@ -36,7 +49,9 @@ test_that("a start from labels goes straight to estimation", {
   expect_twin(kmed_hybrid(x, init = labels, tol = 0), twin)
   expect_twin(kmed_hybrid(x, init = factor(letters[labels]), tol = 0), twin)
   expect_twin(kmed_hybrid(x, 4, init = labels - 1, tol = 0), twin)
-  expect_identical(kmed_hybrid(x, init = labels, max_iter = 0)$centers, twin_centers(x, labels, matrix(0, 4, 10)))
+  expect_identical(
+    kmed_hybrid(x, init = labels, max_iter = 0)$centers, twin_centers(x, labels, matrix(0, 4, 10))
+  )
 })
 
 test_that("a trim share leaves out the farthest rows", {
@@ -75,18 +90,13 @@ test_that("the midpoint hybrid agrees with flexclust", {
 })
 
 test_that("a cycle ends the run", {
-  set.seed(7)
-  cycles <- 0
-  for (i in 1:300) {
-    case <- random_case(40, 3, 3, digits = 15)
-    fit <- quietly(kmed_hybrid(case$x, init = case$centers, tol = 0))
-    if (fit$stopped_by != "cycle") next
-    cycles <- cycles + 1
-    expect_true(fit$converged)
-    expect_gt(fit$history$shift[fit$iter], 0)
-    expect_twin(fit, twin_algorithm1(case$x, case$centers))
-  }
-  expect_gt(cycles, 0)
+  x <- rbind(c(4, 8, 0), c(4, 2, 9), c(9, 2, 3), c(5, 0, 4), c(0, 4, 0))
+  start <- rbind(c(5, 4, 4), c(4, 2, 3))
+  fit <- expect_silent(kmed_hybrid(x, init = start, tol = 0))
+  expect_identical(fit$stopped_by, "cycle")
+  expect_true(fit$converged)
+  expect_gt(fit$history$shift[fit$iter], 0)
+  expect_twin(fit, twin_algorithm1(x, start))
 })
 
 test_that("ties go to the lowest cluster number", {

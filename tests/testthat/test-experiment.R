@@ -37,7 +37,9 @@ test_that("the digits file is read in any encoding, or refused with the line", {
     writeBin(iconv(text, "UTF-8", encoding, toRaw = TRUE)[[1]], path)
     expect_identical(read_digits(path), expected)
   }
-  expect_refusal(read_digits(withr::local_tempfile(lines = c(lines, "1,2"))), "Line 201 of `digits`")
+  expect_refusal(
+    read_digits(withr::local_tempfile(lines = c(lines, "1,2"))), "Line 201 of `digits`"
+  )
   expect_refusal(read_digits(withr::local_tempfile(lines = lines[1:5])), "no row of the digit 5")
   expect_refusal(run_experiment("digits"), "10.24432/C5MG6K")
 })

@@ -3,7 +3,9 @@ test_that("k = 1 gives the overall median, and k = n no distance", {
   x <- matrix(stats::rnorm(60), 20)
   expect_identical(drop(kmed_hybrid(x, 1)$centers), apply(x, 2, upper_median))
   expect_equal(drop(kmed_hybrid(x, 1, median = "midpoint")$centers), apply(x, 2, stats::median))
-  for (init in c("robust", "random", "kmeans++")) expect_identical(kmed_hybrid(x, 20, init)$distance, numeric(20))
+  for (init in c("robust", "random", "kmeans++")) {
+    expect_identical(kmed_hybrid(x, 20, init)$distance, numeric(20))
+  }
 })
 
 test_that("every start finds rare distinct rows", {
@@ -19,7 +21,10 @@ test_that("every start finds rare distinct rows", {
 })
 
 test_that("an empty cluster keeps its centre, with a warning", {
-  expect_warning(fit <- kmed_hybrid(c(1, 2, 3, 10, 11, 12), init = c(2, 11, 500)), "Cluster 3 is empty", class = "kmedhybrid_empty_cluster")
+  expect_warning(
+    fit <- kmed_hybrid(c(1, 2, 3, 10, 11, 12), init = c(2, 11, 500)), "Cluster 3 is empty",
+    class = "kmedhybrid_empty_cluster"
+  )
   expect_identical(drop(fit$centers), c(2, 11, 500))
   expect_identical(fit$size, c(3L, 3L, 0L))
 })
@@ -41,7 +46,9 @@ test_that("huge values harm nothing", {
   expect_setequal(fit$centers, c(2, 12))
   expect_equal(fit$distance[7], 1e200)
   expect_identical(which(fit$outlier), 7L)
-  expect_identical(kmed_hybrid(c(0, 1, 1e200, 3e200, 2), init = c(0, 2e200), max_iter = 0)$cluster[4], 2L)
+  expect_identical(
+    kmed_hybrid(c(0, 1, 1e200, 3e200, 2), init = c(0, 2e200), max_iter = 0)$cluster[4], 2L
+  )
   expect_equal(drop(kmeans_lloyd(c(1.6e308, 1.7e308), 1)$centers), 1.65e308)
   expect_equal(drop(kmed_hybrid(c(1.6e308, 1.7e308), 1, median = "midpoint")$centers), 1.65e308)
 })
@@ -50,8 +57,12 @@ test_that("units don't matter", {
   set.seed(3)
   x <- simulate_subg_mixture(n_out = 60)$x
   for (init in c("robust", "random", "kmeans++")) {
-    seeded <- function(x, k = 4) unclass(withr::with_seed(1, kmed_hybrid(x, k, init)))[c("cluster", "outlier", "iter")]
-    for (changed in list(x * 2^-40, x * 1e-200, x * 1e200, 3.7 * x + 1e4)) expect_identical(seeded(changed), seeded(x))
+    seeded <- function(x, k = 4) {
+      unclass(withr::with_seed(1, kmed_hybrid(x, k, init)))[c("cluster", "outlier", "iter")]
+    }
+    for (changed in list(x * 2^-40, x * 1e-200, x * 1e200, 3.7 * x + 1e4)) {
+      expect_identical(seeded(changed), seeded(x))
+    }
     small <- c(0, 0.1, 0.2, 1, 1.1, 1.2)
     expect_identical(seeded(1e9 + small, 2)$cluster, seeded(small, 2)$cluster)
   }
@@ -69,7 +80,9 @@ test_that("more starts keep the cheapest run", {
   x <- as.matrix(iris[1:4])
   costs <- withr::with_seed(5, replicate(8, sum(kmed_hybrid(x, 5, "random")$distance)))
   expect_gt(max(costs), min(costs))
-  expect_identical(sum(withr::with_seed(5, kmed_hybrid(x, 5, "random", nstart = 8))$distance), min(costs))
+  expect_identical(
+    sum(withr::with_seed(5, kmed_hybrid(x, 5, "random", nstart = 8))$distance), min(costs)
+  )
 })
 
 test_that("k-means++ draws by squared distance", {

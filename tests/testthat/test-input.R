@@ -14,10 +14,15 @@ test_that("a column that is not numeric is named, with the cause and a remedy", 
 })
 
 test_that("values that are not finite are located", {
-  expect_refusal(kmed_hybrid(scale(cbind(a = 1:6, b = 0)), 2), "Column `b` of `x` has a missing value in row 1")
+  expect_refusal(
+    kmed_hybrid(scale(cbind(a = 1:6, b = 0)), 2), "Column `b` of `x` has a missing value in row 1"
+  )
   expect_refusal(kmed_hybrid(c(1, NA), 1), "na_action")
   for (na_action in c("fail", "omit", "partial")) {
-    expect_refusal(kmed_hybrid(cbind(1:3, c(1, 2, -Inf)), 1, na_action = na_action), "Column 2 of `x` has an infinite value in row 3")
+    expect_refusal(
+      kmed_hybrid(cbind(1:3, c(1, 2, -Inf)), 1, na_action = na_action),
+      "Column 2 of `x` has an infinite value in row 3"
+    )
   }
 })
 
@@ -33,16 +38,22 @@ test_that("objects that are no table of rows are refused", {
 test_that("bad arguments are named", {
   x <- as.matrix(iris[1:4])
   expect_refusal(kmed_hybrid(x), "`k` is missing")
-  for (k in list(2.5, 0, NA, "3", 1e10)) expect_refusal(kmed_hybrid(x, k), "`k` must be a whole number")
+  for (k in list(2.5, 0, NA, "3", 1e10)) {
+    expect_refusal(kmed_hybrid(x, k), "`k` must be a whole number")
+  }
   expect_refusal(kmed_hybrid(x, x[1:3, ]), "pass them as `init`")
-  expect_refusal(kmed_hybrid(cbind(rep(0:1, 10), 1), 3), "`k` is 3, but `x` has only 2 distinct rows")
+  expect_refusal(
+    kmed_hybrid(cbind(rep(0:1, 10), 1), 3), "`k` is 3, but `x` has only 2 distinct rows"
+  )
   expect_refusal(kmed_hybrid(c(0, -0), 2), "only 1 distinct row")
   bad <- list(
     trim = 0.5, trim = "yes", nstart = 0, max_iter = -1, tol = -1, threads = 0, median = "lower",
     na_action = "drop", scale = NA, progress = "no", init = "best", weights = 1:2
   )
   for (i in seq_along(bad)) {
-    expect_refusal(do.call(kmed_hybrid, c(list(x, 3), bad[i])), paste0("`", names(bad)[i], "` must"))
+    expect_refusal(
+      do.call(kmed_hybrid, c(list(x, 3), bad[i])), paste0("`", names(bad)[i], "` must")
+    )
   }
   withr::local_options(kmedhybrid.kernel = "gpu")
   expect_refusal(kmed_hybrid(x, 3), "`options(kmedhybrid.kernel)` must be one of")
@@ -57,7 +68,9 @@ test_that("a bad start is explained", {
   expect_refusal(kmed_hybrid(x, init = x[1:2, ] * NA), "Centres must be finite")
   expect_refusal(kmed_hybrid(x, init = 1:3), "150 labels")
   expect_refusal(kmed_hybrid(x, init = x[, 1]), "not whole numbers")
-  expect_refusal(kmed_hybrid(x, init = rep(1:2, 75), weights = rep(1:0, 75)), "No usable row has the label 2")
+  expect_refusal(
+    kmed_hybrid(x, init = rep(1:2, 75), weights = rep(1:0, 75)), "No usable row has the label 2"
+  )
   expect_refusal(kmed_hybrid(x, 3, function(x, k) x[1:2, ]), "returned 2 centres, but `k` is 3")
 })
 
@@ -67,7 +80,10 @@ test_that("every kind of table gives the plain matrix's result", {
   seeded <- function(table) withr::with_seed(1, kmed_hybrid(table, 3))
   nested <- data.frame(first = x[, 1])
   nested$rest <- x[, -1]
-  tables <- list(iris[1:4], tibble::as_tibble(x), data.table::as.data.table(x), Matrix::Matrix(x), Matrix::Matrix(x, sparse = TRUE), stats::ts(x))
+  tables <- list(
+    iris[1:4], tibble::as_tibble(x), data.table::as.data.table(x), Matrix::Matrix(x),
+    Matrix::Matrix(x, sparse = TRUE), stats::ts(x)
+  )
   for (table in tables) expect_identical(seeded(table), seeded(x))
   expect_identical(predict(seeded(nested), nested), seeded(x)$cluster)
   huge <- Matrix::sparseMatrix(1, 1, x = 1, dims = c(1e6, 1e4))

@@ -42,7 +42,9 @@ test_that("factoextra draws fits and compares k", {
   set.seed(1)
   expect_identical(as.integer(factoextra::fviz_cluster(fit)$data$cluster), fit$cluster)
   expect_identical(nrow(factoextra::fviz_cluster(list(data = x, cluster = fit$cluster))$data), 150L)
-  widths <- factoextra::fviz_nbclust(scale(faithful), kmed_hybrid, method = "silhouette", k.max = 4)$data
+  widths <- factoextra::fviz_nbclust(
+    scale(faithful), kmed_hybrid, method = "silhouette", k.max = 4
+  )$data
   expect_identical(which.max(widths$y), 2L)
 })
 
@@ -58,15 +60,21 @@ test_that("clue sees a hard partition", {
 test_that("fpc bootstraps a fit", {
   skip_if_not_installed("fpc")
   set.seed(1)
-  boot <- function(...) fpc::clusterboot(rbind(scale(faithful), 50), B = 5, clustermethod = kmed_cbi, k = 2, count = FALSE, ...)
+  boot <- function(...) {
+    fpc::clusterboot(
+      rbind(scale(faithful), 50), B = 5, clustermethod = kmed_cbi, k = 2, count = FALSE, ...
+    )
+  }
   expect_gt(min(boot()$bootmean), 0.9)
-  expect_identical(boot(noise = TRUE, noisemethod = TRUE)$partition[273], 3L)
+  expect_identical(boot(outliers_apart = TRUE, noisemethod = TRUE)$partition[273], 3L)
 })
 
 test_that("tidyclust's numbering is consistent, and the engine registers in either order", {
   skip_if_not_installed("tidyclust")
   set.seed(1)
-  model <- tidyclust::set_engine(tidyclust::k_means(num_clusters = 3), "kmedhybrid", median = "midpoint")
+  model <- tidyclust::set_engine(
+    tidyclust::k_means(num_clusters = 3), "kmedhybrid", median = "midpoint"
+  )
   fitted <- tidyclust::fit(model, ~., data = iris[1:4])
   assigned <- tidyclust::extract_cluster_assignment(fitted)$.cluster
   expect_identical(as.character(unique(assigned)), paste0("Cluster_", 1:3))

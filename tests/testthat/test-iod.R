@@ -2,7 +2,9 @@ twin_iod <- function(x, k, m1, m, beta) {
   gaps <- unname(as.matrix(stats::dist(x)))
   covered <- function(set) ceiling((1 - beta) * length(set) - 1e-9)
   radius <- function(point, set, count) sort(gaps[point, set])[count]
-  densest <- function(set, count) sort(set)[which.min(vapply(sort(set), radius, numeric(1), set, count))]
+  densest <- function(set, count) {
+    sort(set)[which.min(vapply(sort(set), radius, numeric(1), set, count))]
+  }
   search <- function(set, k) {
     center <- densest(set, if (k == 1) covered(set) else m1)
     if (k == 1) {
@@ -12,7 +14,9 @@ twin_iod <- function(x, k, m1, m, beta) {
     splits <- lapply(seq(m1, length(set) - (k - 2) * m1 - 1, by = m), function(size) {
       near <- set[seq_len(size)]
       rest <- search(set[-seq_len(size)], k - 1)
-      list(centers = c(center, rest$centers), cost = radius(center, near, covered(near)) + rest$cost)
+      list(
+        centers = c(center, rest$centers), cost = radius(center, near, covered(near)) + rest$cost
+      )
     })
     splits[[which.min(vapply(splits, `[[`, numeric(1), "cost"))]]
   }
@@ -34,7 +38,9 @@ test_that("IOD comes within a third of the separation on well-separated data", {
   for (i in 1:10) {
     sim <- simulate_subg_mixture(sigma = 1, centers = diag(15, 3, 5), n_out = 4, outlier_sd = 100)
     start <- kmed_hybrid(sim$x, 3, "iod", max_iter = 0)$centers
-    expect_lt(sqrt(max(apply(twin_sums(sim$centers, start), 1, min))), min(stats::dist(sim$centers)) / 3)
+    expect_lt(
+      sqrt(max(apply(twin_sums(sim$centers, start), 1, min))), min(stats::dist(sim$centers)) / 3
+    )
   }
 })
 

@@ -33,7 +33,10 @@ test_that("printing is bounded", {
   expect_lt(length(utils::capture.output(fit)), 25)
   expect_lt(length(utils::capture.output(summary(fit))), 35)
   expect_output(print(fit), "50 more clusters and 92 more columns")
-  expect_equal(summary(fit)$clusters$median_distance, as.vector(tapply(fit$distance, fit$cluster, stats::median)))
+  expect_equal(
+    summary(fit)$clusters$median_distance,
+    as.vector(tapply(fit$distance, fit$cluster, stats::median))
+  )
 })
 
 test_that("the view stays on the clusters in any dimension", {
@@ -41,7 +44,10 @@ test_that("the view stays on the clusters in any dimension", {
   withr::local_pdf(NULL)
   for (d in c(1, 2, 7)) {
     x <- rbind(simulate_subg_mixture(50, sigma = 1, centers = matrix(c(0, 10), 2, d))$x, 1e6)
-    for (fit in list(kmed_hybrid(x, 2), kmed_hybrid(x, init = x[c(1, 51), , drop = FALSE]), kmeans_lloyd(x, init = x[c(1, 51, 101), , drop = FALSE]))) {
+    for (fit in list(
+      kmed_hybrid(x, 2), kmed_hybrid(x, init = x[c(1, 51), , drop = FALSE]),
+      kmeans_lloyd(x, init = x[c(1, 51, 101), , drop = FALSE])
+    )) {
       expect_identical(plot(fit, main = "Mine"), fit)
       expect_lt(max(abs(graphics::par("usr"))), 50)
       expect_identical(which(cluster_view(fit, NULL)$points$beyond), 101L)

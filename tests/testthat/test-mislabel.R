@@ -5,7 +5,10 @@ test_that("the matching is the best of all permutations", {
   for (i in 1:20) {
     truth <- sample(sample(2:4, 1), 30, replace = TRUE)
     estimate <- sample(sample(2:4, 1), 30, replace = TRUE)
-    expect_equal(mislabel_rate(estimate, truth), min(apply(orders, 1, function(to) mean(to[estimate] != truth))))
+    expect_equal(
+      mislabel_rate(estimate, truth),
+      min(apply(orders, 1, function(to) mean(to[estimate] != truth)))
+    )
   }
   labels <- rep(1:100, 5)
   expect_identical(mislabel_rate(sample(100)[labels], labels), 0)

@@ -8,9 +8,14 @@ environment(threaded_fit) <- baseenv()
 test_that("neither threads nor the kernel change the default call", {
   expected <- threaded_fit(1)
   for (threads in c(2, 3, 1000)) expect_identical(threaded_fit(threads), expected)
-  withr::with_options(list(kmedhybrid.kernel = "portable"), expect_identical(threaded_fit(2), expected))
+  withr::with_options(
+    list(kmedhybrid.kernel = "portable"), expect_identical(threaded_fit(2), expected)
+  )
   skip_if_not_installed("callr")
-  expect_identical(callr::r(threaded_fit, list(2), env = c(callr::rcmd_safe_env(), OMP_THREAD_LIMIT = "1")), expected)
+  expect_identical(
+    callr::r(threaded_fit, list(2), env = c(callr::rcmd_safe_env(), OMP_THREAD_LIMIT = "1")),
+    expected
+  )
 })
 
 test_that("a fit draws from the caller's random stream without resetting it", {
@@ -56,7 +61,9 @@ test_that("an interrupt ends a long fit, and R lives on", {
       file.create(started)
       x[seq_len(k), ]
     }
-    tryCatch(kmedhybrid::kmed_hybrid(x, 500, start, nstart = 1e4), interrupt = function(e) "stopped")
+    tryCatch(
+      kmedhybrid::kmed_hybrid(x, 500, start, nstart = 1e4), interrupt = function(e) "stopped"
+    )
   }, list(started))
   for (wait in 1:600) if (!file.exists(started)) Sys.sleep(0.1)
   Sys.sleep(0.2)

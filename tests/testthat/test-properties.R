@@ -11,7 +11,9 @@ random_call <- function() {
   )
 }
 
-random_fit <- function(call) quietly(do.call(sample(c(kmed_hybrid, kmed_l1, kmeans_lloyd), 1)[[1]], call))
+random_fit <- function(call) {
+  quietly(do.call(sample(c(kmed_hybrid, kmed_l1, kmeans_lloyd), 1)[[1]], call))
+}
 
 test_that("a result's fields agree with each other and with predict()", {
   set.seed(1)
@@ -42,7 +44,9 @@ test_that("a saved fit opens, prints and predicts in a new process", {
     loadNamespace("kmedhybrid")
     lapply(readRDS(path), function(fit) list(utils::capture.output(fit), predict(fit, fit$data)))
   }, list(path))
-  expect_identical(reopened, lapply(fits, function(fit) list(utils::capture.output(fit), fit$cluster)))
+  expect_identical(
+    reopened, lapply(fits, function(fit) list(utils::capture.output(fit), fit$cluster))
+  )
 })
 
 test_that("a fit in format 1 still prints and predicts", {

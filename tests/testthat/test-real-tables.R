@@ -4,11 +4,14 @@ test_that("whole-number weights act as repeated rows, at any scale", {
     sim <- simulate_subg_mixture(25, 3, 3, n_out = 6)
     weights <- sample(0:4, nrow(sim$x), replace = TRUE)
     arguments <- list(
-      k = 3, init = if (i %% 2 == 0) "robust" else sim$centers, trim = list("auto", 0, 0.1)[[i %% 3 + 1]],
+      k = 3, init = if (i %% 2 == 0) "robust" else sim$centers,
+      trim = list("auto", 0, 0.1)[[i %% 3 + 1]],
       median = sample(c("upper", "midpoint"), 1), scale = i > 8
     )
     centers <- function(x, weights) {
-      found <- withr::with_seed(i, quietly(do.call(kmed_hybrid, c(list(x, weights = weights), arguments))))$centers
+      found <- withr::with_seed(
+        i, quietly(do.call(kmed_hybrid, c(list(x, weights = weights), arguments)))
+      )$centers
       found[order(found[, 1]), ]
     }
     repeated <- centers(sim$x[rep(seq_along(weights), weights), ], NULL)
@@ -21,7 +24,9 @@ test_that("whole-number weights act as repeated rows, at any scale", {
 test_that("a row of weight 0 affects neither the start nor the centres", {
   for (seed in 1:10) {
     for (init in c("robust", "random", "kmeans++")) {
-      fit <- withr::with_seed(seed, kmed_hybrid(c(0, 0.2, 3, 3.2, 900), 2, init, weights = c(1, 1, 1, 1, 0)))
+      fit <- withr::with_seed(
+        seed, kmed_hybrid(c(0, 0.2, 3, 3.2, 900), 2, init, weights = c(1, 1, 1, 1, 0))
+      )
       expect_lt(max(fit$path), 4)
       expect_setequal(fit$centers, c(0.2, 3.2))
     }
@@ -59,9 +64,17 @@ test_that("partial rows give the twin's result", {
   case <- random_case(301, 6, 4)
   case$x[, -1][sample.int(1505, 300)] <- NA
   twin <- twin_algorithm1(case$x, case$centers)
-  for_each_engine(function(threads) expect_twin(kmed_hybrid(case$x, init = case$centers, na_action = "partial", tol = 0), twin), 1)
+  for_each_engine(
+    function(threads) {
+      expect_twin(kmed_hybrid(case$x, init = case$centers, na_action = "partial", tol = 0), twin)
+    },
+    1
+  )
   fit <- kmed_hybrid(case$x, init = case$centers, na_action = "partial")
-  expect_equal(predict(fit, type = "distance"), as.matrix(stats::dist(rbind(fit$centers, case$x)))[-(1:4), 1:4], ignore_attr = TRUE)
+  expect_equal(
+    predict(fit, type = "distance"),
+    as.matrix(stats::dist(rbind(fit$centers, case$x)))[-(1:4), 1:4], ignore_attr = TRUE
+  )
 })
 
 test_that("with a tenth of the cells missing, the default call is near the true centres' labels", {
@@ -69,7 +82,8 @@ test_that("with a tenth of the cells missing, the default call is near the true 
   excess <- replicate(30, {
     sim <- simulate_subg_mixture(n_out = 40)
     sim$x[stats::runif(length(sim$x)) < 0.1] <- NA
-    mislabel_rate(kmed_hybrid(sim$x, 4, na_action = "partial"), sim$labels) - mislabel_rate(twin_labels(sim$x, sim$centers), sim$labels)
+    mislabel_rate(kmed_hybrid(sim$x, 4, na_action = "partial"), sim$labels) -
+      mislabel_rate(twin_labels(sim$x, sim$centers), sim$labels)
   })
   expect_lt(mean(excess), 0.02)
 })
@@ -79,8 +93,14 @@ test_that("a wholly missing row gets NA, and a wholly missing column an error", 
   fit <- kmed_hybrid(rbind(iris[1:4], NA), 3, na_action = "partial")
   expect_identical(unname(which(is.na(fit$cluster))), 151L)
   expect_identical(predict(fit, rep(NA_real_, 4)), NA_integer_)
-  expect_refusal(kmed_hybrid(cbind(a = 1:3, b = NA), 1, na_action = "partial"), "Column `b` of `x` is wholly missing")
-  expect_refusal(kmed_hybrid(cbind(c(1, NA), c(NA, 1)), 1, na_action = "omit"), "Every row of `x` has a missing value")
+  expect_refusal(
+    kmed_hybrid(cbind(a = 1:3, b = NA), 1, na_action = "partial"),
+    "Column `b` of `x` is wholly missing"
+  )
+  expect_refusal(
+    kmed_hybrid(cbind(c(1, NA), c(NA, 1)), 1, na_action = "omit"),
+    "Every row of `x` has a missing value"
+  )
 })
 
 test_that("scaling ignores units and outliers, and reports centres in the user's units", {
@@ -96,7 +116,9 @@ test_that("scaling ignores units and outliers, and reports centres in the user's
 
 test_that("scaling copes with columns that have no spread", {
   set.seed(7)
-  fit <- kmed_hybrid(cbind(a = stats::rnorm(40), b = 5, c = rep(c(0, 3), c(30, 10))), 2, scale = TRUE)
+  fit <- kmed_hybrid(
+    cbind(a = stats::rnorm(40), b = 5, c = rep(c(0, 3), c(30, 10))), 2, scale = TRUE
+  )
   expect_true(all(is.finite(fit$centers)))
   expect_identical(fit$settings$scale[c("b", "c")], c(b = 1, c = 3))
 })

@@ -9,7 +9,9 @@ test_that("the default call withstands each kind of outlier", {
   set.seed(1)
   draw <- function(...) function() simulate_subg_mixture(sigma = 1, radius = 7, ...)
   expect_lt(mean_mislabeling(draw(n_out = 80, outlier_sd = 20)), 0.01)
-  for (adversary in c("point_mass", "decoy")) expect_lt(mean_mislabeling(draw(n_out = 80, adversary = adversary)), 0.01)
+  for (adversary in c("point_mass", "decoy")) {
+    expect_lt(mean_mislabeling(draw(n_out = 80, adversary = adversary)), 0.01)
+  }
   expect_lt(mean_mislabeling(draw(size = c(400, 200, 60, 40), n_out = 20)), 0.01)
   expect_lt(mean_mislabeling(draw(size = 50, k = 15, n_out = 30, outlier_sd = 20), 3), 0.02)
   expect_lt(mean_mislabeling(draw(d = 150, n_out = 40), 3), 0.01)
@@ -17,21 +19,32 @@ test_that("the default call withstands each kind of outlier", {
 
 test_that("a rare cluster is found in data that has to be sampled", {
   set.seed(2)
-  sim <- simulate_subg_mixture(c(30000, 19750, 250), sigma = 1, centers = diag(10, 3, 6), n_out = 200, outlier_sd = 30)
+  sim <- simulate_subg_mixture(
+    c(30000, 19750, 250), sigma = 1, centers = diag(10, 3, 6), n_out = 200, outlier_sd = 30
+  )
   expect_lt(mislabel_rate(kmed_hybrid(sim$x, 3), sim$labels), 1e-4)
 })
 
 test_that("clusters that are long in the same direction are not cut across", {
   set.seed(3)
   long <- function(n, d) cbind(3 * stats::rnorm(n), stats::rnorm(n) / 2)
-  expect_lt(mean_mislabeling(function() simulate_subg_mixture(c(300, 60), sigma = 1, centers = rbind(0, c(0, 9)), noise = long)), 0.02)
+  expect_lt(
+    mean_mislabeling(
+      function() {
+        simulate_subg_mixture(c(300, 60), sigma = 1, centers = rbind(0, c(0, 9)), noise = long)
+      }
+    ),
+    0.02
+  )
 })
 
 test_that("counts and point masses don't pass for narrow clusters", {
   set.seed(4)
   counts <- c(stats::rpois(600, 3), stats::rpois(200, 25))
   expect_lt(mislabel_rate(kmed_hybrid(counts, 2), rep(1:2, c(600, 200))), 0.01)
-  x <- rbind(matrix(0, 800, 2), matrix(stats::rnorm(200, 8), 100), matrix(stats::rnorm(200, -8), 100))
+  x <- rbind(
+    matrix(0, 800, 2), matrix(stats::rnorm(200, 8), 100), matrix(stats::rnorm(200, -8), 100)
+  )
   expect_identical(mislabel_rate(kmed_hybrid(x, 3), rep(1:3, c(800, 100, 100))), 0)
 })
 
@@ -41,7 +54,9 @@ test_that("the fit ends in the hybrid's own two steps", {
     x <- round(simulate_subg_mixture(d = sample(c(2, 10), 1), n_out = 60)$x, sample(c(0, 15), 1))
     fit <- kmed_hybrid(x, 4)
     expect_identical(fit$cluster, twin_labels(x, fit$centers))
-    expect_identical(fit$centers, twin_centers(x, replace(fit$cluster, fit$outlier, NA), fit$centers))
+    expect_identical(
+      fit$centers, twin_centers(x, replace(fit$cluster, fit$outlier, NA), fit$centers)
+    )
   }
 })
 
@@ -70,7 +85,9 @@ test_that("compact groups of outliers are reported with their sizes", {
   set.seed(8)
   sim <- simulate_subg_mixture(sigma = 1, n_out = 40, outlier_sd = 2, outlier_norm = 50)
   fit <- kmed_hybrid(sim$x, 4)
-  expect_output(print(fit), "a compact group of 40 rows. If it is a cluster, try k = 5", fixed = TRUE)
+  expect_output(
+    print(fit), "a compact group of 40 rows. If it is a cluster, try k = 5", fixed = TRUE
+  )
   expect_output(print(summary(fit)), "a compact group of 40 rows")
   expect_setequal(kmed_hybrid(rbind(sim$x, matrix(-900, 25, 10)), 4)$outlier_groups$size, c(40, 25))
 })

@@ -3,7 +3,10 @@
 expect_exact <- function(x, centers, max_iter = 6) {
   twin <- twin_algorithm1(x, centers, max_iter = max_iter)
   for_each_engine(function(threads) {
-    expect_twin(quietly(kmed_hybrid(x, init = centers, tol = 0, max_iter = max_iter, threads = threads)), twin)
+    expect_twin(
+      quietly(kmed_hybrid(x, init = centers, tol = 0, max_iter = max_iter, threads = threads)),
+      twin
+    )
   }, threads = 2)
 }
 
@@ -40,7 +43,9 @@ test_that("the filter hands ties and near ties to the exact kernel", {
 test_that("the filter stays exact beyond the range and precision of single floats", {
   set.seed(5)
   case <- random_case(2000, 6, 12, digits = 15)
-  for (change in list(function(x) x + 1e9, function(x) x * 1e-25, function(x) x * 1e17, function(x) x * 1e30)) {
+  for (change in list(
+    function(x) x + 1e9, function(x) x * 1e-25, function(x) x * 1e17, function(x) x * 1e30
+  )) {
     expect_exact(change(case$x), change(case$centers))
   }
   case$x[1:40, 1] <- 10^(11:50)

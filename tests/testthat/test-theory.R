@@ -1,8 +1,13 @@
-worked <- list(x = matrix(c(-1, 0, 1, 9, 10, 11, 12, 50)), labels = c(1, 1, 1, 2, 2, 2, 2, NA), centers = matrix(c(0, 10)))
+worked <- list(
+  x = matrix(c(-1, 0, 1, 9, 10, 11, 12, 50)), labels = c(1, 1, 1, 2, 2, 2, 2, NA),
+  centers = matrix(c(0, 10))
+)
 
 test_that("the quantities match a worked example", {
   theory <- kmed_theory(kmed_hybrid(worked$x, init = c(14, 5)), worked, sigma = 2)
-  expect_equal(unclass(theory)[c("delta", "snr", "alpha")], list(delta = 10, snr = 2.5, alpha = 3 / 7))
+  expect_equal(
+    unclass(theory)[c("delta", "snr", "alpha")], list(delta = 10, snr = 2.5, alpha = 3 / 7)
+  )
   expect_equal(theory$optimal_rate, exp(-3.125))
   expect_equal(theory$center_error, c(0, 1))
   expect_equal(theory$steps$Lambda, c(0.5, 0.2, 0.1, 0.1, NA))

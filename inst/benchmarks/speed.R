@@ -1,0 +1,150 @@
+# Times kmed_hybrid() against its peers, on 2 threads. Takes about ten minutes and 5 GB.
+here <- dirname(sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE)))
+source(file.path(here, "common.R"))
+Sys.setenv(OMP_NUM_THREADS = 2)
+# These slow a current OpenBLAS down.
+Sys.unsetenv(c("OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE"))
+
+#' Seconds for 20 steps, from the pace of a run that may end sooner
+#' @param code Expression that fits.
+#' @param steps Function of its value: the steps taken.
+per_20_steps <- function(code, steps = function(fit) min(fit$iter, 20)) {
+  seconds(code) / steps(code) * 20
+}
+
+# Each timer takes data from shuffled_mixture(), and returns seconds for 20 steps.
+time_ours <- function(data, ...) per_20_steps(fixed_steps(data$x, data$start, ...))
+
+time_lloyd <- function(data) {
+  per_20_steps(stats::kmeans(data$x, data$start, 20, algorithm = "Lloyd"))
+}
+
+# The input check reads the matrix once, on the same threads.
+time_floor <- function(data) seconds(for (step in 1:20) kmedhybrid:::core_all_finite(data$x, 2))
+
+time_clusterr <- function(data) {
+  seconds(
+    ClusterR::KMeans_arma(data$x, nrow(data$start), 20, "keep_existing", CENTROIDS = data$start + 0)
+  )
+}
+
+time_flexclust <- function(data) {
+  family <- flexclust::kccaFamily(dist = flexclust::distEuclidean, cent = flexclust::centMedian)
+  10 * seconds(
+    flexclust::kcca(data$x, data$start, family, control = list(iter.max = 2), simple = TRUE)
+  )
+}
+
+python <- Find(function(path) {
+  nzchar(path) &&
+    suppressWarnings(system2(path, c("-c", shQuote("import sklearn")), stderr = FALSE)) == 0
+}, c("/usr/bin/python3", Sys.which("python3")))
+if (is.null(python)) message("Skipping scikit-learn, which is not installed.")
+
+time_sklearn <- function(data) {
+  path <- tempfile()
+  on.exit(unlink(path))
+  writeBin(as.vector(t(rbind(data$start, data$x))), path)
+  arguments <- c(shQuote(c(file.path(here, "sklearn_kmeans.py"), path)), rev(dim(data$start)))
+  20 * as.numeric(system2(python, arguments, stdout = TRUE))
+}
+
+#' @param timers Named list of timers.
+#' @param data List from `shuffled_mixture()`.
+race <- function(timers, data) interleave(lapply(timers, function(timer) function() timer(data)))
+
+#' The most memory that a fit takes beyond its input, and the limit, in MB
+#' @param data List from `shuffled_mixture()`.
+#' @param ... Further arguments of `kmed_hybrid()`.
+peak_memory <- function(data, ...) {
+  # A new process has no freed memory to reuse. Writing 5 to clear_refs resets its peak.
+  cl <- parallel::makeCluster(1)
+  on.exit(parallel::stopCluster(cl))
+  parallel::clusterCall(cl, function(memory_mb, x, ...) {
+    loadNamespace("kmedhybrid")
+    gc()
+    if (file.exists("/proc/self/clear_refs")) writeLines("5", "/proc/self/clear_refs")
+    before <- memory_mb("VmRSS")
+    suppressWarnings(kmedhybrid::kmed_hybrid(x, ...))
+    c(memory_mb("VmHWM") - before, (2 * length(x) + 64 * nrow(x)) / 1e6)
+  }, `environment<-`(memory_mb, baseenv()), data$x, ...)[[1]]
+}
+
+set.seed(1)
+shapes <- list(
+  "1e6 x 16, k = 10" = shuffled_mixture(1e6, 16, 10),
+  "1e6 x 2, k = 20" = shuffled_mixture(1e6, 2, 20, 0.5),
+  "1e5 x 128, k = 50" = shuffled_mixture(1e5, 128, 50)
+)
+timers <- Filter(Negate(is.null), list(
+  kmedhybrid = time_ours, floor = time_floor, sklearn = if (!is.null(python)) time_sklearn,
+  kmeans = time_lloyd, ClusterR = if (has_peer("ClusterR")) time_clusterr,
+  flexclust = if (has_peer("flexclust")) time_flexclust
+))
+save_result(
+  data.frame(shape = names(shapes), t(sapply(shapes, race, timers = timers))), "peers", here
+)
+
+main <- shapes[[1]]
+dirty <- shuffled_mixture(950000, 16, 10, n_out = 50000)
+small <- shuffled_mixture(400, 10, 4, 2, n_out = 60)
+large <- shuffled_mixture(1e7, 16, 10)
+# One small fit is too quick to time, and its steps vary with the start.
+starts <- replicate(500, small$x[sample.int(460, 4), ], simplify = FALSE)
+time_small <- function(fit) function() 1000 * seconds(lapply(starts, fit)) / length(starts)
+ours_small <- time_small(function(start) kmed_hybrid(small$x, init = start))
+time_sample <- function(fit, times) {
+  function() 1000 * seconds(replicate(times, fit(small$x, 4))) / times
+}
+pairs <- list(
+  "2 threads against 1 (s)" = c(
+    function() time_ours(main), function() time_ours(main, threads = 1)
+  ),
+  "1e7 rows against 1e6 (s)" = c(function() time_ours(large), function() time_ours(main)),
+  "Default call against kmeans(x, 10), 1e6 x 16, 5% outliers (s)" = c(
+    function() seconds(kmed_hybrid(dirty$x, 10)), function() seconds(stats::kmeans(dirty$x, 10))
+  ),
+  "Algorithm 1 against kmeans(), 460 x 10 (ms)" = c(
+    ours_small, time_small(function(start) stats::kmeans(small$x, start, 100))
+  ),
+  "Algorithm 1 against kmeans() Lloyd, 460 x 10 (ms)" = c(
+    ours_small, time_small(function(start) stats::kmeans(small$x, start, 100, algorithm = "Lloyd"))
+  ),
+  "Default call against tclust::tkmeans(), 460 x 10 (ms)" = if (has_peer("tclust")) {
+    c(time_sample(kmed_hybrid, 50), time_sample(tclust::tkmeans, 5))
+  }
+)
+figures <- lapply(Filter(Negate(is.null), pairs), interleave)
+rm(large)
+for (shape in names(shapes)) {
+  figures[[paste0("Extra memory against its limit, ", shape, " (MB)")]] <-
+    peak_memory(shapes[[shape]], init = shapes[[shape]]$start, tol = 0, max_iter = 20)
+}
+figures[["Extra memory against its limit, default call (MB)"]] <- peak_memory(dirty, 10)
+figures <- do.call(rbind, figures)
+save_result(
+  data.frame(comparison = rownames(figures), first = figures[, 1], second = figures[, 2]), "pairs",
+  here
+)
+
+#' @param change Function of a matrix.
+#' @param data List from `shuffled_mixture()`.
+altered <- function(change, data = shuffled_mixture(2e5, 16, 10)) {
+  x <- change(data$x)
+  distinct <- unique(x[sample.int(nrow(x), 5000), , drop = FALSE])
+  list(x = x, start = distinct[seq_len(nrow(data$start)), , drop = FALSE])
+}
+awkward <- list(
+  "Sorted rows" = altered(function(x) x[order(x[, 1]), ]),
+  "Heavy ties" = altered(function(x) sign(round(x / 3))),
+  "Integer data" = altered(function(x) `storage.mode<-`(round(10 * x), "integer")),
+  "Cauchy noise" = shuffled_mixture(2e5, 16, 10, noise = function(n, d) stats::rcauchy(n * d)),
+  "One giant cluster" = local({
+    sim <- simulate_subg_mixture(c(199100, rep(100, 9)), d = 16, sigma = 0.5)
+    list(x = sim$x, start = sim$centers + stats::rnorm(160, sd = 0.5))
+  }),
+  "d = 1" = shuffled_mixture(2e5, 1, 10),
+  "k = 1,000" = shuffled_mixture(2e4, 16, 1000)
+)
+times <- sapply(awkward, race, timers = list(kmedhybrid = time_ours, kmeans = time_lloyd))
+save_result(data.frame(data = names(awkward), t(times)), "awkward", here)
