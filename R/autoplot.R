@@ -8,7 +8,8 @@ autoplot.kmed <- function(object, data = NULL, ...) {
     ggplot2::geom_point(ggplot2::aes(colour = .data$cluster, shape = .data$kind)) +
     ggplot2::geom_point(data = view$centers, shape = 21, fill = "white", size = 6) +
     ggplot2::geom_text(
-      ggplot2::aes(label = .data$cluster), view$centers, size = 3, fontface = "bold"
+      ggplot2::aes(label = .data$cluster), view$centers,
+      size = 3, fontface = "bold"
     ) +
     ggplot2::scale_colour_manual(values = cluster_colours(k), drop = FALSE, guide = "none") +
     ggplot2::scale_shape_manual(NULL, values = view_shapes) +

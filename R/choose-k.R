@@ -46,7 +46,8 @@ choose_k <- function(x, k = 1:10, ..., min_size = 0.2, weights = NULL, scale = F
   complete <- search_sample(rows, chosen, threads)
   table <- do.call(rbind, lapply(k, function(one) {
     fit <- suppressWarnings(
-      kmed_hybrid(sample$x, one, ..., na_action = na_action), classes = "kmedhybrid_warning"
+      kmed_hybrid(sample$x, one, ..., na_action = na_action),
+      classes = "kmedhybrid_warning"
     )
     judge_fit(fit, complete, rows$unit)
   }))

@@ -39,7 +39,8 @@ describe <- function(value) {
 #' @noRd
 format_count <- function(count) {
   format(
-    count, big.mark = if (getOption("OutDec") == ",") " " else ",", scientific = FALSE, trim = TRUE
+    count,
+    big.mark = if (getOption("OutDec") == ",") " " else ",", scientific = FALSE, trim = TRUE
   )
 }
 

@@ -33,16 +33,17 @@ compare_algorithms <- function(sim, starts = c("random", "omniscient"), with_def
 settings_grid <- function(x, panel = "") expand.grid(x = x, panel = panel, stringsAsFactors = FALSE)
 
 draw_sweep <- function(sweep, x) {
-  far_group <- function(sigma, n_out) {
-    simulate_subg_mixture(sigma = sigma, n_out = n_out, outlier_sd = 2, outlier_norm = x)
+  far_group <- function(sigma, n_out, distance) {
+    simulate_subg_mixture(sigma = sigma, n_out = n_out, outlier_sd = 2, outlier_norm = distance)
   }
   switch(sweep,
     share = simulate_subg_mixture(n_out = round(100 * x)),
     sd = simulate_subg_mixture(n_out = 60, outlier_sd = x),
     dimension = simulate_subg_mixture(d = x, n_out = 60),
-    location = far_group(1, 40),
-    "location, sigma 1" = far_group(1, 60),
-    "location, sigma 2" = far_group(2, 60)
+    location = far_group(1, 40, x),
+    # The authors' stored curves are those of outliers this much nearer than their axis says.
+    "location, sigma 1" = far_group(1, 60, x / sqrt(10)),
+    "location, sigma 2" = far_group(2, 60, x / sqrt(10))
   )
 }
 
@@ -60,8 +61,9 @@ sweep_design <- function(sweep, x_label) {
 
 authors_trial <- function(setting, ...) {
   compare_algorithms(
-    draw_sweep(setting$panel, setting$x), "omniscient", tol = 1e-4, max_iter = 50,
-    median = "midpoint"
+    draw_sweep(setting$panel, setting$x), "omniscient",
+    measure = function(fit, sim) mislabel_rate(fit, sim$labels, match = FALSE),
+    tol = 1e-4, max_iter = 50, median = "midpoint"
   )
 }
 
@@ -125,7 +127,8 @@ draw_pair <- function(x, direction, adversary = "none", size = 500) {
     return(simulate_subg_mixture(size, sigma = 1, centers = centers))
   }
   simulate_subg_mixture(
-    size, sigma = 1, centers = centers, n_out = size / 5, adversary = sub(" ", "_", adversary)
+    size,
+    sigma = 1, centers = centers, n_out = size / 5, adversary = sub(" ", "_", adversary)
   )
 }
 

@@ -26,7 +26,8 @@ plot_experiment <- function(results) {
   styles <- method_styles[method_styles$label %in% curves$method, ]
   style <- function(aesthetic, values) {
     ggplot2::scale_discrete_manual(
-      aesthetic, name = NULL, values = stats::setNames(values, styles$label)
+      aesthetic,
+      name = NULL, values = stats::setNames(values, styles$label)
     )
   }
   ggplot2::ggplot(curves, ggplot2::aes(.data$x, .data$mean, colour = .data$method)) +

@@ -29,14 +29,16 @@ plot.kmed <- function(x, data = NULL, ...) {
   }
   do.call(graphics::plot.default, utils::modifyList(defaults, list(...)))
   graphics::points(
-    points$x, points$y, col = colours[points$cluster], pch = view_shapes[points$kind], cex = 0.7
+    points$x, points$y,
+    col = colours[points$cluster], pch = view_shapes[points$kind], cex = 0.7
   )
   graphics::points(view$centers$x, view$centers$y, pch = 21, bg = "white", cex = 2.4)
   graphics::text(view$centers$x, view$centers$y, view$centers$cluster, cex = 0.8, font = 2)
   kinds <- levels(droplevels(points$kind))
   if (length(kinds) > 1) {
     graphics::legend(
-      "bottom", kinds, pch = view_shapes[kinds], horiz = TRUE, bty = "n", cex = 0.8,
+      "bottom", kinds,
+      pch = view_shapes[kinds], horiz = TRUE, bty = "n", cex = 0.8,
       inset = c(0, 1), xpd = TRUE
     )
   }

@@ -39,7 +39,8 @@
 kmed_shards <- function(cl, sources, read = readRDS) {
   check_shard_arguments(cl, sources, read)
   shards <- structure(
-    list(cl = cl, id = unique_id(), workers = greet_workers(cl)), class = "kmed_shards"
+    list(cl = cl, id = unique_id(), workers = greet_workers(cl)),
+    class = "kmed_shards"
   )
   owner <- ceiling(seq_along(sources) * min(length(cl), length(sources)) / length(sources))
   shares <- lapply(seq_along(cl), function(worker) which(owner == worker))

@@ -78,7 +78,8 @@ plot.kmed_theory <- function(x, ...) {
   on.exit(graphics::par(old))
   panel <- function(values, label, level, meaning) {
     graphics::plot(
-      x$steps$step, values, type = "b", pch = 16, xlab = "Step", ylab = label,
+      x$steps$step, values,
+      type = "b", pch = 16, xlab = "Step", ylab = label,
       ylim = range(0, values, level, finite = TRUE)
     )
     graphics::abline(h = level, lty = 2)

@@ -51,10 +51,12 @@ familiar_scenarios <- function() {
     "Far group of 60" = simulated(n_out = 60, outlier_sd = 2, outlier_norm = 100),
     "Point mass of 80" = simulated(sigma = 1, n_out = 80, adversary = "point_mass"),
     "Sizes 400, 200, 60, 40" = simulated(
-      c(400, 200, 60, 40), sigma = 1, radius = 8, n_out = 20, outlier_sd = 20
+      c(400, 200, 60, 40),
+      sigma = 1, radius = 8, n_out = 20, outlier_sd = 20
     ),
     "Uniform clusters of 600, 300, 40" = simulated(
-      c(600, 300, 40), d = 2, sigma = 1, radius = 15, noise = "uniform"
+      c(600, 300, 40),
+      d = 2, sigma = 1, radius = 15, noise = "uniform"
     ),
     "Letters A, C, F with 40 J" = sampled(
       letter[-1], letter$lettr, c(A = 100, C = 100, F = 100), "J", 40
@@ -82,22 +84,27 @@ unseen_scenarios <- function() {
   }
   list(
     "k = 35 in d = 6, sizes 30 to 200" = simulated(
-      seq(30, 200, by = 5), d = 6, sigma = 1, radius = 14, n_out = 25, outlier_sd = 40
+      seq(30, 200, by = 5),
+      d = 6, sigma = 1, radius = 14, n_out = 25, outlier_sd = 40
     ),
     "d = 500, 3 clusters of 40" = simulated(40, 3, 500, 1, radius = 7, n_out = 15, outlier_sd = 3),
     "Log-normal noise, 500 and 120" = simulated(
-      c(500, 120), d = 3, sigma = 1, radius = 6, noise = lognormal, n_out = 30, outlier_sd = 30
+      c(500, 120),
+      d = 3, sigma = 1, radius = 6, noise = lognormal, n_out = 30, outlier_sd = 30
     ),
     "Poisson counts with typos" = with_typos(counts, 20),
     "Correlated noise, k = 6" = simulated(
-      70, 6, 7, 1.2, radius = 6, noise = correlated, n_out = 40, outlier_sd = 15
+      70, 6, 7, 1.2,
+      radius = 6, noise = correlated, n_out = 40, outlier_sd = 15
     ),
     "Four groups of 30 outliers" = simulated(130, 3, 4, 1, n_out = 120, adversary = far_groups),
     "Two clusters of 6, 2 outliers" = simulated(
-      6, 2, 2, 1, centers = rbind(c(0, 0), c(5, 4)), n_out = 2, outlier_sd = 50
+      6, 2, 2, 1,
+      centers = rbind(c(0, 0), c(5, 4)), n_out = 2, outlier_sd = 50
     ),
     "30 rows beside 3,000" = simulated(
-      c(3000, 30), sigma = 1, centers = rbind(rep(0, 5), rep(3.5, 5)), n_out = 12, outlier_sd = 25
+      c(3000, 30),
+      sigma = 1, centers = rbind(rep(0, 5), rep(3.5, 5)), n_out = 12, outlier_sd = 25
     ),
     "Breast cancer with typos" = with_typos(
       sampled(data.matrix(cancer[2:10]), cancer$Class, c(benign = 400, malignant = 200)), 25

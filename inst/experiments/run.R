@@ -14,7 +14,8 @@ for (option in arguments[is_option]) {
   parts <- regmatches(option, regexec("^--(reps|workers|digits|out)=(.+)$", option))[[1]]
   if (length(parts) == 0) {
     stop(
-      "Unknown option ", option, ". Use --reps=, --workers=, --digits= or --out=.", call. = FALSE
+      "Unknown option ", option, ". Use --reps=, --workers=, --digits= or --out=.",
+      call. = FALSE
     )
   }
   settings[[parts[2]]] <- parts[3]

@@ -7,7 +7,8 @@ test_that("every kernel and thread count equals the twin on random shapes", {
     estimate <- if (median == "upper") upper_median else midpoint_median
     hybrid <- twin_algorithm1(case$x, case$centers, estimate = estimate, tol = tol)
     l1 <- twin_algorithm1(
-      case$x, case$centers, metric = "manhattan", estimate = estimate, tol = tol
+      case$x, case$centers,
+      metric = "manhattan", estimate = estimate, tol = tol
     )
     for_each_engine(function(threads) {
       fit <- function(method) {
@@ -32,7 +33,8 @@ test_that("data large enough for threads, brackets and the filter equals the twi
       expect_twin(
         quietly(
           kmed_hybrid(
-            case$x, init = case$centers, median = median, tol = 0, max_iter = 12, threads = threads
+            case$x,
+            init = case$centers, median = median, tol = 0, max_iter = 12, threads = threads
           )
         ),
         twin

@@ -16,7 +16,8 @@ test_that("a small cluster counts once min_size allows it", {
 test_that("untidy and tiny tables work, and the result prints and plots", {
   set.seed(3)
   choice <- choose_k(
-    rbind(faithful, c(NA, 50), NA), 1:4, scale = TRUE, na_action = "partial", median = "midpoint"
+    rbind(faithful, c(NA, 50), NA), 1:4,
+    scale = TRUE, na_action = "partial", median = "midpoint"
   )
   expect_output(print(choice), "Recommended: k = 2")
   withr::local_pdf(NULL)

@@ -2,7 +2,8 @@ twin_embedding <- function(x, k, alpha, beta) {
   gaps <- unname(as.matrix(stats::dist(x)))
   reach <- vapply(seq_len(nrow(x)), function(i) stats::quantile(gaps[i, -i], beta), numeric(1))
   eigen(
-    (gaps < stats::quantile(reach, 1 - alpha)) + 0, symmetric = TRUE
+    (gaps < stats::quantile(reach, 1 - alpha)) + 0,
+    symmetric = TRUE
   )$vectors[, seq_len(k), drop = FALSE]
 }
 
@@ -12,7 +13,8 @@ test_that("the embedding equals its twin", {
     for (k in c(1, 3)) {
       x <- simulate_subg_mixture(size, 3, n_out = size %/% 4)$x
       expect_equal(
-        abs(embed_robust_lp(x, k, 0.3, 0.2)), abs(twin_embedding(x, k, 0.3, 0.2)), tolerance = 1e-6
+        abs(embed_robust_lp(x, k, 0.3, 0.2)), abs(twin_embedding(x, k, 0.3, 0.2)),
+        tolerance = 1e-6
       )
     }
   }

@@ -43,7 +43,8 @@ test_that("factoextra draws fits and compares k", {
   expect_identical(as.integer(factoextra::fviz_cluster(fit)$data$cluster), fit$cluster)
   expect_identical(nrow(factoextra::fviz_cluster(list(data = x, cluster = fit$cluster))$data), 150L)
   widths <- factoextra::fviz_nbclust(
-    scale(faithful), kmed_hybrid, method = "silhouette", k.max = 4
+    scale(faithful), kmed_hybrid,
+    method = "silhouette", k.max = 4
   )$data
   expect_identical(which.max(widths$y), 2L)
 })
@@ -62,7 +63,8 @@ test_that("fpc bootstraps a fit", {
   set.seed(1)
   boot <- function(...) {
     fpc::clusterboot(
-      rbind(scale(faithful), 50), B = 5, clustermethod = kmed_cbi, k = 2, count = FALSE, ...
+      rbind(scale(faithful), 50),
+      B = 5, clustermethod = kmed_cbi, k = 2, count = FALSE, ...
     )
   }
   expect_gt(min(boot()$bootmean), 0.9)
@@ -73,7 +75,8 @@ test_that("tidyclust's numbering is consistent, and the engine registers in eith
   skip_if_not_installed("tidyclust")
   set.seed(1)
   model <- tidyclust::set_engine(
-    tidyclust::k_means(num_clusters = 3), "kmedhybrid", median = "midpoint"
+    tidyclust::k_means(num_clusters = 3), "kmedhybrid",
+    median = "midpoint"
   )
   fitted <- tidyclust::fit(model, ~., data = iris[1:4])
   assigned <- tidyclust::extract_cluster_assignment(fitted)$.cluster

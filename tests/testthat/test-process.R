@@ -62,7 +62,8 @@ test_that("an interrupt ends a long fit, and R lives on", {
       x[seq_len(k), ]
     }
     tryCatch(
-      kmedhybrid::kmed_hybrid(x, 500, start, nstart = 1e4), interrupt = function(e) "stopped"
+      kmedhybrid::kmed_hybrid(x, 500, start, nstart = 1e4),
+      interrupt = function(e) "stopped"
     )
   }, list(started))
   for (wait in 1:600) if (!file.exists(started)) Sys.sleep(0.1)

@@ -73,7 +73,8 @@ test_that("partial rows give the twin's result", {
   fit <- kmed_hybrid(case$x, init = case$centers, na_action = "partial")
   expect_equal(
     predict(fit, type = "distance"),
-    as.matrix(stats::dist(rbind(fit$centers, case$x)))[-(1:4), 1:4], ignore_attr = TRUE
+    as.matrix(stats::dist(rbind(fit$centers, case$x)))[-(1:4), 1:4],
+    ignore_attr = TRUE
   )
 })
 
@@ -117,7 +118,8 @@ test_that("scaling ignores units and outliers, and reports centres in the user's
 test_that("scaling copes with columns that have no spread", {
   set.seed(7)
   fit <- kmed_hybrid(
-    cbind(a = stats::rnorm(40), b = 5, c = rep(c(0, 3), c(30, 10))), 2, scale = TRUE
+    cbind(a = stats::rnorm(40), b = 5, c = rep(c(0, 3), c(30, 10))), 2,
+    scale = TRUE
   )
   expect_true(all(is.finite(fit$centers)))
   expect_identical(fit$settings$scale[c("b", "c")], c(b = 1, c = 3))

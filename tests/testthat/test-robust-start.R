@@ -20,7 +20,8 @@ test_that("the default call withstands each kind of outlier", {
 test_that("a rare cluster is found in data that has to be sampled", {
   set.seed(2)
   sim <- simulate_subg_mixture(
-    c(30000, 19750, 250), sigma = 1, centers = diag(10, 3, 6), n_out = 200, outlier_sd = 30
+    c(30000, 19750, 250),
+    sigma = 1, centers = diag(10, 3, 6), n_out = 200, outlier_sd = 30
   )
   expect_lt(mislabel_rate(kmed_hybrid(sim$x, 3), sim$labels), 1e-4)
 })
@@ -86,7 +87,8 @@ test_that("compact groups of outliers are reported with their sizes", {
   sim <- simulate_subg_mixture(sigma = 1, n_out = 40, outlier_sd = 2, outlier_norm = 50)
   fit <- kmed_hybrid(sim$x, 4)
   expect_output(
-    print(fit), "a compact group of 40 rows. If it is a cluster, try k = 5", fixed = TRUE
+    print(fit), "a compact group of 40 rows. If it is a cluster, try k = 5",
+    fixed = TRUE
   )
   expect_output(print(summary(fit)), "a compact group of 40 rows")
   expect_setequal(kmed_hybrid(rbind(sim$x, matrix(-900, 25, 10)), 4)$outlier_groups$size, c(40, 25))

@@ -6,7 +6,8 @@ local_cluster <- function(engine, env = parent.frame()) {
     withr::with_options(
       list(socketOptions = "no-delay"),
       parallel::makeCluster(
-        2, rscript_args = c("-e", shQuote("options(socketOptions = 'no-delay')"))
+        2,
+        rscript_args = c("-e", shQuote("options(socketOptions = 'no-delay')"))
       )
     )
   }
@@ -38,13 +39,15 @@ for (engine in c("PSOCK", "mirai")) {
     set.seed(1)
     for (count in 1:7) {
       case <- random_case(
-        c(40, 900, 15000)[count %% 3 + 1], 3, 4, digits = c(15, 0)[count %% 2 + 1]
+        c(40, 900, 15000)[count %% 3 + 1], 3, 4,
+        digits = c(15, 0)[count %% 2 + 1]
       )
       if (count > 4) case$x <- case$x[order(case$x[, 1]), ]
       shards <- kmed_shards(cl, write_shards(case$x, count))
       expect_same_fit(shards, case$x, init = case$centers, tol = 0, max_iter = 8)
       expect_same_fit(
-        shards, case$x, init = rbind(case$centers, 1e6), median = "midpoint", max_iter = 8,
+        shards, case$x,
+        init = rbind(case$centers, 1e6), median = "midpoint", max_iter = 8,
         method = kmed_l1
       )
     }
@@ -54,7 +57,8 @@ for (engine in c("PSOCK", "mirai")) {
     cl <- local_cluster(engine)
     set.seed(2)
     sim <- simulate_subg_mixture(
-      c(12000, 5000, 600), sigma = 1, centers = diag(9, 3), n_out = 200, adversary = "decoy"
+      c(12000, 5000, 600),
+      sigma = 1, centers = diag(9, 3), n_out = 200, adversary = "decoy"
     )
     shards <- kmed_shards(cl, write_shards(sim$x, 5))
     expect_output(print(shards), "17,800 rows and 3 columns, from 5 sources on 2 workers")
@@ -105,7 +109,8 @@ for (engine in c("PSOCK", "mirai")) {
       x[c(1, 51, 101), ]
     }
     expect_error(
-      kmed_hybrid(shards, 3, deadly_start), "(?s)Worker 2 .*part2.rds", perl = TRUE,
+      kmed_hybrid(shards, 3, deadly_start), "(?s)Worker 2 .*part2.rds",
+      perl = TRUE,
       class = "kmedhybrid_error"
     )
     kill(1)

@@ -1,7 +1,8 @@
 test_that("the simulator follows the paper's model", {
   set.seed(1)
   sim <- simulate_subg_mixture(
-    c(3000, 1000), sigma = c(1, 3), d = 5, n_out = 2000, outlier_sd = 4, outlier_norm = 50
+    c(3000, 1000),
+    sigma = c(1, 3), d = 5, n_out = 2000, outlier_sd = 4, outlier_norm = 50
   )
   expect_named(sim, c("x", "labels", "centers"))
   expect_identical(sim$labels, rep(c(1L, 2L, NA), c(3000, 1000, 2000)))
@@ -27,7 +28,8 @@ test_that("adversaries see the clean sample, and do what they are named for", {
   set.seed(3)
   draw <- function(adversary) {
     simulate_subg_mixture(
-      c(200, 100), sigma = 1, centers = rbind(c(0, 0), c(10, 0)), n_out = 60, adversary = adversary
+      c(200, 100),
+      sigma = 1, centers = rbind(c(0, 0), c(10, 0)), n_out = 60, adversary = adversary
     )
   }
   copied <- draw(function(x, labels, centers, n_out) x[labels == 2, ][seq_len(n_out), ])$x
