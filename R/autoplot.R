@@ -4,6 +4,7 @@ autoplot.kmed <- function(object, data = NULL, ...) {
   view <- cluster_view(object, data)
   k <- length(object$size)
   view$points$cluster <- factor(view$points$cluster, seq_len(k))
+  legend <- if (all(view$points$kind == "kept")) "none" else "legend"
   ggplot2::ggplot(view$points, ggplot2::aes(.data$x, .data$y)) +
     ggplot2::geom_point(ggplot2::aes(colour = .data$cluster, shape = .data$kind)) +
     ggplot2::geom_point(data = view$centers, shape = 21, fill = "white", size = 6) +
@@ -12,7 +13,8 @@ autoplot.kmed <- function(object, data = NULL, ...) {
       size = 3, fontface = "bold"
     ) +
     ggplot2::scale_colour_manual(values = cluster_colours(k), drop = FALSE, guide = "none") +
-    ggplot2::scale_shape_manual(NULL, values = view_shapes) +
+    ggplot2::scale_shape_manual(NULL, values = view_shapes, guide = legend) +
+    (if (ncol(object$centers) == 1) ggplot2::scale_y_continuous(breaks = seq_len(k))) +
     ggplot2::labs(
       x = view$axes[1], y = view$axes[2], title = method_name(object),
       caption = if (nzchar(view$note)) view$note

@@ -60,7 +60,7 @@ check_distinct <- function(rows, k) {
 }
 
 read_init <- function(init, rows) {
-  if (identical(init, "iod")) init <- iod_start()
+  if (identical(init, "iod") || identical(init, iod_start)) init <- iod_start()
   if (is.function(init)) {
     list(type = if (inherits(init, "kmed_iod")) "iod" else "function", draw = init)
   } else if (is_string(init)) {

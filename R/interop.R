@@ -45,15 +45,18 @@ kmed_cbi <- function(data, k, ..., outliers_apart = FALSE) {
 }
 
 #' @exportS3Method cluster::silhouette
-silhouette.kmed <- function(x, dist, ...) {
+silhouette.kmed <- function(x, dist = dmatrix, dmatrix = NULL, ...) {
   check_has_rows(x, "`silhouette()`")
   used <- !is.na(x$cluster)
-  if (missing(dist)) {
-    return(cluster::silhouette(x$cluster[used], ...))
+  if (is.matrix(dist) && nrow(dist) == ncol(dist)) dist <- stats::as.dist(dist)
+  # cluster's own code can crash on anything else.
+  if (!inherits(dist, "dist") || !attr(dist, "Size") %in% c(length(used), sum(used))) {
+    abort(
+      "{.arg dist} must hold the distances between the fit's rows, not {describe(dist)}.",
+      "Pass {.code dist(x)} of the {length(used)} rows that were fitted."
+    )
   }
-  if (!all(used) && isTRUE(attr(dist, "Size") == length(used))) {
-    dist <- stats::as.dist(as.matrix(dist)[used, used])
-  }
+  if (attr(dist, "Size") > sum(used)) dist <- stats::as.dist(as.matrix(dist)[used, used])
   cluster::silhouette(x$cluster[used], dist, ...)
 }
 

@@ -8,7 +8,8 @@
 #' @param x,object A fit of class `"kmed"`.
 #' @param data Matrix or data frame of rows to draw. By default those that the fit kept: all of a
 #'   small table, or a sample of a large one.
-#' @param ... For `plot()`, arguments of [graphics::plot.default()], such as `main`.
+#' @param ... For `plot()`, arguments of [graphics::plot.default()] for the frame, such as `main`.
+#' @param col Vector of colours, recycled over the clusters; or `NULL`.
 #' @return `plot()` returns `x`, invisibly. `autoplot()` returns a ggplot.
 #' @examples
 #' set.seed(1)
@@ -16,10 +17,10 @@
 #' plot(fit)
 #' if (requireNamespace("ggplot2", quietly = TRUE)) ggplot2::autoplot(fit)
 #' @export
-plot.kmed <- function(x, data = NULL, ...) {
+plot.kmed <- function(x, data = NULL, col = NULL, ...) {
   view <- cluster_view(x, data)
   points <- view$points
-  colours <- cluster_colours(length(x$size))
+  colours <- if (is.null(col)) cluster_colours(length(x$size)) else rep_len(col, length(x$size))
   defaults <- list(
     x = NA, xlim = view$limits[, 1], ylim = view$limits[, 2], xlab = view$axes[1],
     ylab = view$axes[2], main = method_name(x), sub = view$note, cex.sub = 0.8

@@ -17,8 +17,10 @@ new_rows <- function(x, weights = NULL, factor = rep(1, ncol(x)), has_missing = 
 prepare_rows <- function(x, weights, scale, na_action, threads) {
   input <- as_numeric_matrix(x)
   if (nrow(input) == 0) abort("{.arg x} has no rows.", "Pass at least one.")
-  rows <- usable_rows(input, na_action, threads, "x")
-  if (!is.null(rows$used) || rows$has_missing) check_enough_observed(input, rows)
+  rows <- usable_rows(input, na_action, threads, "x", fitting = TRUE)
+  if (nrow(rows$x) == 0) {
+    abort("Every row of {.arg x} has a missing value.", "Set {.code na_action = \"partial\"}.")
+  }
   rows["weights"] <- list(check_weights(weights, nrow(input), rows$used))
   if (check_flag(scale, "scale")) {
     rows$scale <- column_spreads(rows)
@@ -39,8 +41,9 @@ column_factors <- function(scale, unit, d) {
 #' @param na_action String.
 #' @param threads Whole number.
 #' @param arg String: the name of `x`.
+#' @param fitting Flag: must every column have a value?
 #' @noRd
-usable_rows <- function(x, na_action, threads, arg) {
+usable_rows <- function(x, na_action, threads, arg, fitting = FALSE) {
   if (core_all_finite(x, threads)) {
     return(new_rows(x, has_missing = FALSE))
   }
@@ -48,6 +51,7 @@ usable_rows <- function(x, na_action, threads, arg) {
     is.infinite(x), x, arg, "an infinite value", "Remove the row, or set the value to NA."
   )
   missing <- is.na(x)
+  if (fitting) check_no_blank_column(missing)
   if (na_action == "fail") {
     abort_at_first(
       missing, x, arg, "a missing value",
@@ -67,13 +71,13 @@ abort_at_first <- function(bad, x, arg, what, remedy) {
   }
 }
 
-check_enough_observed <- function(input, rows) {
-  blank <- which(colSums(!is.na(input)) == 0)
+check_no_blank_column <- function(missing) {
+  blank <- which(colSums(!missing) == 0)
   if (length(blank) > 0) {
-    abort("Column {column_label(input, blank[1])} of {.arg x} is wholly missing.", "Drop it.")
-  }
-  if (nrow(rows$x) == 0) {
-    abort("Every row of {.arg x} has a missing value.", "Set {.code na_action = \"partial\"}.")
+    abort(
+      "Column {column_label(missing, blank[1])} of {.arg x} is wholly missing, from row 1 on.",
+      "Drop it: no {.arg na_action} can use it. {.fn scale} does this to a constant column."
+    )
   }
 }
 

@@ -53,6 +53,7 @@ augment.kmed <- function(x, data = NULL, newdata = NULL, ...) {
         "Pass other rows as {.arg newdata}."
       )
     }
+    check_row_order(x, data)
     result <- x
   } else {
     result <- label_rows(x, newdata)
@@ -64,6 +65,16 @@ augment.kmed <- function(x, data = NULL, newdata = NULL, ...) {
   data$.outlier <- unname(result$outlier)
   if (is.character(attr(data, "row.names"))) data <- cbind(.rownames = rownames(data), data)
   as_tidy(data)
+}
+
+# `data` may be the rows before scaling, or other columns altogether. But the very distances of the
+# fit in another order mean that it has been sorted.
+check_row_order <- function(fit, data) {
+  found <- tryCatch(unname(label_rows(fit, data)$distance), kmedhybrid_error = function(e) NULL)
+  known <- unname(fit$distance)
+  if (!identical(found, known) && identical(sort(found), sort(known))) {
+    abort("{.arg data} has the fit's rows in another order.", "Pass it as {.arg newdata}.")
+  }
 }
 
 centers_frame <- function(fit) {

@@ -4,7 +4,8 @@
 #' go to [kmed_hybrid()]. tidyclust calls this function; you need not.
 #'
 #' tidyclust numbers clusters by their first appearance in the data, so its `Cluster_1` need not be
-#' the fit's cluster 1.
+#' the fit's cluster 1. A formula drops incomplete rows before any engine sees them, so use
+#' `fit_xy()` with `na_action`. tidyclust's sums of squares need complete rows.
 #'
 #' @param x Numeric matrix.
 #' @param k Whole number of clusters.
@@ -37,6 +38,16 @@ predict.kmed_tidyclust <- function(object, new_data, ...) {
   tidyclust_factor(object, predict.kmed(object$fit, new_data), ...)
 }
 
+#' @export
+tidy.kmed_tidyclust <- function(x, ...) {
+  clusters <- tidy.kmed(x$fit)[x$order, ]
+  clusters$cluster <- factor(seq_along(x$order))
+  clusters
+}
+
+#' @export
+glance.kmed_tidyclust <- function(x, ...) glance.kmed(x$fit)
+
 #' @exportS3Method tidyclust::extract_cluster_assignment
 extract_cluster_assignment.kmed_tidyclust <- function(object, ...) {
   as_tidy(data.frame(.cluster = tidyclust_factor(object, object$fit$cluster, ...)))
@@ -53,7 +64,7 @@ extract_fit_summary.kmed_tidyclust <- function(object, ...) {
     centroids = as_tidy(centers_frame(fit)[object$order, , drop = FALSE]),
     n_members = fit$size[object$order],
     sse_within_total_total = unname(vapply(split(squares, assigned), sum, numeric(1))),
-    sse_total = sum(scale(x, scale = FALSE)^2, na.rm = TRUE),
+    sse_total = sum(scale(x[!is.na(fit$cluster), ], scale = FALSE)^2, na.rm = TRUE),
     orig_labels = as.integer(assigned),
     cluster_assignments = assigned
   )

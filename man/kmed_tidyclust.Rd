@@ -22,7 +22,8 @@ go to \code{\link[=kmed_hybrid]{kmed_hybrid()}}. tidyclust calls this function; 
 }
 \details{
 tidyclust numbers clusters by their first appearance in the data, so its \code{Cluster_1} need not be
-the fit's cluster 1.
+the fit's cluster 1. A formula drops incomplete rows before any engine sees them, so use
+\code{fit_xy()} with \code{na_action}. tidyclust's sums of squares need complete rows.
 }
 \examples{
 if (requireNamespace("tidyclust", quietly = TRUE)) {

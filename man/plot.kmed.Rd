@@ -7,15 +7,17 @@
 \usage{
 autoplot.kmed(object, data = NULL, ...)
 
-\method{plot}{kmed}(x, data = NULL, ...)
+\method{plot}{kmed}(x, data = NULL, col = NULL, ...)
 }
 \arguments{
 \item{data}{Matrix or data frame of rows to draw. By default those that the fit kept: all of a
 small table, or a sample of a large one.}
 
-\item{...}{For \code{plot()}, arguments of \code{\link[graphics:plot.default]{graphics::plot.default()}}, such as \code{main}.}
+\item{...}{For \code{plot()}, arguments of \code{\link[graphics:plot.default]{graphics::plot.default()}} for the frame, such as \code{main}.}
 
 \item{x, object}{A fit of class \code{"kmed"}.}
+
+\item{col}{Vector of colours, recycled over the clusters; or \code{NULL}.}
 }
 \value{
 \code{plot()} returns \code{x}, invisibly. \code{autoplot()} returns a ggplot.

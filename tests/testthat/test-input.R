@@ -15,9 +15,9 @@ test_that("a column that is not numeric is named, with the cause and a remedy", 
 
 test_that("values that are not finite are located", {
   expect_refusal(
-    kmed_hybrid(scale(cbind(a = 1:6, b = 0)), 2), "Column `b` of `x` has a missing value in row 1"
+    kmed_hybrid(scale(cbind(a = 1:6, b = 0)), 2), "Column `b` of `x` is wholly missing, from row 1"
   )
-  expect_refusal(kmed_hybrid(c(1, NA), 1), "na_action")
+  expect_refusal(kmed_hybrid(c(1, NA), 1), "a missing value in row 2.\nSet `na_action")
   for (na_action in c("fail", "omit", "partial")) {
     expect_refusal(
       kmed_hybrid(cbind(1:3, c(1, 2, -Inf)), 1, na_action = na_action),
