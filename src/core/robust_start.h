@@ -90,7 +90,8 @@ inline Candidate search_once(const arma::mat& points, const Index k, const std::
 
 // Moves each mean that is no point's nearest to an uncovered point, so that no cluster starts
 // empty.
-inline void fill_empty(const arma::mat& points, arma::mat& means, Random& random) {
+inline void fill_empty(const arma::mat& points, arma::mat& means, Random& random,
+                       const Executor& executor) {
   for (Index attempt = 0; attempt < means.n_cols; ++attempt) {
     arma::vec nearest(points.n_cols);
     arma::uvec sizes(means.n_cols, arma::fill::zeros);
@@ -98,6 +99,7 @@ inline void fill_empty(const arma::mat& points, arma::mat& means, Random& random
       const arma::vec distances = squared_distances(means, points.colptr(i));
       nearest[i] = distances.min();
       ++sizes[distances.index_min()];
+      if (i % 256 == 0) executor.poll();
     }
     const arma::uvec empty = arma::find(sizes == 0);
     if (empty.is_empty()) return;
@@ -121,7 +123,7 @@ inline arma::mat robust_start(const arma::mat& sample, const Index k,
   for (const Candidate& candidate : candidates) {
     if (candidate.beats(best)) best = candidate;
   }
-  fill_empty(frame.enter(sample), best.means, random);
+  fill_empty(frame.enter(sample), best.means, random, executor);
   return frame.leave(best.means);
 }
 
