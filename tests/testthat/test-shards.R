@@ -11,8 +11,14 @@ local_cluster <- function(engine, env = parent.frame()) {
       )
     )
   }
-  withr::defer(try(parallel::stopCluster(cl), silent = TRUE), env)
+  withr::defer(stop_cluster(cl), env)
   cl
+}
+
+# stopCluster() gives up at a dead worker, and would leave the sockets open.
+stop_cluster <- function(cl) {
+  try(parallel::stopCluster(cl), silent = TRUE)
+  for (node in cl) try(close(node$con), silent = TRUE)
 }
 
 # Writes `x` to `count` files of unequal lengths.
