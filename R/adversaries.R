@@ -18,15 +18,26 @@ adversarial_outliers <- function(adversary, x, labels, centers, n_out) {
   check_drawn(adversary(x, labels, centers, n_out), n_out, ncol(x), "adversary")
 }
 
-# A point in a random direction, `times` as far from the middle of the data as its farthest row.
+#' A point in a random direction, `times` as far from the middle of the data as its farthest row.
+#' @param x Double matrix.
+#' @param times Number.
+#' @noRd
 point_outside <- function(x, times) {
   middle <- colMeans(x)
   reach <- sqrt(max(colSums((t(x) - middle)^2)))
   middle + times * (if (reach > 0) reach else 1) * drop(random_directions(1, ncol(x)))
 }
 
+#' @param x,centers Double matrix.
+#' @param labels Integer vector.
+#' @param n_out Whole number.
+#' @noRd
 place_point_mass <- function(x, labels, centers, n_out) repeat_row(point_outside(x, 100), n_out)
 
+#' @param x,centers Double matrix.
+#' @param labels Integer vector.
+#' @param n_out Whole number.
+#' @noRd
 place_decoy <- function(x, labels, centers, n_out) {
   smallest <- which.min(tabulate(labels))
   rows <- which(labels == smallest)
@@ -34,6 +45,10 @@ place_decoy <- function(x, labels, centers, n_out) {
   x[copied, , drop = FALSE] + repeat_row(point_outside(x, 2) - centers[smallest, ], n_out)
 }
 
+#' @param x,centers Double matrix.
+#' @param labels Integer vector.
+#' @param n_out Whole number.
+#' @noRd
 place_shift <- function(x, labels, centers, n_out) {
   if (nrow(centers) < 2) {
     abort(

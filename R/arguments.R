@@ -1,10 +1,7 @@
-#' Check single arguments
-#'
-#' Each returns the value in the type that the code relies on.
+#' Like the other checks here, this returns the value in the type that the code relies on.
 #' @param value The argument's value, of any type.
 #' @param arg String: its name.
 #' @param least,most Numbers: the bounds, which are allowed.
-#' @param choices Character vector, with the default first.
 #' @noRd
 check_count <- function(value, arg, least = 1, most = .Machine$integer.max) {
   if (!is_number(value) || value != round(value) || value < least || value > most) {
@@ -13,6 +10,10 @@ check_count <- function(value, arg, least = 1, most = .Machine$integer.max) {
   as.integer(value)
 }
 
+#' @param value Any object.
+#' @param arg String.
+#' @param least,most Number.
+#' @noRd
 check_number <- function(value, arg, least = 0, most = Inf) {
   if (!is_number(value) || !is.finite(value) || value < least || value > most) {
     abort("{.arg {arg}} must be a number {bounds(least, most)}, not {describe(value)}.")
@@ -20,6 +21,9 @@ check_number <- function(value, arg, least = 0, most = Inf) {
   as.double(value)
 }
 
+#' @param value Any object.
+#' @param arg String.
+#' @noRd
 check_flag <- function(value, arg) {
   if (!is.logical(value) || length(value) != 1 || is.na(value)) {
     abort("{.arg {arg}} must be TRUE or FALSE, not {describe(value)}.")
@@ -27,6 +31,10 @@ check_flag <- function(value, arg) {
   value
 }
 
+#' @param value Any object.
+#' @param choices Character vector.
+#' @param arg String.
+#' @noRd
 check_choice <- function(value, choices, arg) {
   if (identical(value, choices)) {
     return(choices[1])
@@ -37,12 +45,20 @@ check_choice <- function(value, choices, arg) {
   value
 }
 
+#' @param value Any object.
+#' @noRd
 is_number <- function(value) is.numeric(value) && length(value) == 1 && !is.na(value)
 
+#' @param value Any object.
+#' @noRd
 is_string <- function(value) is.character(value) && length(value) == 1 && !is.na(value)
 
+#' @param choices Character vector.
+#' @noRd
 quoted <- function(choices) paste0("\"", choices, "\"", collapse = ", ")
 
+#' @param least,most Number.
+#' @noRd
 bounds <- function(least, most) {
   if (most >= .Machine$integer.max) {
     paste("of at least", least)

@@ -55,6 +55,10 @@ choose_k <- function(x, k = 1:10, ..., min_size = 0.2, weights = NULL, scale = F
   structure(list(best = max(k[1], k[table$supported]), table = table), class = "kmed_choice")
 }
 
+#' @param fit A `"kmed"` object.
+#' @param sample Double matrix.
+#' @param unit Number.
+#' @noRd
 judge_fit <- function(fit, sample, unit) {
   groups <- core_judge_centers(sample, pmin(pmax(fit$centers, -1e150), 1e150))
   sizes <- pmin(groups[, 1], fit$size)

@@ -26,7 +26,10 @@ read_digits <- function(path) {
   digits
 }
 
-# The file is plain ASCII, so dropping a byte-order mark and zero bytes undoes any Unicode encoding.
+#' The file is plain ASCII, so dropping a byte-order mark and zero bytes undoes any Unicode
+#' encoding.
+#' @param path String.
+#' @noRd
 read_ascii_lines <- function(path) {
   bytes <- as.integer(readBin(path, "raw", min(file.size(path), 1e7)))
   mark <- cumsum(!bytes %in% c(0xef, 0xbb, 0xbf, 0xfe, 0xff)) == 0

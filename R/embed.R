@@ -76,6 +76,10 @@ leading_eigenvectors <- function(multiply, n, k, restarts = 100) {
   block[, wanted, drop = FALSE]
 }
 
+#' @param multiply Function.
+#' @param block Double matrix.
+#' @param depth Whole number.
+#' @noRd
 krylov_space <- function(multiply, block, depth) {
   basis <- image <- matrix(0, nrow(block), 0)
   for (level in seq_len(depth)) {

@@ -30,8 +30,14 @@ compare_algorithms <- function(sim, starts = c("random", "omniscient"), with_def
   )
 }
 
+#' @param x Double vector.
+#' @param panel Character vector.
+#' @noRd
 settings_grid <- function(x, panel = "") expand.grid(x = x, panel = panel, stringsAsFactors = FALSE)
 
+#' @param sweep String.
+#' @param x Number.
+#' @noRd
 draw_sweep <- function(sweep, x) {
   far_group <- function(sigma, n_out, distance) {
     simulate_subg_mixture(sigma = sigma, n_out = n_out, outlier_sd = 2, outlier_norm = distance)
@@ -52,6 +58,8 @@ sweep_values <- list(
 )
 share_label <- "Outliers as a share of one cluster"
 
+#' @param sweep,x_label String.
+#' @noRd
 sweep_design <- function(sweep, x_label) {
   trial <- function(setting, with_default, ...) {
     compare_algorithms(draw_sweep(sweep, setting$x), with_default = with_default)
@@ -59,6 +67,9 @@ sweep_design <- function(sweep, x_label) {
   list(settings = settings_grid(sweep_values[[sweep]]), trial = trial, x_label = x_label)
 }
 
+#' @param setting List: one row of the experiment's settings.
+#' @param ... Ignored.
+#' @noRd
 authors_trial <- function(setting, ...) {
   compare_algorithms(
     draw_sweep(setting$panel, setting$x), "omniscient",
@@ -67,6 +78,9 @@ authors_trial <- function(setting, ...) {
   )
 }
 
+#' @param setting List: one row of the experiment's settings.
+#' @param ... Ignored.
+#' @noRd
 labeling_trial <- function(setting, ...) {
   sim <- simulate_subg_mixture(500, sigma = 10, centers = rbind(c(-5, 6), c(5, -6)))
   compare_algorithms(sim, "omniscient", max_iter = 0)[1:2]
@@ -88,6 +102,9 @@ read_classes <- function(table, path) {
   }
 }
 
+#' @param x Numeric matrix or data frame.
+#' @param class,inliers,single Vector of class labels.
+#' @noRd
 split_classes <- function(x, class, inliers, single) {
   list(
     x = unname(as.matrix(x)), inliers = lapply(inliers, function(name) which(class == name)),
@@ -97,7 +114,10 @@ split_classes <- function(x, class, inliers, single) {
   )
 }
 
-# As the authors' code does: with replacement, standardised, with class means as true centres.
+#' As the authors' code does: with replacement, standardised, with class means as true centres.
+#' @param table List from `read_classes()`.
+#' @param setting List: one row of the experiment's settings.
+#' @noRd
 draw_classes <- function(table, setting) {
   draw <- function(rows, count) rows[sample.int(length(rows), count, replace = TRUE)]
   outliers <- draw(table$outliers[[setting$panel]], round(100 * setting$x))
@@ -110,6 +130,9 @@ draw_classes <- function(table, setting) {
   )
 }
 
+#' @param table String.
+#' @param embed Flag.
+#' @noRd
 classes_design <- function(table, embed = FALSE) {
   trial <- function(setting, table, with_default) {
     sim <- draw_classes(table, setting)
@@ -120,7 +143,12 @@ classes_design <- function(table, embed = FALSE) {
   list(settings = settings, trial = trial, table = table, x_label = share_label)
 }
 
-# Two clusters of 500 with sigma 1, so that x is the squared signal-to-noise ratio.
+#' Two clusters of 500 with sigma 1, so that x is the squared signal-to-noise ratio.
+#' @param x Number.
+#' @param direction Double vector.
+#' @param adversary String.
+#' @param size Whole number.
+#' @noRd
 draw_pair <- function(x, direction, adversary = "none", size = 500) {
   centers <- rbind(0, 2 * sqrt(x) * direction / sqrt(sum(direction^2)))
   if (adversary == "none") {
@@ -132,16 +160,25 @@ draw_pair <- function(x, direction, adversary = "none", size = 500) {
   )
 }
 
+#' @param setting List: one row of the experiment's settings.
+#' @param ... Ignored.
+#' @noRd
 rate_trial <- function(setting, ...) {
   compare_algorithms(draw_pair(setting$x, c(1, 0), setting$panel), "omniscient")[-2]
 }
 
-# The centres of the lower-bound proof, with its delta at 0.45.
+#' The centres of the lower-bound proof, with its delta at 0.45.
+#' @param setting List: one row of the experiment's settings.
+#' @param ... Ignored.
+#' @noRd
 l1_rate_trial <- function(setting, ...) {
   compare_algorithms(draw_pair(setting$x, c(1.45, 0.55)), "omniscient")[1:2]
 }
 
-# Four clusters at a signal-to-noise ratio of 3, from a start that only just meets the theorem.
+#' Four clusters at a signal-to-noise ratio of 3, from a start that only just meets the theorem.
+#' @param setting List: one row of the experiment's settings.
+#' @param ... Ignored.
+#' @noRd
 steps_trial <- function(setting, ...) {
   sim <- simulate_subg_mixture(sigma = 1, centers = diag(6 / sqrt(2), 4, 10), n_out = 40)
   init <- if (setting$panel == "labels 60% right") {
@@ -158,6 +195,9 @@ steps_trial <- function(setting, ...) {
   stats::setNames(rates[pmin(1:6, length(rates))], paste0("hybrid/poor/", 1:6))
 }
 
+#' @param setting List: one row of the experiment's settings.
+#' @param ... Ignored.
+#' @noRd
 center_error_trial <- function(setting, ...) {
   sim <- draw_pair(25, rep(1, 5), setting$panel, size = setting$x)
   worst <- function(fit, sim) max(rowSums((fit$centers - sim$centers)^2))

@@ -51,7 +51,10 @@ plot_experiment <- function(results) {
     ggplot2::theme(legend.position = "bottom")
 }
 
-# The default call needs no start, so its curve is repeated in the facet of each.
+#' The default call needs no start, so its curve is repeated in the facet of each.
+#' @param results Data frame.
+#' @param log_y Flag.
+#' @noRd
 experiment_curves <- function(results, log_y) {
   own <- results$start == "robust"
   starts <- unique(results$start[!own])

@@ -69,11 +69,15 @@ keep_random_stream <- function() {
   }
 }
 
+#' @param stream Integer vector.
+#' @noRd
 set_stream <- function(stream) {
   global <- globalenv()
   global[[".Random.seed"]] <- stream
 }
 
+#' @param workers Whole number.
+#' @noRd
 start_workers <- function(workers) {
   cl <- parallel::makeCluster(workers)
   parallel::clusterCall(cl, eval, call(".libPaths", .libPaths()))
@@ -103,6 +107,11 @@ experiment_tasks <- function(name, reps, seed) {
   tasks
 }
 
+#' @param tasks List from `experiment_tasks()`.
+#' @param table List from `read_classes()`.
+#' @param cl A cluster, or `NULL`.
+#' @param progress Flag.
+#' @noRd
 run_tasks <- function(tasks, table, cl, progress) {
   rounds <- split(tasks, (seq_along(tasks) - 1) %/% max(1, 10 * length(cl)))
   if (progress) cli::cli_progress_bar(tasks[[1]]$name, total = length(rounds))
@@ -118,7 +127,10 @@ run_tasks <- function(tasks, table, cl, progress) {
   outcomes
 }
 
-# A trial returns numbers named "method/start", or "method/start/x" if it covers several x.
+#' A trial returns numbers named "method/start", or "method/start/x" if it covers several x.
+#' @param task One element of `experiment_tasks()`.
+#' @param table List from `read_classes()`.
+#' @noRd
 run_task <- function(task, table) {
   old <- options(kmedhybrid.threads = 1)
   on.exit(options(old))
@@ -129,6 +141,10 @@ run_task <- function(task, table) {
   suppressWarnings(unlist(lapply(task$reps, trial)), classes = "kmedhybrid_warning")
 }
 
+#' @param name String.
+#' @param tasks List from `experiment_tasks()`.
+#' @param outcomes List of named numeric vectors, one a task.
+#' @noRd
 summarise_tasks <- function(name, tasks, outcomes) {
   settings <- experiments[[name]]$settings
   by_setting <- split(unname(outcomes), vapply(tasks, `[[`, integer(1), "row"))

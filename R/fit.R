@@ -162,13 +162,22 @@ fit_kmed <- function(x, k, init, nstart, weights, scale, na_action, engine, cont
   )
 }
 
-# The core measures in units that are safe to square.
+#' The core measures in units that are safe to square.
+#' @param control List from `new_control()`.
+#' @param start List from `resolve_start()`.
+#' @param unit Number.
+#' @noRd
 core_control <- function(control, start, unit) {
   control$renumber <- !is_given(start)
   if (!is.null(control$tol)) control$tol <- control$tol * unit * unit
   control
 }
 
+#' @param start List from `resolve_start()`.
+#' @param rows List from `new_rows()`.
+#' @param engine List from `new_engine()`.
+#' @param control List from `new_control()`.
+#' @noRd
 best_run <- function(start, rows, engine, control) {
   run_once <- function() {
     core_fit(rows, draw_centers(start, rows, engine), start$labels, engine, control)
@@ -184,6 +193,11 @@ best_run <- function(start, rows, engine, control) {
   best
 }
 
+#' @param result List of each row's `cluster`, `distance` and `outlier`.
+#' @param weights Double vector or `NULL`.
+#' @param engine List from `new_engine()`.
+#' @param control List from `new_control()`.
+#' @noRd
 run_cost <- function(result, weights, engine, control) {
   # Runs flag different numbers of rows under automatic trimming, so their totals don't compare.
   if (control$trim_auto) {

@@ -28,8 +28,12 @@ resolve_start <- function(init, k, nstart, rows) {
   start
 }
 
+#' @param start List from `resolve_start()`.
+#' @noRd
 is_given <- function(start) start$type == "centers" || start$type == "labels"
 
+#' @param k Any object.
+#' @noRd
 check_k <- function(k) {
   if (length(dim(k)) == 2 || length(k) > 1) {
     abort(
@@ -59,6 +63,9 @@ check_distinct <- function(rows, k) {
   found
 }
 
+#' @param init Any object.
+#' @param rows List from `prepare_rows()`.
+#' @noRd
 read_init <- function(init, rows) {
   if (identical(init, "iod") || identical(init, iod_start)) init <- iod_start()
   if (is.function(init)) {
@@ -73,7 +80,10 @@ read_init <- function(init, rows) {
   }
 }
 
-# For one column a vector may be either. It is labels if it has one whole number a row.
+#' For one column a vector may be either. It is labels if it has one whole number a row.
+#' @param init Any object.
+#' @param x Double matrix.
+#' @noRd
 are_centers <- function(init, x) {
   if (length(dim(init)) == 2) {
     return(TRUE)
@@ -82,6 +92,10 @@ are_centers <- function(init, x) {
     (length(init) != nrow(x) || any(init != round(init), na.rm = TRUE))
 }
 
+#' @param centers Any object.
+#' @param rows List from `new_rows()`.
+#' @param arg String.
+#' @noRd
 as_centers <- function(centers, rows, arg) {
   centers <- as_matching_matrix(centers, colnames(rows$x), ncol(rows$x), arg)
   if (nrow(centers) == 0) abort("{.arg {arg}} has no rows.", "Pass one centre a row.")
@@ -91,6 +105,9 @@ as_centers <- function(centers, rows, arg) {
   centers
 }
 
+#' @param init Any object.
+#' @param rows List from `prepare_rows()`.
+#' @noRd
 read_labels <- function(init, rows) {
   n <- nrow(rows$input)
   if (is.null(init) || !is.atomic(init) || length(init) != n) {

@@ -66,7 +66,10 @@ iod_centers <- function(rows, k, settings, engine) {
   complete_centers(rows$x[chosen[centers], , drop = FALSE], rows)
 }
 
-# The most distances that IOD can look at. `work[s]` is that for a set of s rows.
+#' The most distances that IOD can look at. `work[s]` is that for a set of s rows.
+#' @param n,k Whole number.
+#' @param settings List of `m1`, `m` and `beta`.
+#' @noRd
 iod_work <- function(n, k, settings) {
   sizes <- seq_len(n)
   # Setting up a search of a tiny set costs about as much as a few hundred distances.

@@ -32,14 +32,21 @@ mislabel_rate <- function(estimate, truth, match = TRUE) {
 
 max_matched_labels <- 2000
 
+#' @param labels Any object.
+#' @param arg String.
+#' @noRd
 check_labels <- function(labels, arg) {
   if (is.null(labels) || !is.atomic(labels) || NCOL(labels) != 1) {
     abort("{.arg {arg}} must be a vector or factor of labels, not {describe(labels)}.")
   }
 }
 
+#' @param estimate,truth Vector.
+#' @noRd
 count_equal <- function(estimate, truth) sum(estimate == truth)
 
+#' @param estimate,truth Vector.
+#' @noRd
 count_matched <- function(estimate, truth) {
   if (length(truth) == 0) {
     return(0)

@@ -34,6 +34,10 @@ find_outlier_groups <- function(x, fit) {
   groups
 }
 
+#' @param rows List from `new_rows()`.
+#' @param members Logical vector.
+#' @param fit A `"kmed"` object.
+#' @noRd
 grow_group <- function(rows, members, fit) {
   engine <- new_engine(threads = 1)
   distance_to <- function(center, rows) core_label(rows, t(center), NULL, engine)$distance

@@ -68,7 +68,12 @@ rows_for <- function(fit, data, na_action, engine, arg = "newdata") {
   rows
 }
 
-# A list of `cluster`, `distance` and `outlier`, in line with the rows of `data`.
+#' A list of `cluster`, `distance` and `outlier`, in line with the rows of `data`.
+#' @param fit A `"kmed"` object.
+#' @param data The user's table.
+#' @param na_action,arg String.
+#' @param threads Whole number.
+#' @noRd
 label_rows <- function(fit, data, na_action = fit$settings$na_action,
                        threads = getOption("kmedhybrid.threads", 2), arg = "newdata") {
   engine <- new_engine(fit$settings$metric, threads = threads)
@@ -77,6 +82,11 @@ label_rows <- function(fit, data, na_action = fit$settings$na_action,
   align_results(core_label(rows, fit$centers, fit$cutoff * unit, engine), rows, unit)
 }
 
+#' @param fit A `"kmed"` object.
+#' @param data The user's table.
+#' @param na_action String.
+#' @param threads Whole number.
+#' @noRd
 distance_matrix <- function(fit, data, na_action, threads) {
   engine <- new_engine(fit$settings$metric, threads = threads)
   rows <- rows_for(fit, data, na_action, engine)

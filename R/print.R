@@ -66,6 +66,8 @@ cluster_table <- function(fit) {
   )
 }
 
+#' @param fit A `"kmed"` object.
+#' @noRd
 method_name <- function(fit) {
   if (fit$settings$estimator == "mean") {
     "k-means (Lloyd)"
@@ -76,6 +78,8 @@ method_name <- function(fit) {
   }
 }
 
+#' @param fit A `"kmed"` object.
+#' @noRd
 headline <- function(fit) {
   ending <- switch(fit$stopped_by,
     tol = "converged in",
@@ -100,6 +104,8 @@ headline <- function(fit) {
   )
 }
 
+#' @param fit A `"kmed"` object.
+#' @noRd
 outlier_lines <- function(fit) {
   if (identical(fit$settings$trim, 0)) {
     return(NULL)
@@ -120,6 +126,9 @@ outlier_lines <- function(fit) {
   )
 }
 
+#' @param centers Double matrix.
+#' @param digits Whole number.
+#' @noRd
 print_centers <- function(centers, digits) {
   shown <- pmin(dim(centers), c(max_printed_rows, max_printed_columns))
   part <- centers[seq_len(shown[1]), seq_len(shown[2]), drop = FALSE]

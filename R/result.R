@@ -44,11 +44,15 @@ new_kmed <- function(run, columns, settings) {
   fit
 }
 
-# Sharded data can have more rows than an integer holds.
+#' Sharded data can have more rows than an integer holds.
+#' @param counts Double vector.
+#' @noRd
 as_counts <- function(counts) {
   if (sum(counts) <= .Machine$integer.max) as.integer(counts) else counts
 }
 
+#' @param fit A `"kmed"` object.
+#' @noRd
 warn_about <- function(fit) {
   if (!fit$converged && fit$iter > 0) {
     warn(
@@ -94,6 +98,10 @@ add_row_results <- function(fit, result, rows, labels) {
   fit
 }
 
+#' @param result List of each row's `cluster`, `distance` and `outlier`.
+#' @param rows List from `prepare_rows()` or `rows_for()`.
+#' @param unit Number.
+#' @noRd
 align_results <- function(result, rows, unit) {
   if (unit != 1) result$distance <- result$distance / unit
   names <- dimnames(rows$input)[[1]]

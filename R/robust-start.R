@@ -22,12 +22,18 @@ robust_centers <- function(rows, start, engine) {
   ) / rep(rows$factor, each = k)
 }
 
-# A search of few rows is cheap and its verdicts are noisy, so it is repeated more often.
+#' A search of few rows is cheap and its verdicts are noisy, so it is repeated more often.
+#' @param n Whole number.
+#' @noRd
 default_searches <- function(n) 2 * min(4, ceiling(400 / n))
 
-# 10,000 rows hold about 50 of a cluster that has 0.5% of the data.
+#' 10,000 rows hold about 50 of a cluster that has 0.5% of the data.
+#' @param k Whole number.
+#' @noRd
 search_size <- function(k) max(10000, 30 * k)
 
+#' @param n,k Whole number.
+#' @noRd
 uniform_rows <- function(n, k) {
   if (n <= search_size(k)) seq_len(n) else sample.int(n, search_size(k))
 }
@@ -54,7 +60,11 @@ search_rows <- function(rows, k) {
   findInterval((seq_len(size) - stats::runif(1)) / size * total[n], total) + 1L
 }
 
-# The chosen rows as the search needs them: scaled, finite and complete.
+#' The chosen rows as the search needs them: scaled, finite and complete.
+#' @param rows List from `new_rows()`.
+#' @param chosen Integer vector.
+#' @param threads Whole number.
+#' @noRd
 search_sample <- function(rows, chosen, threads) {
   sample <- pmin(pmax(scaled_rows(rows, chosen), -1e150), 1e150)
   if (rows$has_missing) core_fill_from_neighbours(sample, threads) else sample

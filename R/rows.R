@@ -33,6 +33,10 @@ prepare_rows <- function(x, weights, scale, na_action, threads) {
   rows
 }
 
+#' @param scale Double vector or `NULL`.
+#' @param unit Number.
+#' @param d Whole number.
+#' @noRd
 column_factors <- function(scale, unit, d) {
   if (is.null(scale)) rep(unit, d) else unname(unit / scale)
 }
@@ -62,6 +66,10 @@ usable_rows <- function(x, na_action, threads, arg, fitting = FALSE) {
   if (all(used)) new_rows(x) else c(new_rows(x[used, , drop = FALSE]), list(used = used))
 }
 
+#' @param bad Logical matrix.
+#' @param x Double matrix.
+#' @param arg,what,remedy String.
+#' @noRd
 abort_at_first <- function(bad, x, arg, what, remedy) {
   if (any(bad)) {
     cell <- arrayInd(which.max(bad), dim(x))
@@ -71,6 +79,8 @@ abort_at_first <- function(bad, x, arg, what, remedy) {
   }
 }
 
+#' @param missing Logical matrix.
+#' @noRd
 check_no_blank_column <- function(missing) {
   blank <- which(colSums(!missing) == 0)
   if (length(blank) > 0) {
@@ -126,6 +136,9 @@ column_spreads <- function(rows) {
   stats::setNames(spreads, colnames(rows$x))
 }
 
+#' @param x Double matrix.
+#' @param weights Double vector or `NULL`.
+#' @noRd
 column_medians <- function(x, weights = NULL) {
   vapply(seq_len(ncol(x)), function(j) core_median(x[, j], weights), numeric(1))
 }
@@ -162,4 +175,6 @@ spread_indices <- function(n, most) {
   unique(floor((stratum - 1 + golden_fraction(stratum)) * n / most) + 1)
 }
 
+#' @param i Integer vector.
+#' @noRd
 golden_fraction <- function(i) (i * (sqrt(5) - 1) / 2) %% 1

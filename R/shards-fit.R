@@ -45,7 +45,10 @@ fit_shards <- function(shards, k, init, nstart, engine, control) {
   if (control$trim_auto) add_shard_outliers(fit, shards, engine) else fit
 }
 
-# A uniform sample across the shards, completed with rarer rows if it lacks k different ones.
+#' A uniform sample across the shards, completed with rarer rows if it lacks k different ones.
+#' @param shards A `"kmed_shards"` handle.
+#' @param start List from `resolve_start()`.
+#' @noRd
 rows_for_start <- function(shards, start) {
   x <- shards$template
   if (!is_given(start)) {
@@ -60,6 +63,10 @@ rows_for_start <- function(shards, start) {
   x
 }
 
+#' @param fit A `"kmed"` object.
+#' @param shards A `"kmed_shards"` handle.
+#' @param engine List from `new_engine()`.
+#' @noRd
 add_shard_outliers <- function(fit, shards, engine) {
   parts <- ask_workers(shards, "outliers", portable_fit(fit), engine$threads)
   counts <- lapply(parts, function(part) as.double(part$counts))
@@ -72,9 +79,16 @@ add_shard_outliers <- function(fit, shards, engine) {
   fit
 }
 
-# What a worker needs of a fit in order to label rows.
+#' What a worker needs of a fit in order to label rows.
+#' @param fit A `"kmed"` object.
+#' @noRd
 portable_fit <- function(fit) unclass(fit)[c("centers", "cutoff", "settings")]
 
+#' @param fit A `"kmed"` object.
+#' @param shards A `"kmed_shards"` handle.
+#' @param type String.
+#' @param threads Whole number.
+#' @noRd
 predict_shards <- function(fit, shards, type, threads) {
   parts <- ask_workers(shards, "predict", portable_fit(fit), type, check_count(threads, "threads"))
   if (type == "distance") do.call(rbind, parts) else unlist(parts)

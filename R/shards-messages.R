@@ -76,9 +76,14 @@ ask_workers <- function(shards, task, ...) {
   abort_lost(shards, silent[1])
 }
 
-# What travels with each request, kept tiny.
+#' What travels with each request, kept tiny.
+#' @param request List from `ask_workers()`.
+#' @noRd
 relay <- function(request) serve(request)
 
+#' @param replies List, with one element a worker.
+#' @param has_rows Logical vector.
+#' @noRd
 unpack_replies <- function(replies, has_rows) {
   for (reply in replies) {
     if (!is.null(reply$error)) {
@@ -88,12 +93,20 @@ unpack_replies <- function(replies, has_rows) {
   lapply(replies[has_rows], `[[`, "value")
 }
 
+#' @param meter Environment.
+#' @param request List from `ask_workers()`.
+#' @param replies List, with one element a worker.
+#' @noRd
 count_traffic <- function(meter, request, replies) {
   bytes <- function(message) length(serialize(message, NULL, xdr = FALSE))
   meter$rounds <- meter$rounds + 1
   meter$bytes <- meter$bytes + length(replies) * bytes(request) + bytes(replies)
 }
 
+#' @param shards A `"kmed_shards"` handle.
+#' @param fun Function.
+#' @param argument Any object.
+#' @noRd
 call_nodes <- function(shards, fun, argument) {
   cl <- shards$cl
   if (inherits(cl, "miraiCluster")) {
@@ -110,12 +123,17 @@ call_nodes <- function(shards, fun, argument) {
   })
 }
 
-# With no worker connected, mirai would wait for one for ever.
+#' With no worker connected, mirai would wait for one for ever.
+#' @param shards A `"kmed_shards"` handle.
+#' @noRd
 check_mirai_connected <- function(shards) {
   connections <- tryCatch(mirai::status(shards$cl)$connections, error = function(error) 0)
   if (!isTRUE(connections > 0)) abort_lost(shards, 1)
 }
 
+#' @param shards A `"kmed_shards"` handle.
+#' @param worker Whole number.
+#' @noRd
 abort_lost <- function(shards, worker) {
   name <- if (is.null(shards$workers)) "" else paste0(" (", shards$workers[worker], ")")
   held <- shards$holdings[[worker]]

@@ -14,6 +14,8 @@ serve <- function(request) {
   process$reply
 }
 
+#' @param request List from `ask_workers()`.
+#' @noRd
 run_worker_task <- function(request) {
   if (request$task == "load") process$stores[[request$shards]] <- new.env(parent = emptyenv())
   store <- process$stores[[request$shards]]
@@ -30,6 +32,10 @@ run_worker_task <- function(request) {
   }
 }
 
+#' @param store Environment.
+#' @param plans List, with one element a worker.
+#' @param read Function.
+#' @noRd
 load_sources <- function(store, plans, read) {
   plan <- plans[[worker_name()]]
   if (length(plan$sources) == 0) {
@@ -50,6 +56,10 @@ load_sources <- function(store, plans, read) {
   )
 }
 
+#' @param source Any object.
+#' @param label String.
+#' @param read Function.
+#' @noRd
 read_source <- function(source, label, read) {
   # R gives the reason why a file would not open as a warning before the error.
   reason <- NULL
@@ -78,13 +88,22 @@ read_source <- function(source, label, read) {
   )
 }
 
-# Of `wanted`, row numbers in the whole data, those that this worker holds.
+#' Of `wanted`, row numbers in the whole data, those that this worker holds.
+#' @param store Environment.
+#' @param wanted Double vector.
+#' @param rows_before Double vector, named by worker.
+#' @noRd
 fetch_rows <- function(store, wanted, rows_before) {
   local <- wanted - rows_before[[worker_name()]]
   held <- which(local >= 1 & local <= nrow(store$x))
   list(places = held, x = store$x[local[held], , drop = FALSE])
 }
 
+#' @param store Environment.
+#' @param engine List from `new_engine()`.
+#' @param factor Double vector.
+#' @param rows_before Double vector, named by worker.
+#' @noRd
 begin_worker_fit <- function(store, engine, factor, rows_before) {
   end_worker_fit(store)
   engine <- new_engine(engine$metric, engine$estimator, engine$threads)
@@ -94,11 +113,17 @@ begin_worker_fit <- function(store, engine, factor, rows_before) {
   NULL
 }
 
+#' @param store Environment.
+#' @noRd
 end_worker_fit <- function(store) {
   if (!is.null(store$fit)) core_worker_free(store$fit)
   store$fit <- NULL
 }
 
+#' @param store Environment.
+#' @param fit A `"kmed"` object.
+#' @param threads Whole number.
+#' @noRd
 find_worker_outliers <- function(store, fit, threads) {
   result <- label_rows(fit, store$x, threads = threads)
   flagged <- which(result$outlier)

@@ -80,6 +80,8 @@ print.kmed_shards <- function(x, ...) {
   invisible(x)
 }
 
+#' @param cl,sources,read Any object.
+#' @noRd
 check_shard_arguments <- function(cl, sources, read) {
   if (!inherits(cl, "cluster") || length(cl) == 0) {
     abort(
@@ -97,16 +99,23 @@ check_shard_arguments <- function(cl, sources, read) {
   }
 }
 
+#' @param sources Vector or list.
+#' @noRd
 source_labels <- function(sources) {
   vapply(seq_along(sources), function(i) {
     if (is_string(sources[[i]])) paste0("\"", sources[[i]], "\"") else paste("number", i)
   }, character(1))
 }
 
+#' @param x Double matrix.
+#' @noRd
 list_columns <- function(x) {
   if (is.null(colnames(x))) count_of(ncol(x), "unnamed column") else toString(colnames(x), 80)
 }
 
+#' @param x,first Double matrix.
+#' @param label,first_label String.
+#' @noRd
 check_same_columns <- function(x, first, label, first_label) {
   if (ncol(x) != ncol(first) || !identical(colnames(x), colnames(first))) {
     abort(

@@ -63,6 +63,8 @@ simulate_subg_mixture <- function(size = 100, k = 4, d = 10, sigma = 2, radius =
   list(x = x, labels = c(labels, rep(NA_integer_, nrow(outliers))), centers = centers)
 }
 
+#' @param centers,k,d Any object.
+#' @noRd
 check_true_centers <- function(centers, k = NULL, d = NULL) {
   centers <- as_numeric_matrix(centers, "centers")
   centers <- as_centers(centers, new_rows(centers), "centers")
@@ -76,6 +78,11 @@ check_true_centers <- function(centers, k = NULL, d = NULL) {
   centers
 }
 
+#' @param values Any object.
+#' @param k Whole number.
+#' @param arg String.
+#' @param check Function.
+#' @noRd
 per_cluster <- function(values, k, arg, check) {
   if (length(values) == 0 || k %% length(values) != 0) {
     abort(
@@ -86,17 +93,24 @@ per_cluster <- function(values, k, arg, check) {
   rep_len(unlist(lapply(values, check, arg)), k)
 }
 
+#' @param n,d Whole number.
+#' @noRd
 gaussian_matrix <- function(n, d) {
   values <- stats::rnorm(as.double(n) * d)
   dim(values) <- c(n, d)
   values
 }
 
+#' @param n,d Whole number.
+#' @noRd
 random_directions <- function(n, d) {
   z <- gaussian_matrix(n, d)
   z / sqrt(rowSums(z^2))
 }
 
+#' @param noise Any object.
+#' @param n,d Whole number.
+#' @noRd
 draw_noise <- function(noise, n, d) {
   if (is.function(noise)) {
     return(check_drawn(noise(n, d), n, d, "noise"))
@@ -128,9 +142,15 @@ check_drawn <- function(drawn, n, d, arg) {
   drawn
 }
 
+#' @param n_out,d Whole number.
+#' @param outlier_sd,outlier_norm Number.
+#' @noRd
 gaussian_outliers <- function(n_out, d, outlier_sd, outlier_norm) {
   spot <- check_number(outlier_norm, "outlier_norm") * random_directions(1, d)
   repeat_row(spot, n_out) + check_number(outlier_sd, "outlier_sd") * gaussian_matrix(n_out, d)
 }
 
+#' @param row Double vector.
+#' @param times Whole number.
+#' @noRd
 repeat_row <- function(row, times) matrix(rep(row, each = times), times, length(row))

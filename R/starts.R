@@ -16,7 +16,10 @@ draw_centers <- function(start, rows, engine) {
   )
 }
 
-# A centre needs every coordinate, so a row that lacks one borrows the column's median.
+#' A centre needs every coordinate, so a row that lacks one borrows the column's median.
+#' @param centers Double matrix.
+#' @param rows List from `new_rows()`.
+#' @noRd
 complete_centers <- function(centers, rows) {
   if (anyNA(centers)) {
     fill <- if (rows$has_missing) column_medians(rows$x, rows$weights) else numeric(ncol(centers))
@@ -26,6 +29,9 @@ complete_centers <- function(centers, rows) {
   centers
 }
 
+#' @param rows List from `new_rows()`.
+#' @param k Whole number.
+#' @noRd
 random_centers <- function(rows, k) {
   n <- nrow(rows$x)
   chosen <- if (is.null(rows$weights)) core_distinct_rows(rows$x, sample.int(n, k), k)
@@ -37,7 +43,12 @@ random_centers <- function(rows, k) {
   complete_centers(rows$x[chosen, , drop = FALSE], rows)
 }
 
-# Arthur and Vassilvitskii (2007): each centre is a row drawn by its squared distance to the others.
+#' Arthur and Vassilvitskii (2007): each centre is a row drawn by its squared distance to the
+#' others.
+#' @param rows List from `new_rows()`.
+#' @param k Whole number.
+#' @param engine List from `new_engine()`.
+#' @noRd
 kmeanspp_centers <- function(rows, k, engine) {
   weights <- if (is.null(rows$weights)) rep(1, nrow(rows$x)) else rows$weights
   centers <- matrix(0, k, ncol(rows$x))
@@ -59,6 +70,10 @@ draw_rows <- function(mass, count) {
   findInterval(stats::runif(count) * total[length(total)], total) + 1L
 }
 
+#' @param draw Function.
+#' @param rows List from `new_rows()`.
+#' @param k Whole number.
+#' @noRd
 user_centers <- function(draw, rows, k) {
   centers <- as_centers(draw(rows$x, k), rows, "init(x, k)")
   if (nrow(centers) != k) {

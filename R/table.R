@@ -17,6 +17,9 @@ as_numeric_matrix <- function(x, arg = "x") {
   if (is.double(x)) x else as_double(x, arg)
 }
 
+#' @param x Matrix of another type.
+#' @param arg String.
+#' @noRd
 as_double <- function(x, arg) {
   # One column of text turns a whole matrix to text, so that column is the one to name.
   column <- c(if (is.character(x)) which(colSums(is_unreadable(x)) > 0), 1)[1]
@@ -25,6 +28,9 @@ as_double <- function(x, arg) {
   x
 }
 
+#' @param x Any object with a class.
+#' @param arg String.
+#' @noRd
 unwrap_table <- function(x, arg) {
   if (inherits(x, "dist")) {
     abort(
@@ -46,6 +52,9 @@ unwrap_table <- function(x, arg) {
   x
 }
 
+#' @param x A `Matrix`.
+#' @param arg String.
+#' @noRd
 as_dense <- function(x, arg) {
   cells <- prod(dim(x))
   if (cells > max_dense_cells && !inherits(x, "denseMatrix")) {
@@ -79,6 +88,8 @@ check_column <- function(values, label, arg) {
   abort("Column {label} of {.arg {arg}} {fault[1]}.", "{fault[2]}")
 }
 
+#' @param values One column, of any type.
+#' @noRd
 column_fault <- function(values) {
   if (is.factor(values)) {
     c("is a factor", "Drop it, or code it as numbers, for instance with `model.matrix()`.")
@@ -93,11 +104,15 @@ column_fault <- function(values) {
   }
 }
 
+#' @param text Character vector.
+#' @noRd
 is_unreadable <- function(text) {
   text[] <- iconv(text, to = "ASCII", sub = "?")
   !is.na(text) & nzchar(trimws(text)) & is.na(suppressWarnings(as.numeric(text)))
 }
 
+#' @param text Character vector.
+#' @noRd
 text_fault <- function(text) {
   rows <- which(is_unreadable(text))
   if (length(rows) == 0) {
@@ -135,10 +150,16 @@ as_matching_matrix <- function(x, wanted, d, arg) {
   x
 }
 
+#' @param names Character vector.
+#' @noRd
 are_usable_names <- function(names) {
   !is.null(names) && !anyNA(names) && all(nzchar(names)) && !anyDuplicated(names)
 }
 
+#' @param x The user's table.
+#' @param wanted Character vector.
+#' @param arg String.
+#' @noRd
 select_columns <- function(x, wanted, arg) {
   if (is.data.frame(x)) x <- drop_other_columns(x, wanted, arg)
   x <- as_numeric_matrix(x, arg)
@@ -149,13 +170,20 @@ select_columns <- function(x, wanted, arg) {
   x[, wanted, drop = FALSE]
 }
 
-# Extra columns may be of any type, so they go before types are checked.
+#' Extra columns may be of any type, so they go before types are checked.
+#' @param x Data frame.
+#' @param wanted Character vector.
+#' @param arg String.
+#' @noRd
 drop_other_columns <- function(x, wanted, arg) {
   nested <- vapply(x, is.matrix, logical(1))
   if (!any(nested)) check_column_names(names(x), wanted, arg)
   as.data.frame(x)[names(x) %in% wanted | nested]
 }
 
+#' @param found,wanted Character vector.
+#' @param arg String.
+#' @noRd
 check_column_names <- function(found, wanted, arg) {
   absent <- setdiff(wanted, found)
   if (length(absent) > 0) {

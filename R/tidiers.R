@@ -67,8 +67,11 @@ augment.kmed <- function(x, data = NULL, newdata = NULL, ...) {
   as_tidy(data)
 }
 
-# `data` may be the rows before scaling, or other columns altogether. But the very distances of the
-# fit in another order mean that it has been sorted.
+#' `data` may be the rows before scaling, or other columns altogether. But the very distances of the
+#' fit in another order mean that it has been sorted.
+#' @param fit A `"kmed"` object.
+#' @param data The user's table.
+#' @noRd
 check_row_order <- function(fit, data) {
   found <- tryCatch(unname(label_rows(fit, data)$distance), kmedhybrid_error = function(e) NULL)
   known <- unname(fit$distance)
@@ -77,12 +80,16 @@ check_row_order <- function(fit, data) {
   }
 }
 
+#' @param fit A `"kmed"` object.
+#' @noRd
 centers_frame <- function(fit) {
   centers <- as.data.frame(fit$centers)
   if (is.null(colnames(fit$centers))) names(centers) <- paste0("x", seq_along(centers))
   centers
 }
 
+#' @param table Data frame.
+#' @noRd
 as_tidy <- function(table) {
   rownames(table) <- NULL
   if (requireNamespace("tibble", quietly = TRUE)) {

@@ -42,8 +42,11 @@ cluster_view <- function(fit, data) {
 
 view_shapes <- c(kept = 16, outlier = 4, "out of view" = 2)
 
-# The rows that the view must hold. A fit without trimming flags nothing and may give an outlier a
-# cluster of its own, so this applies the fence itself and passes over the tiniest clusters.
+#' The rows that the view must hold. A fit without trimming flags nothing and may give an outlier a
+#' cluster of its own, so this applies the fence itself and passes over the tiniest clusters.
+#' @param result List of each row's `cluster`, `distance` and `outlier`.
+#' @param d Whole number.
+#' @noRd
 is_typical <- function(result, d) {
   fence <- stats::ave(result$distance, result$cluster, FUN = function(r) {
     if (mean(r == 0) >= 0.5) 0 else core_fence(r, d, 0.25)
@@ -53,6 +56,11 @@ is_typical <- function(result, d) {
   if (any(typical)) typical else !logical(nrow(result))
 }
 
+#' @param fit A `"kmed"` object.
+#' @param x Double matrix.
+#' @param cluster Integer vector.
+#' @param typical Logical vector.
+#' @noRd
 view_plane <- function(fit, x, cluster, typical) {
   d <- ncol(x)
   axes <- if (is.null(colnames(x))) paste("Column", seq_len(min(d, 2))) else colnames(x)
@@ -84,18 +92,24 @@ view_plane <- function(fit, x, cluster, typical) {
   )
 }
 
+#' @param values Double vector.
+#' @noRd
 padded_range <- function(values) {
   ends <- range(values)
   ends + c(-1, 1) * if (diff(ends) > 0) 0.15 * diff(ends) else max(1, abs(ends[1]) / 100)
 }
 
+#' @param points,limits Double matrix.
+#' @noRd
 clamp <- function(points, limits) {
   inside <- lapply(1:2, function(j) pmin(pmax(unname(points[, j]), limits[1, j]), limits[2, j]))
   beyond <- unname(inside[[1]] != points[, 1] | inside[[2]] != points[, 2])
   data.frame(x = inside[[1]], y = inside[[2]], beyond = beyond | is.na(beyond))
 }
 
-# Okabe and Ito's colours are safe for colour-blind readers; black is left for the centres.
+#' Okabe and Ito's colours are safe for colour-blind readers; black is left for the centres.
+#' @param k Whole number.
+#' @noRd
 cluster_colours <- function(k) {
   safe <- unname(grDevices::palette.colors(9, "Okabe-Ito"))[c(6, 2, 4, 8, 3, 7, 9, 5)]
   if (k <= length(safe)) safe[seq_len(k)] else grDevices::hcl.colors(k, "Dark 3")
