@@ -35,6 +35,7 @@ class Pair {
             1e-100)),
         border_(
             std::max(0.3, 0.5 - std::log(large_.size / small_.size) * large_.variance / length_)) {
+    members_.reserve(mixture.count());
     const arma::vec direction = (large_.mean - small_.mean) / length_;
     for (Index i = 0; i < mixture.count(); ++i) add_point(i, small, large, direction);
   }
@@ -72,10 +73,19 @@ class Pair {
   // Does the group beat both simpler accounts of its points? One hands its size to the neighbour,
   // and saves its parameters. The other is a single, longer cluster.
   double evidence() const {
-    return logistic(std::min(gain_ - mixture_.group_cost(), gain_over_one_bump()));
+    double gain = 0;
+    for (const Member& member : members_) gain -= std::log(member.density_without);
+    return logistic(std::min(gain - mixture_.group_cost(), gain_over_one_bump()));
   }
 
  private:
+  struct Member {
+    double place;
+    double share;
+    // The part of its density that would remain without the smaller group.
+    double density_without;
+  };
+
   // Points are counted with Epanechnikov's kernel, which reaches a third of the line each way.
   static constexpr double kReach = 1.0 / 3;
 
@@ -99,9 +109,8 @@ class Pair {
     near_small_ += share * kernel(place);
     near_large_ += share * kernel(place - 1);
     near_border_ += share * kernel(place - border_);
-    places_.push_back({place, share});
     halves_ += own.share * square(place) + other.share * square(place - 1);
-    gain_ -= std::log(others + other.share * small_.size / large_.size);
+    members_.push_back({place, share, others + other.share * small_.size / large_.size});
   }
 
   // The log likelihood ratio, along the line, of two equally wide Gaussians against one.
@@ -112,7 +121,9 @@ class Pair {
     double sum = 0;
     double squares = 0;
     double gain = 0;
-    for (const auto [place, weight] : places_) {
+    for (const Member& member : members_) {
+      const double place = member.place;
+      const double weight = member.share;
       sum += weight * place;
       squares += weight * square(place);
       // With the nearer bump's density factored out, the other's cannot overflow.
@@ -141,14 +152,13 @@ class Pair {
   double length_;
   // Where the two densities cross.
   double border_;
-  std::vector<Weighted> places_;
+  std::vector<Member> members_;
   double halves_ = 0;
   double along_ = 0;
   double total_ = 0;
   double near_small_ = 0;
   double near_large_ = 0;
   double near_border_ = 0;
-  double gain_ = 0;
 };
 
 // Whether a group is no cluster at all: a single point, or a copy of the background, being wider

@@ -73,39 +73,50 @@ inline double held_out_distance(const Mixture& mixture, const Index point, const
   return others < 0.1 ? kFarAway : mixture.distance(point, link.group) / square(others);
 }
 
-// Shares one point out among its groups and the background. Returns its log likelihood, if asked.
-inline double share_point(Mixture& mixture, const Index i, const std::vector<LogDensity>& densities,
-                          const double log_background, const bool scored) {
-  double top = log_background;
-  for (Link& link : mixture.links[i]) {
-    if (link.group == kNoCluster) continue;
-    link.distance = held_out_distance(mixture, i, link);
-    link.share = densities[link.group](link.distance);
-    top = std::max(top, link.share);
+// The three stages below share a point out among its groups and the background. Run one at a time
+// over many points, their slow logarithms and divisions overlap in the processor.
+
+// Sets the point's shares to log densities.
+inline void score_links(Links& links, const std::vector<LogDensity>& densities) {
+  for (Link& link : links) {
+    link.share = link.group == kNoCluster ? -kInfinity : densities[link.group](link.distance);
   }
-  // A negligible share is set to 0, which spares the later sums.
-  const auto relative = [top](const double log) {
-    return log < top - 10 ? 0 : std::exp(log - top);
-  };
-  mixture.background[i] = std::exp(std::max(log_background - top, -600.0));
-  double total = mixture.background[i];
-  for (Link& link : mixture.links[i]) {
-    link.share = link.group == kNoCluster ? 0 : relative(link.share);
-    total += link.share;
+}
+
+// Turns log densities into densities relative to the greatest, whose log it returns.
+inline double exponentiate(Links& links, double& background) {
+  double top = background;
+  for (const Link& link : links) top = std::max(top, link.share);
+  background = std::exp(std::max(background - top, -600.0));
+  for (Link& link : links) {
+    // A negligible share is set to 0, which spares the later sums.
+    if (link.share < top - 10) {
+      link.share = 0;
+    } else {
+      link.share = link.share == top ? 1 : std::exp(link.share - top);
+    }
   }
-  mixture.background[i] /= total;
-  for (Link& link : mixture.links[i]) {
+  return top;
+}
+
+// Turns densities into shares and pulls, and returns their total.
+inline double normalise(Links& links, double& background, const std::vector<LogDensity>& densities,
+                        const double tail) {
+  double total = background;
+  for (const Link& link : links) total += link.share;
+  background /= total;
+  for (Link& link : links) {
     link.share /= total;
-    link.pull =
-        link.share == 0 ? 0 : link.share * densities[link.group].pull(link.distance, mixture.tail);
+    link.pull = link.share == 0 ? 0 : link.share * densities[link.group].pull(link.distance, tail);
   }
-  return scored ? top + std::log(total) : 0;
+  return total;
 }
 
 enum class Sharing { groups_only, with_background, scored };
 
 // The expectation step. Returns the log likelihood if it is scored.
 inline double share_points(Mixture& mixture, const Sharing sharing) {
+  const Index n = mixture.count();
   const double d = mixture.dimension();
   std::vector<LogDensity> densities;
   densities.reserve(mixture.groups.size());
@@ -113,11 +124,23 @@ inline double share_points(Mixture& mixture, const Sharing sharing) {
     densities.emplace_back(group.size, group.variance, mixture.tail, d);
   }
   const LogDensity background(mixture.background_size, mixture.background_variance, 1, d);
-  double likelihood = 0;
-  for (Index i = 0; i < mixture.count(); ++i) {
-    const double log_background =
+  for (Index i = 0; i < n; ++i) {
+    for (Link& link : mixture.links[i]) {
+      if (link.group != kNoCluster) link.distance = held_out_distance(mixture, i, link);
+    }
+  }
+  for (Index i = 0; i < n; ++i) {
+    score_links(mixture.links[i], densities);
+    mixture.background[i] =
         sharing == Sharing::groups_only ? -kInfinity : background(mixture.norms[i]);
-    likelihood += share_point(mixture, i, densities, log_background, sharing == Sharing::scored);
+  }
+  arma::vec tops(n);
+  for (Index i = 0; i < n; ++i) tops[i] = exponentiate(mixture.links[i], mixture.background[i]);
+  double likelihood = 0;
+  for (Index i = 0; i < n; ++i) {
+    const double total =
+        normalise(mixture.links[i], mixture.background[i], densities, mixture.tail);
+    if (sharing == Sharing::scored) likelihood += tops[i] + std::log(total);
   }
   return likelihood;
 }
@@ -207,8 +230,8 @@ inline void update_shape(Mixture& mixture) {
   });
   mixture.shape = Shape(scatter, freedom);
   mixture.points = *mixture.original;
-  for (Index i = 0; i < mixture.count(); ++i) mixture.shape.to_round(mixture.points.colptr(i));
-  for (Group& group : mixture.groups) mixture.shape.to_round(group.mean.memptr());
+  mixture.shape.to_round(mixture.points);
+  for (Group& group : mixture.groups) mixture.shape.to_round(group.mean);
 }
 
 inline void fit_step(Mixture& mixture, const Sharing sharing = Sharing::with_background) {

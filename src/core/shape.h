@@ -34,11 +34,20 @@ class Shape {
   // The effective number of parameters, which is also what they add to a log likelihood by chance.
   double freedom() const { return freedom_; }
 
-  void to_round(double* const point) const {
-    for (Index a = 0; a < factor_.n_cols; ++a) {
-      const double* const column = factor_.colptr(a);
-      point[a] -= sum_terms(a, [=](const Index b) { return column[b] * point[b]; });
-      point[a] /= column[a];
+  // Changes each column of `points`. A point's coordinates depend on each other in turn, so
+  // several points advance together.
+  void to_round(arma::mat& points) const {
+    constexpr Index kTogether = 32;
+    for (Index first = 0; first < points.n_cols; first += kTogether) {
+      const Index last = std::min<Index>(first + kTogether, points.n_cols);
+      for (Index a = 0; a < factor_.n_cols; ++a) {
+        const double* const column = factor_.colptr(a);
+        for (Index i = first; i < last; ++i) {
+          double* const point = points.colptr(i);
+          point[a] -= sum_terms(a, [=](const Index b) { return column[b] * point[b]; });
+          point[a] /= column[a];
+        }
+      }
     }
   }
 
