@@ -37,8 +37,8 @@ iod_start <- function(m1 = 20, m = 10, beta = 0.05) {
 
 max_iod_rows <- 10000
 
-# Distances looked at; each takes a nanosecond or two.
-max_iod_work <- 1e11
+# Distances looked at; each takes 3 to 6 nanoseconds.
+max_iod_work <- 4e10
 
 #' @param rows List from `new_rows()`.
 #' @param k Whole number.
