@@ -64,7 +64,7 @@ familiar_scenarios <- function() {
   )
 }
 
-# Cases that were written after the start was finished, and had no part in its design.
+# Cases on which the start was not tuned.
 unseen_scenarios <- function() {
   cancer <- stats::na.omit(mlbench_data("BreastCancer"))
   satellite <- mlbench_data("Satellite")
