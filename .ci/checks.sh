@@ -1,6 +1,6 @@
 # The checks of .ci/run. They work from the repository's root, and write only to $scratch.
 
-# Debian's builds save an hour of compiling; tools/test.R gets the rest from CRAN.
+# Debian's builds save an hour of compiling; tools/install-suggested.R gets the rest from CRAN.
 install_system_packages() {
   local packages=(
     r-base-dev cmake clang-format clang-tidy pandoc qpdf
@@ -22,7 +22,19 @@ glue_sources() { ls src/*.cpp | grep -v RcppExports; }
 # Other people's headers count as system headers, so that only ours are judged.
 cpp_flags() {
   Rscript -e 'linked <- vapply(c("Rcpp", "RcppArmadillo"), function(p) system.file("include", package = p), "")
-    cat("-std=c++17 -DARMA_64BIT_WORD", paste("-isystem", c(R.home("include"), linked)))'
+    cat("-std=c++17 -Isrc/core -DARMA_64BIT_WORD", paste("-isystem", c(R.home("include"), linked)))'
+}
+
+nothing_was_skipped() { [[ $skipped -eq 0 ]]; }
+
+# A folder of the core may include only itself and those before it, and never R.
+core_depends_one_way() {
+  local allowed="" folder
+  for folder in base kernels medians table fit shards start paper; do
+    allowed+="${allowed:+|}$folder"
+    grep -rnE '#include ("|<R)' "src/core/$folder" | grep -vE "#include \"($allowed)/" && return 1
+  done
+  ! ls src/core | grep -vxE "$allowed"
 }
 
 lint_r() {
@@ -31,7 +43,7 @@ lint_r() {
     quit(status = as.integer(length(lints) > 0))'
 }
 
-format_cpp() { clang-format --dry-run --Werror $(glue_sources) src/*.h src/core/*.h; }
+format_cpp() { clang-format --dry-run --Werror $(glue_sources) src/*.h src/core/*/*.h; }
 
 warn_cpp() {
   glue_sources | xargs -P 2 -n 1 g++ $(cpp_flags) -fopenmp -Wall -Wextra -Werror -fsyntax-only

@@ -1,7 +1,7 @@
 // Fitting and labeling rows that are in memory.
 #include "glue_iterate.h"
 
-#include "core/local_rows.h"
+#include "fit/local_rows.h"
 
 namespace {
 
@@ -52,7 +52,7 @@ Rcpp::List core_fit(const Rcpp::List& rows, SEXP centers, SEXP labels, const Rcp
   }
   kmed::LocalRows local(data, glue::as_rule(engine), glue::as_estimator(engine), executor,
                         out.cluster.begin(), out.distance.begin());
-  const kmed::Result result = kmed::Iteration(local, options, glue::copy_matrix(centers)).run();
+  const kmed::Result result = kmed::fit(local, options, glue::view(centers));
   local.forget();
   return Rcpp::List::create(Rcpp::Named("run") = glue::to_r(result),
                             Rcpp::Named("rows") = out.finish(result.cutoffs, executor));

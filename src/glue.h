@@ -1,13 +1,13 @@
 // Conversions between R objects and the core's types.
 #pragma once
 
-#include "core/base.h"
+#include "base/base.h"
 
 #include <Rcpp/Lightest>
 #include <string>
 
-#include "core/executor.h"
-#include "core/labeling.h"
+#include "base/executor.h"
+#include "fit/labeling.h"
 
 namespace glue {
 
@@ -21,11 +21,6 @@ inline arma::vec view_vector(SEXP vector) {
   if (Rf_xlength(vector) == 0) return {};
   return {const_cast<double*>(REAL_RO(vector)), static_cast<arma::uword>(Rf_xlength(vector)), false,
           true};
-}
-
-inline arma::mat copy_matrix(SEXP matrix) {
-  const arma::mat viewed = view(matrix);
-  return {viewed.memptr(), viewed.n_rows, viewed.n_cols};
 }
 
 inline Rcpp::NumericMatrix to_r(const arma::mat& matrix) {

@@ -3,7 +3,7 @@
 
 #include "glue.h"
 
-#include "core/iterate.h"
+#include "fit/fit.h"
 
 namespace glue {
 
@@ -27,11 +27,11 @@ inline Rcpp::List to_r(const kmed::Result& result) {
                            : result.stop == kmed::Stop::cycle   ? "cycle"
                                                                 : "max_iter";
   std::vector<double> path;
-  for (const arma::mat& centers : result.path)
+  for (const arma::mat& centers : result.trace.path)
     path.insert(path.end(), centers.begin(), centers.end());
   return Rcpp::List::create(
       Rcpp::Named("centers") = to_r(result.centers), Rcpp::Named("size") = to_r(result.sizes),
-      Rcpp::Named("cutoff") = to_r(result.cutoffs), Rcpp::Named("shift") = result.shifts,
+      Rcpp::Named("cutoff") = to_r(result.cutoffs), Rcpp::Named("shift") = result.trace.shifts,
       Rcpp::Named("path") = path, Rcpp::Named("stop") = stop);
 }
 

@@ -1,8 +1,8 @@
 // Questions about a matrix or a vector.
 #include "glue.h"
 
-#include "core/cutoffs.h"
-#include "core/inspect.h"
+#include "fit/fence.h"
+#include "table/inspect.h"
 
 namespace {
 

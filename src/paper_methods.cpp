@@ -1,8 +1,8 @@
 // The two methods that the paper takes from others: IOD and the Robust-LP embedding.
 #include "glue.h"
 
-#include "core/iod.h"
-#include "core/neighbour_graph.h"
+#include "paper/iod.h"
+#include "paper/neighbour_graph.h"
 
 // [[Rcpp::export(rng = false)]]
 std::vector<int> core_iod(SEXP sample, const int k, const Rcpp::List& settings, const int threads) {

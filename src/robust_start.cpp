@@ -1,8 +1,8 @@
 // The robust start, on a sample that R has drawn.
 #include "glue.h"
 
-#include "core/impute.h"
-#include "core/robust_start.h"
+#include "start/robust_start.h"
+#include "table/impute.h"
 
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericMatrix core_robust_start(SEXP sample, const int k, const Rcpp::IntegerVector& seeds,

@@ -1,7 +1,7 @@
 // Fitting rows that are spread over workers. R carries the messages.
 #include "glue_iterate.h"
 
-#include "core/sharded_medians.h"
+#include "shards/sharded_medians.h"
 
 namespace {
 
@@ -86,7 +86,7 @@ Rcpp::List core_fit_shards(const Rcpp::Function& ask, SEXP centers, SEXP factor,
   kmed::Options options = glue::as_options(control, engine);
   options.factor = glue::view_vector(factor);
   ShardedRows rows(ask, glue::as_estimator(engine));
-  return glue::to_r(kmed::Iteration(rows, options, glue::copy_matrix(centers)).run());
+  return glue::to_r(kmed::fit(rows, options, glue::view(centers)));
 }
 
 // [[Rcpp::export(rng = false)]]

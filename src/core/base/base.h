@@ -1,0 +1,73 @@
+// Types that the whole core shares. Include this before any other header.
+#pragma once
+
+// A fused multiply-add rounds once where R rounds twice, so it would make results depend on the
+// processor.
+#if defined(__clang__)
+#pragma STDC FP_CONTRACT OFF
+#elif defined(__GNUC__)
+#pragma GCC optimize("fp-contract=off")
+#endif
+
+// The core needs neither BLAS nor a console, and starts its own threads.
+#define ARMA_DONT_USE_WRAPPER
+#define ARMA_DONT_USE_BLAS
+#define ARMA_DONT_USE_LAPACK
+#define ARMA_DONT_USE_OPENMP
+#define ARMA_DONT_PRINT_EXCEPTIONS
+#define ARMA_WARN_LEVEL 0
+#include <armadillo>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <cstring>
+#include <limits>
+#include <numeric>
+#include <utility>
+#include <vector>
+
+namespace kmed {
+
+using Index = std::size_t;
+
+inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
+
+// The cluster of a row that takes no part in estimation.
+inline constexpr int kNoCluster = -1;
+
+enum class Metric { euclidean, manhattan };
+enum class Estimator { upper_median, midpoint_median, mean };
+
+// The rows to cluster. `x` and `weights` view memory that the caller owns.
+struct Data {
+  arma::mat x;
+  // One per row; empty when all rows count alike.
+  arma::vec weights;
+  // Distances multiply column j by factor[j], which spares a scaled copy of `x`.
+  arma::vec factor;
+  // Whether `x` holds NaN. Such data takes slower paths.
+  bool has_missing = false;
+
+  double weight(const Index row) const { return weights.is_empty() ? 1.0 : weights[row]; }
+};
+
+struct Span {
+  const double* data = nullptr;
+  Index size = 0;
+};
+
+inline Span span_of(const std::vector<double>& values) { return {values.data(), values.size()}; }
+
+struct Weighted {
+  double value;
+  double weight;
+};
+
+inline bool by_value(const Weighted& a, const Weighted& b) { return a.value < b.value; }
+
+inline Index ceil_div(const Index a, const Index b) { return (a + b - 1) / b; }
+
+}  // namespace kmed

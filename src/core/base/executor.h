@@ -1,0 +1,108 @@
+// Runs independent tasks on OpenMP threads. Tasks never share a sum, so the thread count cannot
+// change a result.
+#pragma once
+
+#include "base/base.h"
+
+#include <atomic>
+#include <chrono>
+#include <exception>
+#include <functional>
+
+#ifdef _OPENMP
+#include <omp.h>
+#endif
+
+namespace kmed {
+
+class Executor {
+ public:
+  // `poll` runs now and then, and throws to stop the work. It may call R, which "Writing R
+  // Extensions" warns against in threaded code, so it never runs inside a parallel region.
+  explicit Executor(const int threads = 1, std::function<void()> poll = {})
+      : threads_(threads), poll_(std::move(poll)) {}
+
+  // Calls task(0), ..., task(count - 1). `work` is roughly the number of values that they visit.
+  template <class Task>
+  void run(const Index count, const double work, const Task& task) const {
+    const int threads = work < kLeastThreadedWork ? 1 : threads_for(count);
+    for (Index next = 0; next < count; poll()) {
+      if (threads > 1) {
+        next = run_slice(next, count, threads, task);
+      } else {
+        task(next++);
+      }
+    }
+  }
+
+  // Gives the caller a chance to interrupt. It does nothing in a task that runs beside others.
+  void poll() const {
+    if (!poll_ || in_region_) return;
+    const Clock::time_point now = Clock::now();
+    if (now - last_poll_ < kPollInterval) return;
+    last_poll_ = now;
+    poll_();
+  }
+
+  // The most threads that `count` tasks get.
+  int threads_for([[maybe_unused]] const Index count) const {
+#ifdef _OPENMP
+    // libgomp aborts the process when it cannot start a thread, so absurd requests are capped.
+    const int most = std::min(threads_, std::max(8, omp_get_num_procs()));
+    return static_cast<int>(std::min(count, static_cast<Index>(most)));
+#else
+    return std::min(threads_, 1);
+#endif
+  }
+
+  // The number of the thread that runs the calling task.
+  static int thread() {
+#ifdef _OPENMP
+    return omp_get_thread_num();
+#else
+    return 0;
+#endif
+  }
+
+ private:
+  using Clock = std::chrono::steady_clock;
+
+  // Below this, waking a thread costs more than it saves.
+  static constexpr double kLeastThreadedWork = 2e5;
+  static constexpr std::chrono::milliseconds kPollInterval{50};
+  // Threads wait for each other at the end of a slice, so it is long against a task.
+  static constexpr std::chrono::milliseconds kSlice{250};
+
+  // Runs tasks from `first` on until the slice is over, and returns the first that has not run.
+  // An exception must not leave a parallel region: the first is kept, and thrown afterwards.
+  template <class Task>
+  Index run_slice(const Index first, const Index count, [[maybe_unused]] const int threads,
+                  const Task& task) const {
+    const Clock::time_point end = Clock::now() + kSlice;
+    std::atomic<Index> next{first};
+    std::atomic<bool> failed{false};
+    std::exception_ptr failure;
+    in_region_ = true;
+#ifdef _OPENMP
+#pragma omp parallel num_threads(threads)
+#endif
+    try {
+      for (Index i = next++; i < count; i = next++) {
+        task(i);
+        if (failed || Clock::now() > end) break;
+      }
+    } catch (...) {
+      if (!failed.exchange(true)) failure = std::current_exception();
+    }
+    in_region_ = false;
+    if (failure) std::rethrow_exception(failure);
+    return next;
+  }
+
+  int threads_;
+  std::function<void()> poll_;
+  mutable Clock::time_point last_poll_ = Clock::now();
+  mutable bool in_region_ = false;
+};
+
+}  // namespace kmed

@@ -1,0 +1,85 @@
+// The rule behind trim = "auto": how far from its centre a cluster's own rows reach.
+//
+// Distances to the power 2/3 are close to normal (Wilson and Hilferty 1931), so a fence is set some
+// standard deviations above their median. Outliers may be half of the rows nearest a centre, which
+// would inflate that fence. So it starts around the nearest rows and grows until it admits no more.
+#pragma once
+
+#include "base/base.h"
+
+#include "medians/weighted_select.h"
+
+namespace kmed {
+
+// Positive distances in ascending order, without repeats. Merging ties makes a weight and a
+// repeated row the same thing.
+class DistanceProfile {
+ public:
+  explicit DistanceProfile(std::vector<Weighted> distances) {
+    constexpr double kRounding = 1 + 1e-6;
+    std::sort(distances.begin(), distances.end(),
+              [](const Weighted& a, const Weighted& b) { return by_value(a, b); });
+    for (const Weighted& item : distances) {
+      if (item.value == 0) {
+        at_center_ += item.weight;
+      } else if (!values_.empty() && item.value <= values_.back() * kRounding) {
+        cumulative_.back() += item.weight;
+      } else {
+        cumulative_.push_back(weight() + item.weight);
+        values_.push_back(item.value);
+      }
+    }
+  }
+
+  // Whether at least half of the weight is on the centre itself.
+  bool is_point() const { return at_center_ > 0 && at_center_ * (1 + 1e-9) >= weight(); }
+
+  // The fence in `d` dimensions, grown from the nearest `share` of the weight.
+  double fence(const Index d, const double share) const {
+    if (values_.empty()) return kInfinity;
+    // A few rows say little about a spread, so a small cluster starts from its nearer half.
+    const Index least = std::min<Index>(10, place(0.5, values_.size()) + 1);
+    Index count = std::max(place(share, values_.size()) + 1, least);
+    while (true) {
+      const double limit = fence_around(count, d);
+      const auto admitted = static_cast<Index>(
+          std::upper_bound(values_.begin(), values_.end(), limit) - values_.begin());
+      if (admitted <= count) return limit;
+      count = admitted;
+    }
+  }
+
+ private:
+  double weight() const { return cumulative_.empty() ? 0 : cumulative_.back(); }
+
+  // Where the given quantile of the first `count` distances stands.
+  Index place(const double quantile, const Index count) const {
+    const double mass = cumulative_[count - 1] * quantile * (1 - 1e-9);
+    return std::lower_bound(cumulative_.begin(), cumulative_.end(), mass) - cumulative_.begin();
+  }
+
+  double fence_around(const Index count, const Index d) const {
+    // One Gaussian row in 4,000 lies beyond 3.5 standard deviations.
+    constexpr double kDeviations = 3.5;
+    constexpr double kNormalIqr = 1.349;
+    const double middle = values_[place(0.5, count)];
+    if (std::isinf(middle)) return kInfinity;
+    const auto powered = [&](const double quantile) {
+      const double root = std::cbrt(values_[place(quantile, count)] / middle);
+      return root * root;
+    };
+    // No Gaussian's distances vary less than a round one's, which is the floor for the estimate.
+    const double variance = 2 / (9 * static_cast<double>(d));
+    const double deviation = std::max((powered(0.75) - powered(0.25)) / kNormalIqr,
+                                      std::sqrt(variance) / (1 - variance));
+    // As with Student's t, few rows call for a wider fence.
+    const double height = 1 + kDeviations * (1 + 5 / static_cast<double>(count)) * deviation;
+    return middle * height * std::sqrt(height);
+  }
+
+  double at_center_ = 0;
+  std::vector<double> values_;
+  std::vector<double> cumulative_;
+};
+
+}  // namespace kmed

@@ -1,0 +1,53 @@
+// A whole fit: Algorithm 1, then the rows measured against its centres and the clusters numbered.
+#pragma once
+
+#include "base/base.h"
+
+#include "fit/algorithm1.h"
+
+namespace kmed {
+
+struct Result {
+  arma::mat centers;
+  arma::vec sizes;
+  // Rows farther than this from their centre are outliers. Empty without trimming.
+  arma::vec cutoffs;
+  Trace trace;
+  Stop stop = Stop::max_iter;
+};
+
+// Numbers the clusters by decreasing size. Returns whether that handed tied rows to other clusters.
+inline bool sort_by_size(Rows& rows, Trimming& trimming, Result& result) {
+  const arma::uvec order = arma::stable_sort_index(result.sizes, "descend");
+  const arma::vec expected = result.sizes(order);
+  result.centers = arma::mat(result.centers.rows(order));
+  result.trace.reorder(order);
+  trimming.reorder(order);
+  rows.forget();
+  result.sizes = rows.measure(result.centers);
+  return !std::equal(expected.begin(), expected.end(), result.sizes.begin());
+}
+
+// Leaves the rows measured against the returned centres.
+inline Result fit(Rows& rows, const Options& options, const arma::mat& start) {
+  Result result{start, {}, {}, {{}, {start}}};
+  Trimming trimming(options);
+  StoppingRule stopping(options, trimming, result.trace);
+  const auto converge = [&](const bool labelled) {
+    algorithm1(rows, result.centers, labelled, trimming, stopping);
+    result.sizes = rows.measure(result.centers);
+    trimming.update(rows, result.centers, result.sizes);
+  };
+  if (options.from_labels && options.max_iter == 0) rows.estimate({}, result.centers);
+  converge(options.from_labels);
+  while (options.renumber && !result.sizes.is_sorted("descend")) {
+    // Automatic trimming promises that centres are the medians of their rows, so it iterates on.
+    const bool rows_moved = sort_by_size(rows, trimming, result);
+    if (rows_moved && options.trim_auto && result.trace.steps() < options.max_iter) converge(false);
+  }
+  result.cutoffs = trimming.cutoffs();
+  result.stop = stopping.reason();
+  return result;
+}
+
+}  // namespace kmed

@@ -1,0 +1,147 @@
+// The labeling step: each row's nearest centre, and its distance when that is wanted.
+#pragma once
+
+#include "base/base.h"
+
+#include <optional>
+
+#include "base/executor.h"
+#include "kernels/kernels.h"
+#include "medians/select.h"
+
+namespace kmed {
+
+struct LabelingRule {
+  Metric metric = Metric::euclidean;
+  Kernel kernel = available_kernels().front();
+};
+
+// Distance from a row to centre h over the row's observed columns, computed so that it overflows
+// only if the answer does.
+inline double careful_distance(const Data& data, const Metric metric, const Index row,
+                               const arma::mat& centers, const Index h) {
+  double distance = 0;
+  for (Index j = 0; j < data.x.n_cols; ++j) {
+    const double gap = std::abs(data.x.at(row, j) - centers.at(h, j)) * data.factor[j];
+    if (std::isnan(gap)) continue;
+    distance = metric == Metric::euclidean ? std::hypot(distance, gap) : distance + gap;
+  }
+  return distance;
+}
+
+class Labeler {
+ public:
+  // `centers` has one centre a row. `distance` may be null, which allows the faster filter.
+  Labeler(const Data& data, const LabelingRule& rule, const arma::mat& centers, int* const label,
+          double* const distance)
+      : kernel_(rule.kernel),
+        centers_(centers),
+        packed_(pack(centers, data.factor)),
+        job_{data, packed_, rule.metric, label, distance} {
+    if (distance == nullptr && filter_pays()) filter_ = filter_centers();
+  }
+
+  void run(const Executor& executor) const {
+    const Index n = job_.data.x.n_rows;
+    // Whole tiles, and few enough that an interrupt is answered soon.
+    const Index chunk = 64 * std::clamp<Index>(500000 / packed_.n_elem, 1, 256);
+    const double work = static_cast<double>(n) * static_cast<double>(packed_.n_elem) / 8;
+    executor.run(ceil_div(n, chunk), work, [&](const Index c) {
+      label_chunk({c * chunk, std::min(chunk, n - c * chunk)});
+    });
+  }
+
+ private:
+  static arma::mat pack(const arma::mat& centers, const arma::vec& factor) {
+    const Index k = centers.n_rows;
+    arma::mat packed(centers.n_cols, ceil_div(k, kCenterGroup) * kCenterGroup);
+    for (Index h = 0; h < packed.n_cols; ++h) {
+      for (Index j = 0; j < packed.n_rows; ++j) {
+        packed.at(j, h) = centers.at(std::min(h, k - 1), j) * factor[j];
+      }
+    }
+    return packed;
+  }
+
+  // With few centres or columns, reading the rows is the cost, and the filter saves nothing. The
+  // upper limits keep the error rate small and cluster numbers exact in single precision.
+  bool filter_pays() const {
+    const Index k = centers_.n_rows;
+    const Index d = centers_.n_cols;
+    return job_.metric == Metric::euclidean && !job_.data.has_missing &&
+           job_.data.x.n_rows >= 1024 && k > 8 && d >= 4 && d < 100000 && k < 1000000;
+  }
+
+  std::optional<FilterCenters> filter_centers() const {
+    const Index k = centers_.n_rows;
+    const Index d = centers_.n_cols;
+    FilterCenters filter{arma::vec(d), arma::fmat(d, packed_.n_cols, arma::fill::zeros),
+                         arma::fvec(packed_.n_cols)};
+    // Twice the bound for converting both vectors and summing d products in single precision.
+    filter.error_rate = static_cast<float>(d + 8) * std::numeric_limits<float>::epsilon();
+    filter.offset.fill(std::numeric_limits<float>::infinity());
+    std::vector<double> coordinates(k);
+    for (Index j = 0; j < d; ++j) {
+      for (Index h = 0; h < k; ++h) coordinates[h] = packed_.at(j, h);
+      filter.origin[j] = median(span_of(coordinates));
+    }
+    for (Index h = 0; h < k; ++h) {
+      double norm = 0;
+      for (Index j = 0; j < d; ++j) {
+        const double coordinate = packed_.at(j, h) - filter.origin[j];
+        norm += coordinate * coordinate;
+        if (!(norm < 1e36)) return std::nullopt;  // A score could overflow.
+        filter.negated.at(j, h) = static_cast<float>(-coordinate);
+      }
+      filter.offset[h] = static_cast<float>(norm * (0.5 - filter.error_rate));
+    }
+    return filter;
+  }
+
+  void label_chunk(RowSet rows) const {
+    std::vector<Index> unclear;
+    if (filter_) {
+      unclear = kernel_.label_clear_rows(job_, *filter_, rows);
+      rows = {0, unclear.size(), unclear.data()};
+    }
+    kernel_.label_exactly(job_, rows);
+    for (Index i = 0; i < rows.count; ++i) {
+      if (job_.label[rows[i]] == kNoCluster) label_overflowed(rows[i]);
+    }
+    if (job_.data.has_missing && job_.distance != nullptr) stretch_partial_distances(rows);
+  }
+
+  void label_overflowed(const Index row) const {
+    double least = kInfinity;
+    job_.label[row] = 0;
+    for (Index h = 0; h < centers_.n_rows; ++h) {
+      const double distance = careful_distance(job_.data, job_.metric, row, centers_, h);
+      if (distance < least) {
+        least = distance;
+        job_.label[row] = static_cast<int>(h);
+      }
+    }
+    if (job_.distance != nullptr) job_.distance[row] = least;
+  }
+
+  // Scales sums over some columns up to all of them, so that rows can be compared.
+  void stretch_partial_distances(const RowSet rows) const {
+    const arma::mat& x = job_.data.x;
+    std::vector<int> observed(rows.count, 0);
+    for (Index j = 0; j < x.n_cols; ++j) {
+      for (Index i = 0; i < rows.count; ++i) observed[i] += std::isnan(x.at(rows[i], j)) ? 0 : 1;
+    }
+    for (Index i = 0; i < rows.count; ++i) {
+      const double ratio = static_cast<double>(x.n_cols) / std::max(observed[i], 1);
+      job_.distance[rows[i]] *= job_.metric == Metric::euclidean ? std::sqrt(ratio) : ratio;
+    }
+  }
+
+  const Kernel& kernel_;
+  const arma::mat& centers_;
+  arma::mat packed_;
+  ExactJob job_;
+  std::optional<FilterCenters> filter_;
+};
+
+}  // namespace kmed

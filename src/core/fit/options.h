@@ -1,0 +1,29 @@
+// What a caller may ask of a fit.
+#pragma once
+
+#include "base/base.h"
+
+#include <functional>
+#include <optional>
+
+namespace kmed {
+
+struct Options {
+  int max_iter = 100;
+  // The paper's epsilon. Without it, one step also measures distances, to find a spread.
+  std::optional<double> tol;
+  // Either kind of trimming makes every step measure distances, which rules out the filter.
+  double trim_share = 0;
+  bool trim_auto = false;
+  // Whether the rows already carry labels, from which the first step estimates.
+  bool from_labels = false;
+  // Whether to number clusters by decreasing size. Costs one more labeling.
+  bool renumber = false;
+  Metric metric = Metric::euclidean;
+  // The data's column factors, in whose units shifts and cutoffs are measured.
+  arma::vec factor;
+  // Called after every step.
+  std::function<void()> on_step;
+};
+
+}  // namespace kmed

@@ -1,0 +1,34 @@
+// What the iteration asks of the rows, wherever they are held.
+#pragma once
+
+#include "base/base.h"
+
+namespace kmed {
+
+// For each cluster, some of its rows' distances.
+using DistanceSample = std::vector<std::vector<Weighted>>;
+
+class Rows {
+ public:
+  virtual ~Rows() = default;
+
+  // Labels each row by its nearest centre.
+  virtual void label(const arma::mat& centers) = 0;
+
+  // Labels the rows and records their distances. Returns the clusters' sizes.
+  virtual arma::vec measure(const arma::mat& centers) = 0;
+
+  // The measured distances. `sizes` counts all rows, and decides how far a cluster is thinned.
+  virtual DistanceSample sample_distances(const arma::vec& sizes) = 0;
+
+  // The least distance that leaves at most `share` of the weight beyond it.
+  virtual double distance_cutoff(double share) = 0;
+
+  // Moves each centre to the estimate from its rows within the cutoff. Empty `cutoffs` keep all.
+  virtual void estimate(const arma::vec& cutoffs, arma::mat& centers) = 0;
+
+  // Drops whatever was kept from earlier steps, because the clusters have been renumbered.
+  virtual void forget() = 0;
+};
+
+}  // namespace kmed

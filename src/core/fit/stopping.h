@@ -1,0 +1,93 @@
+// When Algorithm 1 stops: the centres have settled, they have recurred, or the steps have run out.
+#pragma once
+
+#include "base/base.h"
+
+#include <unordered_set>
+
+#include "base/random.h"
+#include "fit/options.h"
+#include "fit/rows.h"
+#include "fit/trace.h"
+#include "fit/trimming.h"
+
+namespace kmed {
+
+enum class Stop { tolerance, cycle, max_iter };
+
+class StoppingRule {
+ public:
+  // Steps are counted in `trace`, so they add up over several runs of the loop.
+  StoppingRule(const Options& options, Trimming& trimming, Trace& trace)
+      : options_(options), trimming_(trimming), trace_(trace), tol_(options.tol) {}
+
+  void begin(const arma::mat& centers) {
+    reason_ = Stop::max_iter;
+    visited_.clear();
+    recurs(centers);
+    last_ = centers;
+  }
+
+  bool is_met() const { return reason_ != Stop::max_iter || trace_.steps() >= options_.max_iter; }
+  Stop reason() const { return reason_; }
+
+  // The default tolerance comes from the distances of the second step.
+  bool wants_distances() const { return !tol_ && trace_.steps() == 1; }
+
+  // Centres have settled when they move a ten-thousandth of the typical distance to a centre.
+  void calibrate(Rows& rows, const arma::vec& sizes) {
+    if (!wants_distances()) return;
+    DistanceSample sample = rows.sample_distances(sizes);
+    std::vector<Weighted> spreads;
+    for (Index h = 0; h < sample.size(); ++h) {
+      if (!sample[h].empty()) spreads.push_back({weighted_median(sample[h]), sizes[h]});
+    }
+    const double shift = 1e-4 * weighted_median(spreads);
+    tol_ = std::isfinite(shift * shift) ? shift * shift : 0;
+  }
+
+  // Judges the step that has led to `centers`. As in the paper, the first never ends a run.
+  void record(const arma::mat& centers) {
+    trace_.add(mean_squared_shift(centers), centers);
+    last_ = centers;
+    if (options_.on_step) options_.on_step();
+    const bool is_cycle = recurs(centers);
+    if (trace_.steps() < 2) return;
+    if (trace_.shifts.back() <= *tol_) {
+      reason_ = Stop::tolerance;
+    } else if (is_cycle && trimming_.freeze()) {
+      visited_.clear();
+    } else if (is_cycle) {
+      reason_ = Stop::cycle;
+    }
+  }
+
+ private:
+  double mean_squared_shift(const arma::mat& centers) const {
+    double sum = 0;
+    for (Index j = 0; j < centers.n_cols; ++j) {
+      for (Index h = 0; h < centers.n_rows; ++h) {
+        const double gap = (centers.at(h, j) - last_.at(h, j)) * options_.factor[j];
+        sum += gap * gap;
+      }
+    }
+    return sum / static_cast<double>(centers.n_rows);
+  }
+
+  // The centres determine all later steps, so centres that recur mean a cycle.
+  bool recurs(const arma::mat& centers) {
+    const std::uint64_t hash =
+        std::accumulate(centers.begin(), centers.end(), std::uint64_t{0}, hash_value);
+    return !visited_.insert(hash).second;
+  }
+
+  const Options& options_;
+  Trimming& trimming_;
+  Trace& trace_;
+  std::optional<double> tol_;
+  arma::mat last_;
+  std::unordered_set<std::uint64_t> visited_;
+  Stop reason_ = Stop::max_iter;
+};
+
+}  // namespace kmed

@@ -1,0 +1,70 @@
+// Which rows are left out of estimation: those farther from their centre than its cutoff.
+#pragma once
+
+#include "base/base.h"
+
+#include "fit/fence.h"
+#include "fit/options.h"
+#include "fit/rows.h"
+
+namespace kmed {
+
+class Trimming {
+ public:
+  explicit Trimming(const Options& options) : options_(options) {}
+
+  bool is_on() const { return options_.trim_auto || options_.trim_share > 0; }
+
+  // One a cluster. Empty without trimming, and before the first update.
+  const arma::vec& cutoffs() const { return cutoffs_; }
+
+  // Sets the cutoffs from rows that have just been measured against `centers`.
+  void update(Rows& rows, const arma::mat& centers, const arma::vec& sizes) {
+    if (options_.trim_auto && !frozen_) {
+      set_fences(rows.sample_distances(sizes), centers);
+    } else if (options_.trim_share > 0) {
+      cutoffs_.set_size(centers.n_rows);
+      cutoffs_.fill(rows.distance_cutoff(options_.trim_share));
+    }
+  }
+
+  // A row near a fence can move it to and fro for ever. Holding the fences still ends that cycle.
+  // Returns whether any were moving.
+  bool freeze() { return options_.trim_auto && !std::exchange(frozen_, true); }
+
+  void reorder(const arma::uvec& order) {
+    if (is_on()) cutoffs_ = arma::vec(cutoffs_(order));
+  }
+
+ private:
+  void set_fences(DistanceSample sample, const arma::mat& centers) {
+    constexpr double kStartingShare = 0.25;
+    cutoffs_.set_size(sample.size());
+    for (Index h = 0; h < sample.size(); ++h) {
+      const DistanceProfile profile(std::move(sample[h]));
+      cutoffs_[h] = profile.fence(centers.n_cols, kStartingShare);
+      // Identical rows have no spread to judge by; the gap to the next centre stands in for it.
+      if (profile.is_point()) cutoffs_[h] = std::min(cutoffs_[h], gap_from(h, centers));
+    }
+  }
+
+  double gap_from(const Index h, const arma::mat& centers) const {
+    double least = kInfinity;
+    for (Index g = 0; g < centers.n_rows; ++g) {
+      double sum = 0;
+      for (Index j = 0; j < centers.n_cols; ++j) {
+        const double gap = (centers.at(g, j) - centers.at(h, j)) * options_.factor[j];
+        sum += options_.metric == Metric::euclidean ? gap * gap : std::abs(gap);
+      }
+      if (sum > 0) least = std::min(least, sum);
+    }
+    // Rows of discrete data often lie at exactly this distance, where rounding must not decide.
+    return (options_.metric == Metric::euclidean ? std::sqrt(least) : least) * (1 + 1e-6);
+  }
+
+  const Options& options_;
+  arma::vec cutoffs_;
+  bool frozen_ = false;
+};
+
+}  // namespace kmed

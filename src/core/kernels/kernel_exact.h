@@ -1,0 +1,122 @@
+// Exact labeling. kernels.h includes this once for each instruction set.
+//
+// A vector holds one column of several rows. Each row's distance is therefore summed column by
+// column, as a scalar loop would sum it, and the vector width cannot change a result.
+
+inline constexpr Index kLanes = kBytes / sizeof(double);
+inline constexpr Index kTileRows = kLanes * kVectors;
+using Mask = decltype(Doubles{} < Doubles{});
+
+// One column of a tile of rows.
+struct alignas(kBytes) Strip {
+  Doubles part[kVectors];
+};
+
+struct Nearest {
+  Strip sum;
+  Strip label;
+};
+
+KMED_TARGET inline Doubles load(const double* const from) {
+  Doubles values;
+  std::memcpy(&values, from, sizeof values);
+  return values;
+}
+
+// Copies up to a tile of rows to `tile`, scaled. A short tile repeats its last row.
+KMED_TARGET inline void load_tile(const Data& data, const RowSet rows, Strip* const tile) {
+  const bool contiguous = rows.list == nullptr && rows.count == kTileRows;
+  for (Index j = 0; j < data.x.n_cols; ++j) {
+    const double* const column = data.x.colptr(j);
+    const double factor = data.factor[j];
+    if (contiguous) {
+#pragma GCC unroll 4
+      for (Index v = 0; v < kVectors; ++v) {
+        tile[j].part[v] = load(column + rows.first + v * kLanes) * factor;
+      }
+    } else {
+      for (Index i = 0; i < kTileRows; ++i) {
+        tile[j].part[i / kLanes][i % kLanes] = column[rows[std::min(i, rows.count - 1)]] * factor;
+      }
+    }
+  }
+}
+
+template <Metric kMetric, bool kMissing>
+KMED_TARGET inline Doubles term(const Doubles values, const double center) {
+  Doubles gap = values - center;
+  if constexpr (kMissing) gap = values <= kInfinity ? gap : Doubles{};
+  if constexpr (kMetric == Metric::euclidean) return gap * gap;
+  return reinterpret_cast<Doubles>(reinterpret_cast<Mask>(gap) & INT64_MAX);
+}
+
+// Compares a tile with the group of centres that starts at `group`.
+template <Metric kMetric, bool kMissing>
+KMED_TARGET inline void compare_group(const ExactJob& job, const Strip* const tile,
+                                      const Index group, Nearest& nearest) {
+  const Index d = job.centers.n_rows;
+  const double* const centers = job.centers.colptr(group);
+  Doubles sums[kCenterGroup][kVectors] = {};
+  for (Index j = 0; j < d; ++j) {
+#pragma GCC unroll 4
+    for (Index g = 0; g < kCenterGroup; ++g) {
+#pragma GCC unroll 4
+      for (Index v = 0; v < kVectors; ++v) {
+        sums[g][v] += term<kMetric, kMissing>(tile[j].part[v], centers[g * d + j]);
+      }
+    }
+  }
+#pragma GCC unroll 4
+  for (Index g = 0; g < kCenterGroup; ++g) {
+    const Doubles label = Doubles{} + static_cast<double>(static_cast<int>(group + g));
+#pragma GCC unroll 4
+    for (Index v = 0; v < kVectors; ++v) {
+      const Mask closer = sums[g][v] < nearest.sum.part[v];  // A tie keeps the lower number.
+      nearest.sum.part[v] = closer ? sums[g][v] : nearest.sum.part[v];
+      nearest.label.part[v] = closer ? label : nearest.label.part[v];
+    }
+  }
+}
+
+// Writes a tile's results. A row whose sums all overflowed gets kNoCluster.
+KMED_TARGET inline void store_tile(const ExactJob& job, const RowSet rows, const Nearest& nearest) {
+  int labels[kTileRows];
+  for (Index v = 0; v < kVectors; ++v) store_as(nearest.label.part[v], labels + v * kLanes);
+  if (rows.list == nullptr && rows.count == kTileRows) {
+    std::memcpy(job.label + rows.first, labels, sizeof labels);
+  } else {
+    for (Index i = 0; i < rows.count; ++i) job.label[rows[i]] = labels[i];
+  }
+  if (job.distance == nullptr) return;
+  for (Index i = 0; i < rows.count; ++i) {
+    const double sum = nearest.sum.part[i / kLanes][i % kLanes];
+    job.distance[rows[i]] = job.metric == Metric::euclidean ? std::sqrt(sum) : sum;
+  }
+}
+
+template <Metric kMetric, bool kMissing>
+KMED_TARGET inline void label_tiles(const ExactJob& job, const RowSet rows) {
+  std::vector<Strip> tile(job.data.x.n_cols);
+  for (Index done = 0; done < rows.count; done += kTileRows) {
+    const RowSet part{rows.first + done, std::min(kTileRows, rows.count - done), rows.list};
+    load_tile(job.data, part, tile.data());
+    Nearest nearest;
+    for (Index v = 0; v < kVectors; ++v) {
+      nearest.sum.part[v] = Doubles{} + kInfinity;
+      nearest.label.part[v] = Doubles{} + static_cast<double>(kNoCluster);
+    }
+    for (Index group = 0; group < job.centers.n_cols; group += kCenterGroup) {
+      compare_group<kMetric, kMissing>(job, tile.data(), group, nearest);
+    }
+    store_tile(job, part, nearest);
+  }
+}
+
+KMED_TARGET inline void label_exactly(const ExactJob& job, const RowSet rows) {
+  if (job.metric == Metric::euclidean) {
+    return job.data.has_missing ? label_tiles<Metric::euclidean, true>(job, rows)
+                                : label_tiles<Metric::euclidean, false>(job, rows);
+  }
+  return job.data.has_missing ? label_tiles<Metric::manhattan, true>(job, rows)
+                              : label_tiles<Metric::manhattan, false>(job, rows);
+}

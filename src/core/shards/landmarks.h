@@ -1,0 +1,112 @@
+// Exact medians of values that are spread over workers.
+//
+// A worker answers with landmarks: a few of its values in an interval, each with exact counts of
+// its values below and up to it. Summed over workers, they bound any value's overall rank, which
+// gives a far narrower interval that surely holds the median. The interval closes in a few rounds,
+// and ties only help, since a tied value is one landmark.
+#pragma once
+
+#include "base/base.h"
+
+#include "medians/bracket.h"
+
+namespace kmed {
+
+struct Landmark {
+  double value;
+  // Counts are doubles, as R carries them.
+  double below;
+  double upto;
+};
+
+// In ascending order, from minus to plus infinity.
+using Landmarks = std::vector<Landmark>;
+
+struct Interval {
+  double low;
+  double high;
+};
+
+inline Landmark low_end(const Bracket& bracket) {
+  return {bracket.low(), static_cast<double>(bracket.below_low()),
+          static_cast<double>(bracket.upto_low())};
+}
+
+// Appends the inside value nearest `rank`, and to either side those that halve the rest in turn.
+inline void mark_inside(const Bracket& bracket, const Index rank, const int levels,
+                        Selector& selector, Landmarks& marks) {
+  if (levels == 0 || bracket.upto_low() == bracket.below_high()) return;
+  const double value =
+      bracket.at(std::clamp(rank, bracket.upto_low(), bracket.below_high() - 1), selector);
+  const Bracket left = bracket.narrowed(bracket.low(), value, selector);
+  const Bracket right = bracket.narrowed(value, bracket.high(), selector);
+  mark_inside(left, (left.upto_low() + left.below_high()) / 2, levels - 1, selector, marks);
+  marks.push_back(low_end(right));
+  mark_inside(right, (right.upto_low() + right.below_high()) / 2, levels - 1, selector, marks);
+}
+
+// A worker's answer for a bracket on its `size` values.
+inline Landmarks find_landmarks(const Bracket& bracket, const Index size, const Index first_rank,
+                                const int levels, Selector& selector) {
+  Landmarks marks{{-kInfinity, 0, 0}, low_end(bracket)};
+  mark_inside(bracket, first_rank, levels, selector, marks);
+  if (bracket.high() > bracket.low()) {
+    marks.push_back({bracket.high(), static_cast<double>(bracket.below_high()),
+                     static_cast<double>(bracket.upto_high())});
+  }
+  marks.push_back({kInfinity, static_cast<double>(size), static_cast<double>(size)});
+  return marks;
+}
+
+// All workers' answers about one cluster and column.
+class RankBounds {
+ public:
+  void add(Landmarks marks) {
+    for (const Landmark& mark : marks) values_.push_back(mark.value);
+    size_ += static_cast<Index>(marks.back().upto);
+    answers_.push_back(std::move(marks));
+  }
+
+  Index size() const { return size_; }
+
+  // The narrowest interval known to hold the value of this rank.
+  Interval locate(const Index rank) {
+    std::sort(values_.begin(), values_.end());
+    const auto target = static_cast<double>(rank);
+    const auto past_low =
+        std::partition_point(values_.begin(), values_.end(),
+                             [&](const double value) { return most_below(value) <= target; });
+    const auto high = std::partition_point(values_.begin(), values_.end(), [&](const double value) {
+      return least_upto(value) <= target;
+    });
+    return {*(past_low - 1), *high};
+  }
+
+ private:
+  double most_below(const double value) const {
+    double count = 0;
+    for (const Landmarks& marks : answers_) {
+      count += std::partition_point(marks.begin(), marks.end(), [&](const Landmark& mark) {
+                 return mark.value < value;
+               })->below;
+    }
+    return count;
+  }
+
+  double least_upto(const double value) const {
+    double count = 0;
+    for (const Landmarks& marks : answers_) {
+      count += (std::partition_point(marks.begin(), marks.end(),
+                                     [&](const Landmark& mark) { return mark.value <= value; }) -
+                1)
+                   ->upto;
+    }
+    return count;
+  }
+
+  std::vector<Landmarks> answers_;
+  std::vector<double> values_;
+  Index size_ = 0;
+};
+
+}  // namespace kmed

@@ -1,0 +1,92 @@
+// Arithmetic on the small samples that the starts search. A sample has one point a column.
+#pragma once
+
+#include "base/base.h"
+
+#include "medians/select.h"
+
+namespace kmed {
+
+// Four running sums, in a fixed order, keep the processor busy and the result portable.
+template <class Term>
+__attribute__((always_inline)) inline double sum_terms(const Index count, const Term& term) {
+  std::array<double, 4> sums{};
+  Index j = 0;
+  for (; j + 4 <= count; j += 4) {
+#pragma GCC unroll 4
+    for (Index lane = 0; lane < 4; ++lane) sums[lane] += term(j + lane);
+  }
+  for (; j < count; ++j) sums[0] += term(j);
+  return (sums[0] + sums[1]) + (sums[2] + sums[3]);
+}
+
+inline double square(const double value) { return value * value; }
+
+inline double squared_distance(const double* const a, const double* const b, const Index d) {
+  return sum_terms(d, [=](const Index j) { return square(a[j] - b[j]); });
+}
+
+// How far `point` lies from `origin` along `direction`.
+inline double project(const double* const point, const arma::vec& origin,
+                      const arma::vec& direction) {
+  return sum_terms(origin.n_elem,
+                   [&](const Index j) { return (point[j] - origin[j]) * direction[j]; });
+}
+
+// sum += times * point
+inline void add_scaled(double* __restrict const sum, const double times,
+                       const double* __restrict const point, const Index d) {
+  Index j = 0;
+  for (; j + 2 <= d; j += 2) {
+    sum[j] += times * point[j];
+    sum[j + 1] += times * point[j + 1];
+  }
+  if (j < d) sum[j] += times * point[j];
+}
+
+inline arma::vec squared_distances(const arma::mat& points, const double* const from) {
+  arma::vec distances(points.n_cols);
+  for (Index i = 0; i < points.n_cols; ++i) {
+    distances[i] = squared_distance(points.colptr(i), from, points.n_rows);
+  }
+  return distances;
+}
+
+inline double quantile(const arma::vec& values, const double share) {
+  const auto rank = static_cast<Index>(share * static_cast<double>(values.n_elem));
+  return select({values.memptr(), values.n_elem}, std::min<Index>(rank, values.n_elem - 1));
+}
+
+// The median of the positive values, or 1 if there is none.
+inline double positive_median(const arma::vec& values) {
+  const arma::vec positive = values(arma::find(values > 0));
+  return positive.is_empty() ? 1 : quantile(positive, 0.5);
+}
+
+// Puts a sample's coordinatewise median at the origin and makes its typical coordinate 1, so that
+// nothing after it depends on the data's units.
+class Frame {
+ public:
+  // Both `rows` here and the result of leave() have one point a row.
+  explicit Frame(const arma::mat& rows) : origin_(rows.n_cols) {
+    for (Index j = 0; j < rows.n_cols; ++j) origin_[j] = quantile(rows.col(j), 0.5);
+    const arma::mat centred = rows.t().eval().each_col() - origin_;
+    const arma::vec norms = squared_distances(centred, arma::vec(rows.n_cols).memptr());
+    unit_ = std::sqrt(std::min(positive_median(norms), 1e300) / static_cast<double>(rows.n_cols));
+  }
+
+  // Clamping keeps the squares of wild outliers finite.
+  arma::mat enter(const arma::mat& rows) const {
+    return arma::clamp((rows.t().eval().each_col() - origin_) / unit_, -1e30, 1e30);
+  }
+
+  arma::mat leave(const arma::mat& points) const {
+    return ((points * unit_).eval().each_col() + origin_).t();
+  }
+
+ private:
+  arma::vec origin_;
+  double unit_;
+};
+
+}  // namespace kmed
