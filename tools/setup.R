@@ -1,4 +1,4 @@
-# Set-up that demo.R and test.R share. It needs only R and a compiler.
+# Set-up that the scripts in this folder share. It needs only R and a compiler.
 
 # Puts a library that this user can write to first on the search path, here and in child processes.
 use_writable_library <- function() {
@@ -37,8 +37,7 @@ lacking <- function(wanted) {
 }
 
 #' @param wanted Character vector from `declared()`.
-#' @param required Flag: stop if one cannot be installed?
-install_lacking <- function(wanted, required = TRUE) {
+install_lacking <- function(wanted) {
   if (length(lacking(wanted)) > 0) {
     use_repositories()
     # Without this, the fs package asks for a system library.
@@ -46,8 +45,7 @@ install_lacking <- function(wanted, required = TRUE) {
     utils::install.packages(lacking(wanted), Ncpus = cores)
   }
   failed <- toString(lacking(wanted))
-  if (nzchar(failed) && required) stop("Could not install ", failed, "; see above.", call. = FALSE)
-  if (nzchar(failed)) message("Could not install ", failed, ". Tests that need them are skipped.")
+  if (nzchar(failed)) stop("Could not install ", failed, "; see above.", call. = FALSE)
 }
 
 #' Install the package and what it imports

@@ -1,4 +1,5 @@
-# Installs the package and what its tests use, runs them, and ends with their counts.
+# Installs the package and what its own tests need, runs the tests, and ends with their counts.
+# Tests against other packages run if those are installed.
 
 script <- sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE))
 here <- dirname(normalizePath(gsub("~+~", " ", script, fixed = TRUE)))
@@ -7,8 +8,7 @@ root <- dirname(here)
 
 use_writable_library()
 suggested <- declared(root, "Suggests")
-install_lacking(suggested[c("testthat", "withr")])
-install_lacking(suggested[!names(suggested) %in% c("knitr", "rmarkdown")], required = FALSE)
+install_lacking(suggested[c("testthat", "withr", "callr")])
 install_package(root)
 
 results <- as.data.frame(testthat::test_dir(
@@ -16,6 +16,9 @@ results <- as.data.frame(testthat::test_dir(
   package = "kmedhybrid", load_package = "installed", reporter = "summary", stop_on_failure = FALSE
 ))
 failed <- results$failed > 0 | results$error
+if (any(results$skipped) && length(lacking(suggested)) > 0) {
+  cat("To run the tests against other packages too, first run: Rscript tools/install-suggested.R\n")
+}
 cat(
   sprintf(
     "%d passed, %d failed, %d skipped\n", sum(!failed & !results$skipped), sum(failed),

@@ -58,10 +58,15 @@ expect_twin <- function(fit, twin) {
 # Silences the two warnings that random cases may rightly raise.
 quietly <- function(code) suppressWarnings(code, classes = "kmedhybrid_warning")
 
+# CRAN allows a check two cores.
+allowed_threads <- function(threads) {
+  if (nzchar(Sys.getenv("_R_CHECK_PACKAGE_NAME_"))) unique(pmin(threads, 2)) else threads
+}
+
 # Runs check(threads) under every kernel that this processor has.
 for_each_engine <- function(check, threads = 1:3) {
   for (kernel in core_kernels()) {
-    withr::with_options(list(kmedhybrid.kernel = kernel), lapply(threads, check))
+    withr::with_options(list(kmedhybrid.kernel = kernel), lapply(allowed_threads(threads), check))
   }
 }
 

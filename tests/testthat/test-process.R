@@ -7,7 +7,7 @@ environment(threaded_fit) <- baseenv()
 
 test_that("neither threads nor the kernel change the default call", {
   expected <- threaded_fit(1)
-  for (threads in c(2, 3, 1000)) expect_identical(threaded_fit(threads), expected)
+  for (threads in allowed_threads(c(2, 3, 1000))) expect_identical(threaded_fit(threads), expected)
   withr::with_options(
     list(kmedhybrid.kernel = "portable"), expect_identical(threaded_fit(2), expected)
   )

@@ -12,6 +12,8 @@ local_cluster <- function(engine, env = parent.frame()) {
     )
   }
   withr::defer(stop_cluster(cl), env)
+  # The two workers use up the two cores that CRAN allows.
+  withr::local_options(kmedhybrid.threads = 1, .local_envir = env)
   cl
 }
 
