@@ -45,12 +45,12 @@ core_graph_multiply <- function(graph, vectors, threads) {
     .Call(`_kmedhybrid_core_graph_multiply`, graph, vectors, threads)
 }
 
-core_robust_start <- function(sample, k, seeds, threads) {
-    .Call(`_kmedhybrid_core_robust_start`, sample, k, seeds, threads)
+core_robust_start <- function(sample, k, engine) {
+    .Call(`_kmedhybrid_core_robust_start`, sample, k, engine)
 }
 
-core_judge_centers <- function(sample, centers) {
-    .Call(`_kmedhybrid_core_judge_centers`, sample, centers)
+core_valley_clarity <- function(sample, labels, k) {
+    .Call(`_kmedhybrid_core_valley_clarity`, sample, labels, k)
 }
 
 core_fill_from_neighbours <- function(sample, threads) {

@@ -25,16 +25,17 @@ autoplot.kmed <- function(object, data = NULL, ...) {
 #' @rdname choose_k
 #' @exportS3Method ggplot2::autoplot
 autoplot.kmed_choice <- function(object, ...) {
-  ggplot2::ggplot(object$table, ggplot2::aes(.data$k, .data$distinctness)) +
-    ggplot2::geom_hline(yintercept = 0.5, linetype = "dotted") +
+  view <- choice_view(object)
+  ggplot2::ggplot(view$points, ggplot2::aes(.data$k, .data$score)) +
+    ggplot2::geom_hline(yintercept = as.double(view$threshold), linetype = "dotted") +
     ggplot2::geom_vline(
-      xintercept = object$best, linetype = "dashed", colour = cluster_colours(1)
+      xintercept = view$marks, linetype = "dashed", colour = cluster_colours(length(view$marks))
     ) +
-    (if (nrow(object$table) > 1) ggplot2::geom_line()) +
+    (if (nrow(view$points) > 1) ggplot2::geom_line()) +
     ggplot2::geom_point(ggplot2::aes(fill = .data$supported), shape = 21, size = 3) +
     ggplot2::scale_fill_manual(values = c("TRUE" = "black", "FALSE" = "white"), guide = "none") +
-    ggplot2::scale_x_continuous(breaks = object$table$k, minor_breaks = NULL) +
-    ggplot2::coord_cartesian(ylim = c(0, 1)) +
-    do.call(ggplot2::labs, c(choice_labels, title = paste("Recommended: k =", object$best))) +
+    ggplot2::scale_x_continuous(breaks = view$points$k, minor_breaks = NULL) +
+    ggplot2::coord_cartesian(ylim = view$limits) +
+    ggplot2::labs(x = view$axes[1], y = view$axes[2], title = view$title, caption = view$caption) +
     ggplot2::theme_bw()
 }

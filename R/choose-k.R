@@ -1,13 +1,19 @@
 #' Choose the number of clusters
 #'
-#' Fits each `k`, and recommends the largest for which every cluster is distinct from its neighbour
-#' and large enough. Distinctness runs from 0 to 1 and must be above one half. It is the measure of
-#' `vignette("robust-start")`, with the further demand that rows thin out significantly between the
-#' two clusters. Scattered outliers and small groups of them count for
-#' nothing. A large, compact group of outliers cannot be told from a cluster, and counts as one.
-#' Clusters whose centres are under about three standard deviations apart count as one.
+#' Fits each `k`, and recommends one in three steps. Outliers, and clusters below `min_size`, are
+#' left out of all of them.
 #'
-#' Of more than 10,000 rows, a random sample of that size is used.
+#' 1. **Valleys.** Take the largest `k` at which a valley sets every cluster apart from its
+#'    neighbour; see `vignette("robust-start")`. If the columns are then unrelated within the
+#'    clusters, that is the answer. So one round, flat, skewed or heavy-tailed cluster gives 1.
+#' 2. **Round clusters that overlap.** Otherwise, the Bayesian information criterion of a round
+#'    Gaussian mixture decides, if it beats fewer, longer clusters and its own turn out round.
+#' 3. **Anything else.** The best mean silhouette decides, from the first step's `k` upwards. One
+#'    long cluster stays whole, unless its rows form two lumps along it.
+#'
+#' A large, compact group of outliers cannot be told from a cluster, and counts as one. One skewed
+#' cluster whose columns are strongly related is sometimes taken for two. Of more than 10,000 rows,
+#' a random sample of that size is used.
 #'
 #' @inheritParams kmed_hybrid
 #' @param x Numeric matrix, data frame or vector; for the methods, a result of `choose_k()`.
@@ -17,10 +23,17 @@
 #' @param min_size Number from 0 to 1: the least size of a cluster, as a share of the average size.
 #'   Lower it if you expect a rare cluster.
 #' @param object A result of `choose_k()`.
-#' @return A list of class `"kmed_choice"`. `best` is the recommended `k`, or the smallest tried if
-#'   none is supported. `table` has, for each `k`, the least `distinctness`, the `smallest`
-#'   cluster's size over the average, the share of `outliers`, the `median_distance` to a centre,
-#'   and whether that `k` is `supported`.
+#' @return A list of class `"kmed_choice"`:
+#' \describe{
+#'   \item{`best`}{The recommended `k`, or the smallest tried if none is supported.}
+#'   \item{`runner_up`}{The next best `k` if the choice is close, and otherwise `NA`.}
+#'   \item{`by`}{The column of `table` that decided.}
+#'   \item{`table`}{For each `k`: the least `distinctness`, from 0 to 1 and above one half for a
+#'     valley; the `smallest` cluster's size over the average; the share of `outliers`; the
+#'     `median_distance` to a centre; whether `k` is `supported`, by valleys or as the choice of a
+#'     later step; the mean `silhouette`; and `bic`, on the scale of a log likelihood and relative
+#'     to the best.}
+#' }
 #' @examples
 #' set.seed(1)
 #' sim <- simulate_subg_mixture(k = 3, sigma = 1, n_out = 40)
@@ -43,67 +56,110 @@ choose_k <- function(x, k = 1:10, ..., min_size = 0.2, weights = NULL, scale = F
   sample <- new_rows(scaled_rows(rows, chosen))
   check_distinct(sample, k[1])
   k <- k[k <= length(core_distinct_rows(sample$x, NULL, max(k)))]
-  complete <- search_sample(rows, chosen, threads)
-  table <- do.call(rbind, lapply(k, function(one) {
-    fit <- suppressWarnings(
+  fits <- lapply(k, function(one) {
+    suppressWarnings(
       kmed_hybrid(sample$x, one, ..., na_action = na_action),
       classes = "kmedhybrid_warning"
     )
-    judge_fit(fit, complete, rows$unit)
-  }))
+  })
+  complete <- search_sample(rows, chosen, threads)
+  table <- do.call(rbind, lapply(fits, judge_fit, complete, rows$unit))
   table$supported <- table$distinctness > 0.5 & table$smallest >= min_size
-  structure(list(best = max(k[1], k[table$supported]), table = table), class = "kmed_choice")
+  recommend(table, common_rows(fits, complete, min_size), min_size)
 }
 
 #' @param fit A `"kmed"` object.
-#' @param sample Double matrix.
+#' @param sample Double matrix: its rows, completed.
 #' @param unit Number.
 #' @noRd
 judge_fit <- function(fit, sample, unit) {
-  groups <- core_judge_centers(sample, pmin(pmax(fit$centers, -1e150), 1e150))
-  sizes <- pmin(groups[, 1], fit$size)
+  k <- length(fit$size)
+  labels <- ifelse(fit$outlier, -1L, fit$cluster - 1L)
+  clarity <- if (k == 1) Inf else min(core_valley_clarity(sample, labels, k))
   data.frame(
-    k = length(sizes), distinctness = min(groups[, 2]), smallest = min(sizes) / max(mean(sizes), 1),
+    k = k, distinctness = stats::plogis(3 * clarity), smallest = min(relative_sizes(fit)),
     outliers = mean(fit$outlier), median_distance = stats::median(fit$distance) / unit
   )
 }
 
-#' @rdname choose_k
-#' @export
-print.kmed_choice <- function(x, ...) {
-  writeLines(
-    c(
-      paste0(
-        "Recommended: k = ", x$best, if (!any(x$table$supported)) " (no k tried is supported)"
-      ),
-      ""
-    )
-  )
-  shown <- x$table
-  shown[c("distinctness", "smallest", "outliers")] <- round(
-    shown[c("distinctness", "smallest", "outliers")], 2
-  )
-  print(shown, digits = 3, row.names = FALSE)
-  invisible(x)
+#' Each cluster's unflagged rows, as a share of the average
+#' @param fit A `"kmed"` object.
+#' @noRd
+relative_sizes <- function(fit) {
+  kept <- fit$size - fit$outlier_count
+  kept / max(mean(kept), 1)
 }
 
-#' @rdname choose_k
-#' @export
-plot.kmed_choice <- function(x, ...) {
-  table <- x$table
-  defaults <- list(
-    x = table$k, y = table$distinctness, type = "b", pch = ifelse(table$supported, 16, 1),
-    ylim = c(0, 1), xaxt = "n", xlab = choice_labels$x, ylab = choice_labels$y,
-    main = paste("Recommended: k =", x$best), sub = choice_labels$caption, cex.sub = 0.8
+#' The rows on which the fits are compared: up to 2,000 of those that most fits keep
+#' @param fits List of `"kmed"` objects.
+#' @param sample Double matrix.
+#' @param min_size Number.
+#' @return A list: the rows as `x`, centred and of a size near 1, and each fit's `labels` for them.
+#' @noRd
+common_rows <- function(fits, sample, min_size) {
+  dropped <- Reduce(`+`, lapply(fits, function(fit) {
+    fit$outlier | relative_sizes(fit)[fit$cluster] < min_size
+  }))
+  kept <- which(dropped < length(fits) / 2 | dropped == min(dropped))
+  kept <- kept[spread_indices(length(kept), 2000)]
+  x <- within_clusters(sample[kept, , drop = FALSE], rep(1L, length(kept)))
+  list(
+    x = x / max(abs(x), .Machine$double.xmin),
+    labels = lapply(fits, function(fit) as.integer(factor(fit$cluster[kept])))
   )
-  do.call(graphics::plot.default, utils::modifyList(defaults, list(...)))
-  graphics::axis(1, table$k)
-  graphics::abline(h = 0.5, lty = 3)
-  graphics::abline(v = x$best, lty = 2, col = cluster_colours(1))
-  invisible(x)
 }
 
-choice_labels <- list(
-  x = "Number of clusters", y = "Distinctness of the weakest cluster",
-  caption = "Filled: every cluster is distinct and large enough"
-)
+#' The three steps of the help page
+#' @param table Data frame from `judge_fit()`, with `supported`.
+#' @param common List from `common_rows()`.
+#' @param min_size Number.
+#' @noRd
+recommend <- function(table, common, min_size) {
+  table$silhouette <- mean_silhouettes(common$x, common$labels)
+  bic <- vapply(common$labels, round_mixture_bic, numeric(1), x = common$x)
+  table$bic <- bic - max(bic)
+  residuals <- function(i) within_clusters(common$x, common$labels[[i]])
+  valleys <- max(1, which(table$supported))
+  open <- union(valleys, which(seq_along(bic) > valleys & table$smallest >= min_size))
+  by_bic <- open[which.max(bic[open])]
+  beats_ellipses <- bic[by_bic] > shared_ellipse_bic(common$labels[[valleys]], common$x)
+  by <- if (!has_related_columns(residuals(valleys))) {
+    "distinctness"
+  } else if (by_bic > valleys && beats_ellipses && is_round(residuals(by_bic))) {
+    "bic"
+  } else if (table$k[valleys] > 1 || has_two_lumps(common$x, table$distinctness[table$k == 2])) {
+    "silhouette"
+  } else {
+    "distinctness"
+  }
+  best <- if (by == "distinctness") valleys else open[which.max(table[[by]][open])]
+  if (by != "distinctness") table$supported[best] <- TRUE
+  close <- close_second(table, by, best, open)
+  structure(
+    list(best = table$k[best], table = table, runner_up = table$k[close], by = by),
+    class = "kmed_choice"
+  )
+}
+
+#' The row of the runner-up, or `NA` if none is close
+#' @param table Data frame.
+#' @param by String: the column that decided.
+#' @param best Whole number: the chosen row.
+#' @param open Integer vector: the rows that could have been chosen.
+#' @noRd
+close_second <- function(table, by, best, open) {
+  score <- table[[by]]
+  others <- setdiff(open, best)
+  # Valleys are close within 0.7 standard errors, and the criterion within odds of 20 to 1.
+  least <- switch(by,
+    distinctness = 0.1,
+    bic = score[best] - log(20),
+    silhouette = 0.9 * score[best]
+  )
+  others <- others[score[others] > least]
+  if (length(others) > 0) {
+    return(others[which.max(score[others])])
+  }
+  fewer <- which(table$supported & seq_along(score) < best)
+  if (by == "distinctness" && score[best] < 0.9 && length(fewer) > 0) max(fewer) else NA_integer_
+}

@@ -18,9 +18,10 @@
 #'   * A vector or factor with one label a row. Clusters follow the sorted labels; `NA` leaves a row
 #'     out of the first step.
 #'   * A `function(x, k)` that takes a numeric matrix and returns centres.
-#' @param nstart Whole number of starts. With `NULL` the robust start decides, and the others run
-#'   once. Of several runs, the one with the least total distance over its unflagged rows is kept
-#'   (squared for [kmeans_lloyd()]; with `trim = "auto"`, the least median distance).
+#' @param nstart Whole number of starts; `NULL` for one. Of several runs, the one with the least
+#'   total distance over its unflagged rows is kept (squared for [kmeans_lloyd()]; with
+#'   `trim = "auto"`, the least median distance). The robust start would only repeat itself, and
+#'   runs once.
 #' @param trim Rows to leave out of estimation: `0` for none; a number below 0.5 for at most that
 #'   share, the farthest from their centres; or `"auto"` for those beyond a fence found for each
 #'   cluster.
@@ -50,7 +51,8 @@
 #' cycle; centres that recur end the run.
 #'
 #' Given centres or labels keep their numbering. Other starts number clusters by decreasing size,
-#' and draw from R's random stream: call [set.seed()] first to repeat a fit.
+#' and draw from R's random stream: call [set.seed()] first to repeat a fit. The robust start draws
+#' only to sample more than 10,000 rows or uneven weights, and ignores the order of the rows.
 #'
 #' @return A list of class `"kmed"` that holds plain R data only:
 #' \describe{
@@ -179,15 +181,15 @@ core_control <- function(control, start, unit) {
 #' @param control List from `new_control()`.
 #' @noRd
 best_run <- function(start, rows, engine, control) {
-  run_once <- function() {
-    core_fit(rows, draw_centers(start, rows, engine), start$labels, engine, control)
+  run_from <- function(centers) core_fit(rows, centers, start$labels, engine, control)
+  best <- run_from(draw_centers(start, rows, engine))
+  if (start$type == "robust") {
+    return(refill_empty(best, run_from, rows))
   }
-  best <- run_once()
-  # The robust start compares its own candidates.
-  extra_runs <- if (is.null(start$nstart) || start$type == "robust") 0 else start$nstart - 1
+  extra_runs <- if (is.null(start$nstart)) 0 else start$nstart - 1
   cost <- function(out) run_cost(out$rows, rows$weights, engine, control)
   for (i in seq_len(extra_runs)) {
-    other <- run_once()
+    other <- run_from(draw_centers(start, rows, engine))
     if (cost(other) < cost(best)) best <- other
   }
   best

@@ -15,17 +15,33 @@ robust_centers <- function(rows, start, engine) {
     distinct <- core_distinct_rows(rows$x, c(distinct, start$distinct), k)
     return(complete_centers(rows$x[distinct, , drop = FALSE], rows))
   }
-  searches <- if (is.null(start$nstart)) default_searches(length(chosen)) else start$nstart
-  seeds <- sample.int(.Machine$integer.max, searches, replace = TRUE)
-  core_robust_start(
-    search_sample(rows, chosen, engine$threads), k, seeds, engine$threads
-  ) / rep(rows$factor, each = k)
+  sample <- search_sample(rows, chosen, engine$threads)
+  core_robust_start(sample, k, engine) / rep(rows$factor, each = k)
 }
 
-#' A search of few rows is cheap and its verdicts are noisy, so it is repeated more often.
-#' @param n Whole number.
+#' Run again while a cluster is empty, with its centre on a row that no centre serves well
+#'
+#' In a table of few values, the medians of two clusters can coincide.
+#' @param out List from `core_fit()`.
+#' @param run_from Function of centres that gives such a list.
+#' @param rows List from `new_rows()`.
 #' @noRd
-default_searches <- function(n) 2 * min(4, ceiling(400 / n))
+refill_empty <- function(out, run_from, rows) {
+  for (attempt in seq_len(max_refills)) {
+    empty <- which(out$run$size == 0)
+    if (length(empty) == 0) break
+    open <- which(out$rows$distance > 0 & if (is.null(rows$weights)) TRUE else rows$weights > 0)
+    worst <- open[order(out$rows$outlier[open], -out$rows$distance[open])]
+    worst <- core_distinct_rows(rows$x, worst, length(empty) + attempt - 1L)
+    if (length(worst) < length(empty)) break
+    centers <- out$run$centers
+    centers[empty, ] <- rows$x[utils::tail(worst, length(empty)), ]
+    out <- run_from(complete_centers(centers, rows))
+  }
+  out
+}
+
+max_refills <- 10
 
 #' 10,000 rows hold about 50 of a cluster that has 0.5% of the data.
 #' @param k Whole number.

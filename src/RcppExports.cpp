@@ -142,26 +142,26 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_robust_start
-Rcpp::NumericMatrix core_robust_start(SEXP sample, const int k, const Rcpp::IntegerVector& seeds, const int threads);
-RcppExport SEXP _kmedhybrid_core_robust_start(SEXP sampleSEXP, SEXP kSEXP, SEXP seedsSEXP, SEXP threadsSEXP) {
+Rcpp::NumericMatrix core_robust_start(SEXP sample, const int k, const Rcpp::List& engine);
+RcppExport SEXP _kmedhybrid_core_robust_start(SEXP sampleSEXP, SEXP kSEXP, SEXP engineSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type sample(sampleSEXP);
     Rcpp::traits::input_parameter< const int >::type k(kSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type seeds(seedsSEXP);
-    Rcpp::traits::input_parameter< const int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_robust_start(sample, k, seeds, threads));
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type engine(engineSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_robust_start(sample, k, engine));
     return rcpp_result_gen;
 END_RCPP
 }
-// core_judge_centers
-Rcpp::NumericMatrix core_judge_centers(SEXP sample, SEXP centers);
-RcppExport SEXP _kmedhybrid_core_judge_centers(SEXP sampleSEXP, SEXP centersSEXP) {
+// core_valley_clarity
+Rcpp::NumericVector core_valley_clarity(SEXP sample, const std::vector<int>& labels, const int k);
+RcppExport SEXP _kmedhybrid_core_valley_clarity(SEXP sampleSEXP, SEXP labelsSEXP, SEXP kSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type sample(sampleSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type centers(centersSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_judge_centers(sample, centers));
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type labels(labelsSEXP);
+    Rcpp::traits::input_parameter< const int >::type k(kSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_valley_clarity(sample, labels, k));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -271,8 +271,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_kmedhybrid_core_iod", (DL_FUNC) &_kmedhybrid_core_iod, 4},
     {"_kmedhybrid_core_neighbour_graph", (DL_FUNC) &_kmedhybrid_core_neighbour_graph, 4},
     {"_kmedhybrid_core_graph_multiply", (DL_FUNC) &_kmedhybrid_core_graph_multiply, 3},
-    {"_kmedhybrid_core_robust_start", (DL_FUNC) &_kmedhybrid_core_robust_start, 4},
-    {"_kmedhybrid_core_judge_centers", (DL_FUNC) &_kmedhybrid_core_judge_centers, 2},
+    {"_kmedhybrid_core_robust_start", (DL_FUNC) &_kmedhybrid_core_robust_start, 3},
+    {"_kmedhybrid_core_valley_clarity", (DL_FUNC) &_kmedhybrid_core_valley_clarity, 3},
     {"_kmedhybrid_core_fill_from_neighbours", (DL_FUNC) &_kmedhybrid_core_fill_from_neighbours, 2},
     {"_kmedhybrid_core_fit_shards", (DL_FUNC) &_kmedhybrid_core_fit_shards, 5},
     {"_kmedhybrid_core_worker", (DL_FUNC) &_kmedhybrid_core_worker, 3},

@@ -2,19 +2,19 @@
 #include "glue.h"
 
 #include "start/robust_start.h"
+#include "start/valleys.h"
 #include "table/impute.h"
 
 // [[Rcpp::export(rng = false)]]
-Rcpp::NumericMatrix core_robust_start(SEXP sample, const int k, const Rcpp::IntegerVector& seeds,
-                                      const int threads) {
-  return glue::to_r(kmed::robust_start(glue::view(sample), k, {seeds.begin(), seeds.end()},
-                                       glue::as_executor(threads)));
+Rcpp::NumericMatrix core_robust_start(SEXP sample, const int k, const Rcpp::List& engine) {
+  return glue::to_r(kmed::start::robust_start(glue::view(sample), k, glue::as_rule(engine).kernel,
+                                              glue::as_executor(engine["threads"])));
 }
 
+// `labels` count from 0, with -1 for a row that is left out.
 // [[Rcpp::export(rng = false)]]
-Rcpp::NumericMatrix core_judge_centers(SEXP sample, SEXP centers) {
-  return glue::to_r(
-      kmed::judge_centers(glue::view(sample), glue::view(centers), glue::as_executor(1)));
+Rcpp::NumericVector core_valley_clarity(SEXP sample, const std::vector<int>& labels, const int k) {
+  return glue::to_r(kmed::start::valley_clarity(glue::view(sample), labels, k));
 }
 
 // [[Rcpp::export(rng = false)]]

@@ -27,3 +27,43 @@ test_that("untidy and tiny tables work, and the result prints and plots", {
   expect_refusal(choose_k(1:9, c(1, 2.5)), "`k` must be a whole number")
   expect_refusal(choose_k(1:3, 5:6), "only 3 distinct rows")
 })
+
+test_that("the paper's overlapping clusters are usually counted right", {
+  set.seed(4)
+  expect_gte(mean(replicate(20, choose_k(simulate_subg_mixture(n_out = 60)$x, 1:7)$best) == 4), 0.8)
+})
+
+test_that("one cluster of any common kind gives 1", {
+  set.seed(5)
+  heavy <- function(n) stats::rt(n, 3)
+  for (draw in list(stats::rnorm, stats::runif, heavy, stats::rexp, stats::rlnorm)) {
+    for (d in c(1, 2, 6)) expect_identical(choose_k(matrix(draw(400 * d), 400), 1:6)$best, 1L)
+  }
+  correlated <- matrix(stats::rnorm(2000), 400) + stats::rnorm(400)
+  expect_identical(choose_k(correlated, 1:6)$best, 1L)
+  expect_identical(choose_k(exp(correlated / 2), 1:6)$best, 1L)
+})
+
+test_that("clusters with no valley between them are found in related columns", {
+  set.seed(6)
+  size <- c(stats::rnorm(300, 0, 0.6), stats::rnorm(150, 2, 1.3))
+  choice <- choose_k(size + matrix(stats::rnorm(450 * 8), 450) %*% diag(1:8 / 5), 1:6)
+  expect_identical(choice[c("best", "by")], list(best = 2L, by = "silhouette"))
+  expect_lt(choice$table$distinctness[2], 0.5)
+})
+
+test_that("the silhouette is that of the cluster package", {
+  skip_if_not_installed("cluster")
+  x <- as.matrix(iris[1:4])
+  labels <- replace(as.integer(iris$Species), 1, 4L)
+  expected <- mean(cluster::silhouette(labels, stats::dist(x))[, 3])
+  expect_equal(mean_silhouettes(x, list(labels, rep(1L, 150))), c(expected, 0), tolerance = 1e-6)
+})
+
+test_that("a close runner-up is shown, and a distant one is not", {
+  close <- choose_k(swiss, 1:6, scale = TRUE)
+  expect_false(close$runner_up %in% c(NA, close$best))
+  expect_output(print(close), paste("with k =", close$runner_up, "close behind"))
+  expect_identical(choice_view(close)$marks, c(close$best, close$runner_up))
+  expect_identical(choose_k(faithful, 1:6, scale = TRUE)$runner_up, NA_integer_)
+})

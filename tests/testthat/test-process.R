@@ -21,7 +21,7 @@ test_that("neither threads nor the kernel change the default call", {
 test_that("a fit draws from the caller's random stream without resetting it", {
   after_fit <- function(seed) {
     set.seed(seed)
-    kmed_hybrid(iris[1:4], 3)
+    kmed_hybrid(seq_len(10001), 2)
     stats::runif(1)
   }
   expect_false(after_fit(1) == after_fit(2))

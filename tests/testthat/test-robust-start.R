@@ -89,3 +89,101 @@ test_that("compact groups of outliers are reported with their sizes", {
   expect_output(print(summary(fit)), "a compact group of 40 rows")
   expect_setequal(kmed_hybrid(rbind(sim$x, matrix(-900, 25, 10)), 4)$outlier_groups$size, c(40, 25))
 })
+
+worst_mislabeling <- function(draw, scale = FALSE) {
+  max(replicate(20, {
+    case <- draw()
+    fit <- kmed_hybrid(case$x, max(case$labels, na.rm = TRUE), scale = scale)
+    mislabel_rate(fit, case$labels)
+  }))
+}
+
+test_that("few rows on a line in many columns are found, and none is flagged", {
+  set.seed(9)
+  labels <- rep(1:3, each = 6)
+  for (i in 1:20) {
+    fit <- kmed_hybrid(matrix(stats::rnorm(1800), 18) + 3 * labels, 3)
+    expect_identical(mislabel_rate(fit, labels) + sum(fit$outlier), 0)
+  }
+})
+
+test_that("a flat or round cluster is not cut for the sake of a small one, however far", {
+  set.seed(10)
+  for (place in c(22, 500)) {
+    beside <- function(large) {
+      function() {
+        small <- matrix(stats::rnorm(80, place, 0.5), 40)
+        list(x = rbind(matrix(large(800), 400), small), labels = rep(1:2, c(400, 40)))
+      }
+    }
+    expect_identical(worst_mislabeling(beside(function(n) stats::runif(n, 0, 10))), 0)
+    expect_identical(worst_mislabeling(beside(stats::rnorm)), 0)
+  }
+})
+
+test_that("several remote groups give way to clusters that overlap", {
+  set.seed(11)
+  sentinels <- function(x, labels, centers, n_out) {
+    replace(x[seq_len(n_out), ], cbind(seq_len(n_out), rep_len(1:3, n_out)), -999)
+  }
+  draw <- function() {
+    simulate_subg_mixture(
+      200,
+      sigma = 1, centers = diag(2.2, 2, 5), n_out = 60, adversary = sentinels
+    )
+  }
+  expect_lt(worst_mislabeling(draw), 0.12)
+})
+
+test_that("the step between two counts is no valley", {
+  set.seed(12)
+  customers <- function() {
+    labels <- rep(1:3, c(300, 150, 50))
+    orders <- 1 + stats::rpois(500, c(0.3, 4, 20)[labels])
+    days <- stats::rlnorm(500, log(c(250, 40, 8))[labels], 0.4)
+    list(x = log(cbind(days, orders, orders * stats::rlnorm(500, 3.5, 0.4))), labels = labels)
+  }
+  expect_lt(worst_mislabeling(customers, scale = TRUE), 0.05)
+})
+
+test_that("a value that a third of the rows share is no outlier, but a typo beside it is", {
+  set.seed(13)
+  x <- cbind(matrix(stats::rnorm(600), 300) + rep(c(0, 12), each = 150), member = c(1, 0, 0))
+  expect_identical(which(kmed_hybrid(rbind(x, c(120, 0, 0)), 2, scale = TRUE)$outlier), 301L)
+})
+
+test_that("a mass between two clusters neither merges them nor fences out their rows", {
+  set.seed(14)
+  for (n_out in c(75, 95)) {
+    rates <- replicate(20, {
+      sim <- simulate_subg_mixture(sigma = 1, n_out = n_out, adversary = "shift")
+      fit <- kmed_hybrid(sim$x, 4)
+      c(mislabel_rate(fit, sim$labels), mean(fit$outlier[1:400]))
+    })
+    expect_lt(mean(rates[1, ]), 0.05)
+    expect_lt(max(rates[2, ]), 0.01)
+  }
+})
+
+test_that("the order of the rows changes nothing", {
+  set.seed(15)
+  for (x in list(scale(swiss), as.matrix(round(iris[1:4])), simulate_subg_mixture(700)$x)) {
+    expect_identical(kmed_hybrid(x[sample(nrow(x)), ], 3)$centers, kmed_hybrid(x, 3)$centers)
+  }
+})
+
+test_that("tiny tables of whole numbers leave no cluster empty", {
+  set.seed(16)
+  least <- replicate(400, {
+    x <- matrix(sample(0:2, 36, replace = TRUE), ncol = sample(2:4, 1))
+    min(kmed_hybrid(x, sample(nrow(unique(x)), 1))$size)
+  })
+  expect_gt(min(least), 0)
+})
+
+test_that("values from the least to the greatest double give a fit", {
+  x <- cbind(c(1e-310, 1, 1e-310, 2e-310, 1e200, 2e-310), c(0, 1e-310, 1, 2e-310, 2e-310, 1e200))
+  fit <- kmed_hybrid(x, 2)
+  expect_true(all(fit$centers %in% x))
+  expect_identical(predict(fit, x), fit$cluster)
+})

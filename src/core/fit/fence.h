@@ -11,6 +11,9 @@
 
 namespace kmed {
 
+// One Gaussian row in 4,000 lies beyond this many standard deviations.
+inline constexpr double kFenceDeviations = 3.5;
+
 // Positive distances in ascending order, without repeats. Merging ties makes a weight and a
 // repeated row the same thing.
 class DistanceProfile {
@@ -35,21 +38,34 @@ class DistanceProfile {
   bool is_point() const { return at_center_ > 0 && at_center_ * (1 + 1e-9) >= weight(); }
 
   // The fence in `d` dimensions, grown from the nearest `share` of the weight.
-  double fence(const Index d, const double share) const {
+  double fence(const Index d, const double share,
+               const double deviations = kFenceDeviations) const {
     if (values_.empty()) return kInfinity;
     // A few rows say little about a spread, so a small cluster starts from its nearer half.
     const Index least = std::min<Index>(10, place(0.5, values_.size()) + 1);
     Index count = std::max(place(share, values_.size()) + 1, least);
     while (true) {
-      const double limit = fence_around(count, d);
-      const auto admitted = static_cast<Index>(
-          std::upper_bound(values_.begin(), values_.end(), limit) - values_.begin());
+      const double limit = fence_around(count, d, deviations);
+      const Index admitted = count_within(limit);
       if (admitted <= count) return limit;
       count = admitted;
     }
   }
 
+  // Of the weight within `reach`, the share that lies beyond `fence`.
+  double share_between(const double fence, const double reach) const {
+    const auto within = [&](const double limit) {
+      const Index count = count_within(limit);
+      return at_center_ + (count == 0 ? 0 : cumulative_[count - 1]);
+    };
+    return count_within(reach) > count_within(fence) ? 1 - within(fence) / within(reach) : 0;
+  }
+
  private:
+  Index count_within(const double limit) const {
+    return std::upper_bound(values_.begin(), values_.end(), limit) - values_.begin();
+  }
+
   double weight() const { return cumulative_.empty() ? 0 : cumulative_.back(); }
 
   // Where the given quantile of the first `count` distances stands.
@@ -58,9 +74,7 @@ class DistanceProfile {
     return std::lower_bound(cumulative_.begin(), cumulative_.end(), mass) - cumulative_.begin();
   }
 
-  double fence_around(const Index count, const Index d) const {
-    // One Gaussian row in 4,000 lies beyond 3.5 standard deviations.
-    constexpr double kDeviations = 3.5;
+  double fence_around(const Index count, const Index d, const double deviations) const {
     constexpr double kNormalIqr = 1.349;
     const double middle = values_[place(0.5, count)];
     if (std::isinf(middle)) return kInfinity;
@@ -73,7 +87,7 @@ class DistanceProfile {
     const double deviation = std::max((powered(0.75) - powered(0.25)) / kNormalIqr,
                                       std::sqrt(variance) / (1 - variance));
     // As with Student's t, few rows call for a wider fence.
-    const double height = 1 + kDeviations * (1 + 5 / static_cast<double>(count)) * deviation;
+    const double height = 1 + deviations * (1 + 5 / static_cast<double>(count)) * deviation;
     return middle * height * std::sqrt(height);
   }
 

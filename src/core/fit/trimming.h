@@ -39,13 +39,34 @@ class Trimming {
  private:
   void set_fences(DistanceSample sample, const arma::mat& centers) {
     constexpr double kStartingShare = 0.25;
+    std::vector<DistanceProfile> profiles;
+    arma::vec gaps(sample.size());
     cutoffs_.set_size(sample.size());
     for (Index h = 0; h < sample.size(); ++h) {
-      const DistanceProfile profile(std::move(sample[h]));
+      const DistanceProfile& profile = profiles.emplace_back(std::move(sample[h]));
+      gaps[h] = gap_from(h, centers);
       cutoffs_[h] = profile.fence(centers.n_cols, kStartingShare);
       // Identical rows have no spread to judge by; the gap to the next centre stands in for it.
-      if (profile.is_point()) cutoffs_[h] = std::min(cutoffs_[h], gap_from(h, centers));
+      if (profile.is_point()) cutoffs_[h] = std::min(cutoffs_[h], gaps[h]);
     }
+    open_closed_fences(profiles, gaps + median({cutoffs_.memptr(), cutoffs_.n_elem}));
+  }
+
+  // A fence grows from the nearest rows, so it can close around a mere part of its cluster: a tight
+  // mass at the centre, or the rows that share one value of a coded column. It then shuts out too
+  // many of the rows within `reach`, the far side of the next cluster, and is moved out to there.
+  void open_closed_fences(const std::vector<DistanceProfile>& profiles, const arma::vec& reach) {
+    // The most that one cluster may shut out, and the clusters on average. Neither is a ratio of
+    // small counts, so that the rounding of weights cannot decide.
+    constexpr double kMostOfOne = 0.401;
+    constexpr double kMostOnAverage = 0.251;
+    arma::vec shut_out(reach.n_elem);
+    for (const arma::uword h : arma::find_finite(reach).eval()) {
+      shut_out[h] = profiles[h].share_between(cutoffs_[h], reach[h]);
+    }
+    const arma::uvec closed =
+        arma::find(shut_out > (arma::mean(shut_out) > kMostOnAverage ? 0 : kMostOfOne));
+    cutoffs_(closed) = reach(closed);
   }
 
   double gap_from(const Index h, const arma::mat& centers) const {

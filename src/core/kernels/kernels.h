@@ -49,6 +49,9 @@ struct RowSet {
   Index operator[](const Index i) const { return list != nullptr ? list[first + i] : first + i; }
 };
 
+// A number of rows, rounded up to whole vectors of the widest kernel.
+inline Index padded(const Index count) { return 8 * ceil_div(count, 8); }
+
 // The scratch that selection needs: two sides, each with a spare vector after either list.
 inline Index select_room(const Index values, const Index removed) {
   return 2 * (values + removed + 16);
@@ -95,6 +98,7 @@ inline Index split_vector(const Doubles values, const double pivot, double* cons
 }
 #include "kernels/kernel_exact.h"
 #include "kernels/kernel_filter.h"
+#include "kernels/kernel_pairs.h"
 #include "kernels/kernel_select.h"
 #undef KMED_TARGET
 }  // namespace portable
@@ -149,6 +153,7 @@ KMED_TARGET inline Index split_vector(const Doubles values, const double pivot, 
 }
 #include "kernels/kernel_exact.h"
 #include "kernels/kernel_filter.h"
+#include "kernels/kernel_pairs.h"
 #include "kernels/kernel_select.h"
 #undef KMED_TARGET
 }  // namespace avx2
@@ -184,6 +189,7 @@ KMED_TARGET inline Index split_vector(const Doubles values, const double pivot, 
 }
 #include "kernels/kernel_exact.h"
 #include "kernels/kernel_filter.h"
+#include "kernels/kernel_pairs.h"
 #include "kernels/kernel_select.h"
 #undef KMED_TARGET
 }  // namespace avx512
@@ -195,6 +201,7 @@ struct Kernel {
   std::vector<Index> (*label_clear_rows)(const ExactJob&, const FilterCenters&, RowSet);
   double (*select_value)(Span, Span, Index, double*);
   Index (*split_values)(Span, double, double*, double*);
+  void (*distances_to_rows)(const arma::mat&, Index, const double*, double*);
 };
 
 // The kernels that this processor can run, fastest first.
@@ -203,15 +210,15 @@ inline std::vector<Kernel> available_kernels() {
 #ifdef KMED_WIDE_KERNELS
   if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq")) {
     kernels.push_back({"avx512", avx512::label_exactly, avx512::label_clear_rows,
-                       avx512::select_value, avx512::split_values});
+                       avx512::select_value, avx512::split_values, avx512::distances_to_rows});
   }
   if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
     kernels.push_back({"avx2", avx2::label_exactly, avx2::label_clear_rows, avx2::select_value,
-                       avx2::split_values});
+                       avx2::split_values, avx2::distances_to_rows});
   }
 #endif
   kernels.push_back({"portable", portable::label_exactly, portable::label_clear_rows,
-                     portable::select_value, portable::split_values});
+                     portable::select_value, portable::split_values, portable::distances_to_rows});
   return kernels;
 }
 

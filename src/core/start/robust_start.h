@@ -1,149 +1,160 @@
-// The robust start: the k most populous distinct groups of a sample.
+// The robust start: cut the rows into too many groups, and drop the least worthy until k are left.
 //
-// Fit more groups than k, drop those worth least, and repeat from the survivors while that helps.
-// vignette("robust-start") gives the reasons.
+// Groups that a valley sets apart come first, by their size; the others follow by the squared
+// distance that they save. vignette("robust-start") gives the reasons.
 #pragma once
 
 #include "base/base.h"
 
-#include "start/regroup.h"
+#include <optional>
 
-namespace kmed {
+#include "start/branches.h"
+#include "start/remote.h"
+#include "start/verdict.h"
 
-// Draws a point as k-means++ does, but with squared distances capped at 4 times their median, so
-// that a far outlier is no likelier than any other uncovered point. Updates `nearest`.
-inline Index draw_uncovered(const arma::mat& points, arma::vec& nearest, Random& random) {
-  const double cap = std::min(4 * positive_median(nearest), 1e100);
-  const Index drawn = random.draw(arma::clamp(nearest, 0, cap));
-  nearest = arma::min(nearest, squared_distances(points, points.colptr(drawn)));
-  return drawn;
-}
+namespace kmed::start {
 
-inline arma::mat draw_seeds(const arma::mat& points, const Index k, Random& random,
-                            const Executor& executor) {
-  const Index with_spares = std::min<Index>(k + k / 2 + 3, points.n_cols / 3);
-  arma::mat seeds(points.n_rows, std::max(k, with_spares));
-  arma::vec nearest(points.n_cols);
-  nearest.fill(kInfinity);
-  for (Index h = 0; h < seeds.n_cols; ++h) {
-    seeds.col(h) = points.col(draw_uncovered(points, nearest, random));
-    executor.poll();
+// In a tiny table a pair of rows is a branch, and so is one row if nothing else gives k of them.
+inline Partition first_partition(const Sample& sample, const Index k, const Kernel& kernel,
+                                 const Executor& executor) {
+  const Index n = sample.points.n_cols;
+  const double width =
+      std::max(1.0, static_cast<double>(sample.points.n_rows) / kMostShapedColumns);
+  const double most =
+      std::max(kMostLeaves / std::sqrt(width), kLeavesPerCluster * static_cast<double>(k));
+  const Index leaves = std::min(n, static_cast<Index>(most));
+  const Tree tree = Ward(sample.points.head_cols(leaves), kernel).grow(executor);
+  const Index count = std::max(k, std::min(2 * k + kSpareBranches, leaves / kLeastBranch));
+  std::vector<Index> branches;
+  for (Index least = std::clamp<Index>(leaves / k / 2, 2, kLeastBranch);
+       least > 0 && branches.size() < k; --least) {
+    branches = cut(tree, sample, count, least);
   }
-  return seeds;
+  return {label_leaves(tree, branches, n), branches.size()};
 }
 
-struct Candidate {
-  arma::mat means;
-  // The worth of its weakest group.
-  double weakest = kInfinity;
-  double likelihood = 0;
+class Search {
+ public:
+  Search(const Sample& sample, Partition partition, const Kernel& kernel, const Executor& executor)
+      : sample_(sample),
+        partition_(std::move(partition)),
+        kernel_(kernel),
+        executor_(executor),
+        rival_(sample.points.n_cols) {}
 
-  // The more populous wins. Likelihood decides only near ties, because it would always give a far
-  // group of outliers a centre.
-  bool beats(const Candidate& other) const {
-    if (std::min(weakest, other.weakest) >= 0.75 * std::max(weakest, other.weakest)) {
-      return likelihood > other.likelihood;
+  // The means of k groups, or of all if there are fewer.
+  arma::mat prune(const Index k) {
+    // The groups as they would be if remote ones gave way to all those since dropped.
+    std::optional<Partition> without_remote;
+    while (partition_.count > k) {
+      const View view = settle();
+      const Groups plain(sample_.points, partition_);
+      const std::vector<Verdict> verdicts = judge_all(view, plain);
+      const std::vector<Index> remote = remote_groups(sample_, plain);
+      const Index surplus = partition_.count - k;
+      if (surplus <= remote.size()) weigh_remote(plain, verdicts, remote, surplus, without_remote);
+      drop_weakest(verdicts, (surplus - std::min(surplus, remote.size())) / 2);
     }
-    return weakest > other.weakest;
+    if (without_remote) partition_ = *without_remote;
+    settle();
+    return Groups(sample_.points, partition_).means;
   }
+
+ private:
+  // Learns the groups' shape, and tidies them in it.
+  View settle() {
+    View view(sample_, partition_);
+    for (int step = 0; step < kSettlingSteps; ++step) {
+      const Groups groups(view.points, partition_);
+      if (!Step(view.points, groups, kernel_).run(partition_.label, rival_, executor_)) break;
+    }
+    return view;
+  }
+
+  std::vector<Verdict> judge_all(const View& view, const Groups& plain) const {
+    const arma::vec offsets = squared_norms(plain.means);
+    const Groups groups(view.points, partition_);
+    const double typical = typical_variance(groups);
+    std::vector<Verdict> verdicts(groups.count());
+    executor_.run(groups.count(), static_cast<double>(view.points.n_elem), [&](const Index g) {
+      const bool is_void =
+          plain.sizes[g] == 0 || sample_.is_scatter(plain.variances[g], offsets[g]);
+      verdicts[g] = is_void ? Verdict{g, false, -1, true} : judge(view, groups, g, rival_, typical);
+    });
+    return verdicts;
+  }
+
+  // A remote group gives way to a larger one even without a valley, if that one and its neighbour
+  // are too long to be one cluster. Pieces of one round cluster can look long too, but its last two
+  // don't, so a later verdict against overrules the earlier ones.
+  void weigh_remote(const Groups& plain, const std::vector<Verdict>& verdicts,
+                    const std::vector<Index>& remote, const Index surplus,
+                    std::optional<Partition>& without_remote) const {
+    const Index weakest = std::min_element(verdicts.begin(), verdicts.end()) - verdicts.begin();
+    if (std::find(remote.begin(), remote.end(), weakest) != remote.end()) return;
+    const Verdict& verdict = verdicts[weakest];
+    const Index largest = remote[surplus - 1];
+    const bool outranks = plain.sizes[weakest] > plain.sizes[largest] &&
+                          (verdict.is_distinct ||
+                           is_long(sample_.points, plain, weakest, verdict.neighbour, largest));
+    if (!outranks) without_remote.reset();
+    if (!outranks || without_remote) return;
+    std::vector<bool> gone(partition_.count, false);
+    for (Index r = 0; r < surplus; ++r) gone[remote[r]] = true;
+    without_remote = without(partition_, gone);
+  }
+
+  // Drops the weakest group, or up to `count`. Their neighbours are spared until judged again.
+  void drop_weakest(const std::vector<Verdict>& verdicts, const Index count) {
+    std::vector<Index> order(verdicts.size());
+    std::iota(order.begin(), order.end(), 0);
+    std::stable_sort(order.begin(), order.end(),
+                     [&](Index g, Index h) { return verdicts[g] < verdicts[h]; });
+    order.resize(std::max<Index>(count, 1));
+    std::vector<bool> gone(verdicts.size(), false);
+    std::vector<bool> spared = gone;
+    for (const Index g : order) {
+      if (spared[g] || gone[verdicts[g].neighbour]) continue;
+      gone[g] = spared[verdicts[g].neighbour] = true;
+    }
+    for (Index i = 0; i < rival_.size(); ++i) {
+      int& label = partition_.label[i];
+      if (label == kNoCluster || !gone[label] || verdicts[label].is_foreign) continue;
+      const bool has_rival = rival_[i] != kNoCluster && !gone[rival_[i]];
+      label = has_rival ? rival_[i] : static_cast<int>(verdicts[label].neighbour);
+    }
+    partition_ = without(partition_, gone);
+  }
+
+  // Sets aside the points of the groups that are gone, and numbers the others afresh.
+  static Partition without(Partition partition, const std::vector<bool>& gone) {
+    std::vector<int> number(gone.size(), kNoCluster);
+    partition.count = 0;
+    for (Index h = 0; h < gone.size(); ++h) {
+      if (!gone[h]) number[h] = static_cast<int>(partition.count++);
+    }
+    for (int& label : partition.label) label = label == kNoCluster ? label : number[label];
+    return partition;
+  }
+
+  const Sample& sample_;
+  Partition partition_;
+  const Kernel& kernel_;
+  const Executor& executor_;
+  // Each point's second choice of group.
+  std::vector<int> rival_;
 };
 
-inline Candidate as_candidate(Mixture mixture, const Executor& executor) {
-  Candidate candidate{arma::mat(mixture.points.n_rows, mixture.groups.size())};
-  std::vector<Verdict> verdicts = judge_groups(mixture, executor);
-  const double typical = mixture.typical_variance();
-  for (Index h = 0; h < mixture.groups.size(); ++h) {
-    Group& group = mixture.groups[h];
-    candidate.means.col(h) = mixture.shape.from_round(group.mean);
-    // The best of several candidates tends to be the one that was judged most leniently, so doubt
-    // counts for more here than in pruning.
-    verdicts[h].distinctness = square(square(verdicts[h].distinctness));
-    candidate.weakest = std::min(candidate.weakest, std::max(0.0, worth(group, verdicts[h])));
-    // Outliers can be as tight as they like, so tightness earns no likelihood.
-    if (is_void(mixture, group)) group.size = 0;
-    group.variance = std::max(group.variance, typical);
-  }
-  candidate.likelihood = share_points(mixture, Sharing::scored) - mixture.shape.freedom();
-  return candidate;
+// `rows` and the result have one point a row. Centres that the search cannot supply are put in the
+// middle of the data.
+inline arma::mat robust_start(const arma::mat& rows, const Index k, const Kernel& kernel,
+                              const Executor& executor) {
+  const Sample sample(rows);
+  arma::mat means =
+      Search(sample, first_partition(sample, k, kernel, executor), kernel, executor).prune(k);
+  means.resize(means.n_rows, k);
+  // Clusters of equal size keep this order.
+  return sample.frame.leave(means.cols(arma::stable_sort_index(means.row(0))));
 }
 
-// Two rounds of splitting and pruning, and more while they still gain a group's cost.
-inline Candidate search_once(const arma::mat& points, const Index k, const std::uint64_t seed,
-                             const Executor& executor) {
-  constexpr int kMostRounds = 6;
-  Random random(seed);
-  Mixture mixture(points);
-  place_groups(mixture, draw_seeds(points, k, random, executor), executor);
-  prune(mixture, k, executor);
-  Candidate best = as_candidate(mixture, executor);
-  for (int round = 1; round <= kMostRounds; ++round) {
-    split_groups(mixture, random, executor);
-    found_groups(mixture, 2 + k / 4, executor);
-    prune(mixture, k, executor);
-    const Candidate candidate = as_candidate(mixture, executor);
-    const double gain = candidate.likelihood - best.likelihood;
-    if (candidate.beats(best)) best = candidate;
-    if (round >= 2 && gain < mixture.group_cost()) break;
-  }
-  return best;
-}
-
-// Moves each mean that is no point's nearest to an uncovered point, so that no cluster starts
-// empty.
-inline void fill_empty(const arma::mat& points, arma::mat& means, Random& random,
-                       const Executor& executor) {
-  for (Index attempt = 0; attempt < means.n_cols; ++attempt) {
-    arma::vec nearest(points.n_cols);
-    arma::uvec sizes(means.n_cols, arma::fill::zeros);
-    for (Index i = 0; i < points.n_cols; ++i) {
-      const arma::vec distances = squared_distances(means, points.colptr(i));
-      nearest[i] = distances.min();
-      ++sizes[distances.index_min()];
-      if (i % 256 == 0) executor.poll();
-    }
-    const arma::uvec empty = arma::find(sizes == 0);
-    if (empty.is_empty()) return;
-    for (const arma::uword h : empty)
-      means.col(h) = points.col(draw_uncovered(points, nearest, random));
-  }
-}
-
-// `sample` and the result have one point a row. Each seed gives one independent search.
-inline arma::mat robust_start(const arma::mat& sample, const Index k,
-                              const std::vector<std::uint64_t>& seeds, const Executor& executor) {
-  const Frame frame(sample);
-  Random random(seeds.front() + 1);
-  const arma::mat points = frame.enter(unround(sample, random));
-  std::vector<Candidate> candidates(seeds.size());
-  // A search visits each value about a hundred times.
-  const double work = 100 * static_cast<double>(points.n_elem);
-  executor.run(seeds.size(), work,
-               [&](const Index s) { candidates[s] = search_once(points, k, seeds[s], executor); });
-  Candidate best = candidates.front();
-  for (const Candidate& candidate : candidates) {
-    if (candidate.beats(best)) best = candidate;
-  }
-  fill_empty(frame.enter(sample), best.means, random, executor);
-  return frame.leave(best.means);
-}
-
-// The size and distinctness, in two columns, of the groups that grow from the rows of `centers`.
-inline arma::mat judge_centers(const arma::mat& sample, const arma::mat& centers,
-                               const Executor& executor) {
-  const Frame frame(sample);
-  Random random(0);
-  const arma::mat points = frame.enter(unround(sample, random));
-  Mixture mixture(points);
-  place_groups(mixture, frame.enter(centers), executor);
-  fit_groups(mixture, 6, executor);
-  fit_everything(mixture, executor);
-  const std::vector<Verdict> verdicts = judge_groups(mixture, executor);
-  arma::mat table(verdicts.size(), 2);
-  for (Index h = 0; h < verdicts.size(); ++h) {
-    table.row(h) =
-        arma::rowvec{mixture.groups[h].size, verdicts[h].distinctness * verdicts[h].valley};
-  }
-  return table;
-}
-
-}  // namespace kmed
+}  // namespace kmed::start

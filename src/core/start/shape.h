@@ -5,20 +5,16 @@
 
 #include "table/points.h"
 
-namespace kmed {
+namespace kmed::start {
 
 class Shape {
  public:
-  // Estimating a shape costs d^2 a point, so wider data is taken as round.
-  static constexpr Index kMostColumns = 64;
-
   // A round shape.
   Shape() = default;
 
   // From the upper triangle of a scatter matrix of `count` residuals. It is shrunk towards round,
-  // by as much as its noise calls for (Chen, Wiesel, Eldar and Hero 2010) and by at least 5%,
-  // so that a nearly constant column cannot dominate.
-  Shape(const arma::mat& scatter, const double count) {
+  // by as much as its noise calls for (Chen, Wiesel, Eldar and Hero 2010) and by at least `least`.
+  Shape(const arma::mat& scatter, const double count, const double least) {
     const auto d = static_cast<double>(scatter.n_rows);
     const double trace = arma::trace(scatter);
     if (!(trace > 0) || count < 1) return;
@@ -26,17 +22,13 @@ class Shape {
     const double squares =
         sum_terms(relative.n_elem, [&](const Index i) { return square(relative[i]); });
     const double noise = (squares + d * d) / std::max(count * (squares - d), 1e-300);
-    const double shrinkage = std::clamp(noise, 0.05, 1.0);
-    freedom_ = (1 - shrinkage) * (d * (d + 1) / 2 - 1);
+    const double shrinkage = std::clamp(noise, least, 1.0);
     factorise(relative * (1 - shrinkage) + shrinkage * arma::eye(arma::size(relative)));
   }
 
-  // The effective number of parameters, which is also what they add to a log likelihood by chance.
-  double freedom() const { return freedom_; }
-
   // Changes each column of `points`. A point's coordinates depend on each other in turn, so
   // several points advance together.
-  void to_round(arma::mat& points) const {
+  arma::mat to_round(arma::mat points) const {
     constexpr Index kTogether = 32;
     for (Index first = 0; first < points.n_cols; first += kTogether) {
       const Index last = std::min<Index>(first + kTogether, points.n_cols);
@@ -49,36 +41,24 @@ class Shape {
         }
       }
     }
-  }
-
-  arma::vec from_round(const arma::vec& point) const {
-    arma::vec original = point;
-    for (Index a = 0; a < factor_.n_cols; ++a) {
-      original[a] = sum_terms(a + 1, [&](const Index b) { return factor_.at(b, a) * point[b]; });
-    }
-    return original;
+    return points;
   }
 
  private:
-  // Cholesky's method, written out so that no BLAS can change the result or start threads. The
-  // factor has determinant 1, which keeps likelihoods comparable between shapes.
+  // Cholesky's method, written out so that no BLAS can change the result or start threads.
   void factorise(const arma::mat& matrix) {
     factor_.zeros(arma::size(matrix));
-    double log_determinant = 0;
     for (Index a = 0; a < matrix.n_cols; ++a) {
       for (Index b = 0; b <= a; ++b) {
         const auto product = [&](const Index c) { return factor_.at(c, a) * factor_.at(c, b); };
         const double rest = matrix.at(b, a) - sum_terms(b, product);
         factor_.at(b, a) = a == b ? std::sqrt(rest) : rest / factor_.at(b, b);
       }
-      log_determinant += std::log(factor_.at(a, a));
     }
-    factor_ /= std::exp(log_determinant / static_cast<double>(matrix.n_cols));
   }
 
   // Upper triangular; empty when round.
   arma::mat factor_;
-  double freedom_ = 0;
 };
 
-}  // namespace kmed
+}  // namespace kmed::start

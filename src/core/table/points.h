@@ -52,6 +52,10 @@ inline arma::vec squared_distances(const arma::mat& points, const double* const 
   return distances;
 }
 
+inline arma::vec squared_norms(const arma::mat& points) {
+  return squared_distances(points, arma::vec(points.n_rows).memptr());
+}
+
 inline double quantile(const arma::vec& values, const double share) {
   const auto rank = static_cast<Index>(share * static_cast<double>(values.n_elem));
   return select({values.memptr(), values.n_elem}, std::min<Index>(rank, values.n_elem - 1));
@@ -71,7 +75,7 @@ class Frame {
   explicit Frame(const arma::mat& rows) : origin_(rows.n_cols) {
     for (Index j = 0; j < rows.n_cols; ++j) origin_[j] = quantile(rows.col(j), 0.5);
     const arma::mat centred = rows.t().eval().each_col() - origin_;
-    const arma::vec norms = squared_distances(centred, arma::vec(rows.n_cols).memptr());
+    const arma::vec norms = squared_norms(centred);
     unit_ = std::sqrt(std::min(positive_median(norms), 1e300) / static_cast<double>(rows.n_cols));
   }
 

@@ -1,0 +1,57 @@
+#' @rdname choose_k
+#' @export
+print.kmed_choice <- function(x, ...) {
+  view <- choice_view(x)
+  writeLines(c(view$title, view$reason, ""))
+  shown <- x$table
+  rounded <- intersect(c("distinctness", "smallest", "outliers", "silhouette"), names(shown))
+  shown[rounded] <- round(shown[rounded], 2)
+  if (!is.null(shown$bic)) shown$bic <- round(shown$bic)
+  print(shown, digits = 3, row.names = FALSE)
+  invisible(x)
+}
+
+#' @rdname choose_k
+#' @export
+plot.kmed_choice <- function(x, ...) {
+  view <- choice_view(x)
+  points <- view$points
+  defaults <- list(
+    x = points$k, y = points$score, type = "b", pch = ifelse(points$supported, 16, 1),
+    ylim = view$limits, xaxt = "n", xlab = view$axes[1], ylab = view$axes[2],
+    main = view$title, sub = view$caption, cex.sub = 0.8
+  )
+  do.call(graphics::plot.default, utils::modifyList(defaults, list(...)))
+  graphics::axis(1, points$k)
+  graphics::abline(h = view$threshold, lty = 3)
+  graphics::abline(v = view$marks, lty = 2, col = cluster_colours(length(view$marks)))
+  invisible(x)
+}
+
+#' What is shown of a choice, in print, base graphics and ggplot2 alike
+#' @param choice A `"kmed_choice"` object. One saved by version 0.1.0 has only `best` and `table`.
+#' @noRd
+choice_view <- function(choice) {
+  by <- if (is.null(choice$by)) "distinctness" else choice$by
+  table <- choice$table
+  marks <- c(choice$best, stats::na.omit(choice$runner_up))
+  remark <- c(
+    if (!any(table$supported)) " (no k tried is supported)",
+    if (length(marks) > 1) paste0(", with k = ", marks[2], " close behind")
+  )
+  list(
+    points = data.frame(k = table$k, score = table[[by]], supported = table$supported),
+    marks = marks, threshold = if (by == "distinctness") 0.5,
+    limits = if (by == "distinctness") c(0, 1) else range(table[[by]]),
+    title = paste0("Recommended: k = ", choice$best, paste(remark, collapse = "")),
+    reason = paste0("Decided by ", choice_criteria[[by]][2], "."),
+    axes = c("Number of clusters", choice_criteria[[by]][1]),
+    caption = "Filled: recommended, or set apart by valleys"
+  )
+}
+
+choice_criteria <- list(
+  distinctness = c("Distinctness of the weakest cluster", "the valleys between the clusters"),
+  bic = c("Penalised log likelihood", "the fit of round, overlapping clusters"),
+  silhouette = c("Mean silhouette", "the mean silhouette")
+)

@@ -1,0 +1,45 @@
+// Every tuned constant of the robust start. vignette("robust-start") has the same table.
+#pragma once
+
+#include "base/base.h"
+
+namespace kmed::start {
+
+// The tree costs leaves^2 x columns, so it has at most this many leaves, or 10 a cluster. Beyond
+// kMostShapedColumns it has fewer, for the same cost.
+inline constexpr double kMostLeaves = 2000;
+inline constexpr double kLeavesPerCluster = 10;
+// A shape costs columns^2 a row, so wider tables are taken as round.
+inline constexpr Index kMostShapedColumns = 64;
+// No direction counts as thinner than this share of the average variance, so that a nearly constant
+// column cannot dominate.
+inline constexpr double kLeastShrinkage = 0.05;
+
+// The tree is cut into 2 k branches and this many more, which leaves room for groups of outliers.
+inline constexpr Index kSpareBranches = 6;
+// Fewer rows than this are strays, not a branch.
+inline constexpr Index kLeastBranch = 3;
+// Steps of k-means between two prunings. The groups are nearly settled already.
+inline constexpr int kSettlingSteps = 3;
+// Means are less robust than medians, so the search fences its groups more closely than the fit.
+inline constexpr double kSearchDeviations = 2.5;
+
+// The data's radius is that of this share of the rows, so a quarter may lie anywhere.
+inline constexpr double kBulkShare = 0.75;
+// A group is diffuse when its spread is this many times that of what it is compared with.
+inline constexpr double kDiffuse = 2;
+// Up to this many times the typical variance, a group's saving counts in full.
+inline constexpr double kUsualVariance = 2;
+// A group is remote when it lies this many of the data's radii from their middle.
+inline constexpr double kRemote = 6;
+// Beyond this many spreads from its neighbour, a group's distance earns it nothing more.
+inline constexpr double kApart = 4;
+
+// A valley must be this many standard errors deep, and no higher than this share of the lower peak.
+inline constexpr double kValleyErrors = 2.5;
+inline constexpr double kValleyHeight = 0.6;
+// A pair is long when the variance between its halves is this many times the variance across them.
+// Halves of a round Gaussian give 0.64, of a square 0.75, and two clusters 2 deviations apart 1.36.
+inline constexpr double kLong = 1.2;
+
+}  // namespace kmed::start
