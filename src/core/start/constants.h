@@ -35,9 +35,8 @@ inline constexpr double kRemote = 6;
 // Beyond this many spreads from its neighbour, a group's distance earns it nothing more.
 inline constexpr double kApart = 4;
 
-// A valley must be this many standard errors deep, and no higher than this share of the lower peak.
+// A valley must be this many standard errors deep.
 inline constexpr double kValleyErrors = 2.5;
-inline constexpr double kValleyHeight = 0.6;
 // A pair is long when the variance between its halves is this many times the variance across them.
 // Halves of a round Gaussian give 0.64, of a square 0.75, and two clusters 2 deviations apart 1.36.
 inline constexpr double kLong = 1.2;

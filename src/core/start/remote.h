@@ -18,33 +18,35 @@ inline std::vector<Index> remote_groups(const Sample& sample, const Groups& grou
   return remote;
 }
 
-// The variance within some groups along a direction of length 1, and in the average other one.
-inline std::pair<double, double> along_and_across(const arma::mat& points, const Groups& groups,
-                                                  const std::vector<Index>& some, const arma::vec& direction) {
-  double along = 0;
-  double total = 0;
-  double freedom = 0;
-  for (const Index h : some) {
-    const arma::vec mean = groups.means.col(h);
-    for (const Index i : groups.members[h]) along += square(project(points.colptr(i), mean, direction));
-    total += groups.variances[h] * (groups.sizes[h] - 1);
-    freedom += std::max(groups.sizes[h] - 1, 1.0);
-  }
-  return {along / freedom, (total - along) / freedom / static_cast<double>(points.n_rows - 1)};
+// The sum of group h's squared distances from its mean along a direction of length 1.
+inline double squares_along(const arma::mat& points, const Groups& groups, const Index h,
+                            const arma::vec& direction) {
+  const arma::vec mean = groups.means.col(h);
+  double sum = 0;
+  for (const Index i : groups.members[h]) sum += square(project(points.colptr(i), mean, direction));
+  return sum;
 }
 
-// Whether groups g and h together are too long for their width to be one cluster, even one of the
-// shape of the group `other`. The noise in their means is taken off.
+// Whether groups g and h together are too long to be one cluster: longer than they are wide, and
+// than the group `other` is in that direction. The noise in their means is taken off.
 inline bool is_long(const arma::mat& points, const Groups& groups, const Index g, const Index h,
                     const Index other) {
   const double gap = groups.gap(g, h);
   if (points.n_rows == 1 || gap == 0) return false;
   const arma::vec direction = (groups.means.col(h) - groups.means.col(g)) / std::sqrt(gap);
-  const double noise = groups.variances[g] / groups.sizes[g] + groups.variances[h] / groups.sizes[h];
-  const double share = groups.sizes[g] / (groups.sizes[g] + groups.sizes[h]);
-  const auto [along, across] = along_and_across(points, groups, {other}, direction);
-  const double usual = groups.variances[other] > kNoVariance && along > across ? along / across : 1;
-  return (gap - noise) * share * (1 - share) > kLong * usual * along_and_across(points, groups, {g, h}, direction).second;
+  const auto along = [&](const Index side) {
+    return squares_along(points, groups, side, direction);
+  };
+  const double total = groups.sizes[g] + groups.sizes[h];
+  double between = gap;
+  double across = 0;
+  for (const Index side : {g, h}) {
+    between -= groups.variances[side] / groups.sizes[side];
+    across += groups.variances[side] * (groups.sizes[side] - 1) - along(side);
+  }
+  between *= groups.sizes[g] * groups.sizes[h] / square(total);
+  across /= (total - 2) * static_cast<double>(points.n_rows - 1);
+  return between > kLong * std::max(across, along(other) / std::max(groups.sizes[other] - 1, 1.0));
 }
 
 }  // namespace kmed::start

@@ -49,7 +49,7 @@ inline Index neighbour_of(const Groups& groups, const Index g) {
   return best.second;
 }
 
-// How many standard errors deep the valley between two groups is, or 0 if it is shallow. Points are
+// How many standard errors deep the valley between two groups is, or 0 if there is none. Points are
 // counted at seven stations from one mean to the other, with Epanechnikov's kernel. Each is placed
 // as if it had no part in its own mean, and repeats of a row count as one.
 inline double valley_depth(const View& view, const Groups& groups, const Index g, const Index h) {
@@ -74,7 +74,7 @@ inline double valley_depth(const View& view, const Groups& groups, const Index g
   const double peak = std::min(std::max(count[0], count[1]), std::max(count[5], count[6]));
   const double floor = std::min({count[2], count[3], count[4]});
   // With this kernel, a count's variance is 0.8 of its mean.
-  return floor < kValleyHeight * peak ? (peak - floor) / std::sqrt(0.8 * (peak + floor)) : 0;
+  return floor < peak ? (peak - floor) / std::sqrt(0.8 * (peak + floor)) : 0;
 }
 
 // How much the sum of squares would grow if group g's points went to their rivals.
