@@ -11,7 +11,7 @@
 #' @param k Whole number of clusters, at most the number of distinct rows. May be left out when
 #'   `init` holds centres or labels.
 #' @param init The start, one of:
-#'   * `"robust"`: this package's search for the `k` most populous distinct groups.
+#'   * `"robust"`: this package's search, which gives no centre to outliers.
 #'   * `"random"` (`k` distinct rows), `"kmeans++"` or `"iod"` (see [iod_start()]).
 #'   * A `k` x `d` matrix or data frame of centres. For one column, a vector will do, unless it has
 #'     one whole number a row.

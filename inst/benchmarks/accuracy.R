@@ -31,11 +31,10 @@ methods <- Filter(Negate(is.null), list(
 #' @param reps Whole number.
 #' @param trial Function of a case that returns a named numeric vector.
 average <- function(cases, reps, trial) {
-  means <- parallel::mclapply(cases, function(case) {
+  means <- on_two_cores(cases, function(case) {
     set.seed(1)
     colMeans(do.call(rbind, replicate(reps, suppressWarnings(trial(case)), simplify = FALSE)))
-  }, mc.cores = if (.Platform$OS.type == "unix") 2 else 1, mc.preschedule = FALSE)
-  stopifnot(vapply(means, is.numeric, logical(1)))
+  })
   data.frame(do.call(rbind, unname(means)), reps = reps)
 }
 
@@ -48,14 +47,14 @@ compare <- function(scenario, which = names(methods)) {
   )
 }
 
-familiar <- familiar_scenarios()
-save_result(cbind(scenario = names(familiar), average(familiar, 50, compare)), "familiar", here)
+paper <- paper_scenarios()
+save_result(cbind(scenario = names(paper), average(paper, 50, compare)), "paper", here)
 
-unseen <- unseen_scenarios()
+varied <- varied_scenarios()
 rates <- average(
-  unseen, 60, function(scenario) compare(scenario, c("default", "true_start", "kmeans"))
+  varied, 60, function(scenario) compare(scenario, c("default", "true_start", "kmeans"))
 )
-save_result(cbind(scenario = names(unseen), rates), "unseen", here)
+save_result(cbind(scenario = names(varied), rates), "varied", here)
 
 attacks <- expand.grid(
   share = c(0, 0.25, 0.5, 0.75, 0.95), adversary = c("point_mass", "decoy", "shift"),
@@ -94,3 +93,12 @@ rates <- average(seq_len(nrow(models)), 40, function(i) {
   c(right = best == k, too_few = best < k)
 })
 save_result(cbind(models, rates), "choice", here)
+
+rare <- average(1, 100, function(case) {
+  sim <- simulate_subg_mixture(
+    c(120000, 79000, 1000),
+    sigma = 1, centers = diag(8, 3, 6), n_out = 800, outlier_sd = 30
+  )
+  c(found = mislabel_rate(kmed_hybrid(sim$x, 3), sim$labels) < 0.001)
+})
+save_result(rare, "rare", here)

@@ -21,6 +21,16 @@ has_peer <- function(package) {
   found
 }
 
+#' `lapply()` on two processes
+#' @param cases List or vector.
+#' @param task Function of a case.
+on_two_cores <- function(cases, task) {
+  cores <- if (.Platform$OS.type == "unix") 2 else 1
+  results <- parallel::mclapply(cases, task, mc.cores = cores, mc.preschedule = FALSE)
+  for (result in results) if (inherits(result, "try-error")) stop(result)
+  results
+}
+
 #' @param code Expression to time, after a garbage collection.
 seconds <- function(code) {
   gc()

@@ -40,8 +40,8 @@ mlbench_data <- function(name) {
   get(utils::data(list = name, package = "mlbench", envir = environment()))
 }
 
-# Cases like those on which the start was developed.
-familiar_scenarios <- function() {
+# The paper's settings, and some hard ones like them.
+paper_scenarios <- function() {
   letter <- mlbench_data("LetterRecognition")
   list(
     "Paper's model, no outliers" = simulated(),
@@ -64,8 +64,8 @@ familiar_scenarios <- function() {
   )
 }
 
-# Cases on which the start was not tuned.
-unseen_scenarios <- function() {
+# Cases far from the paper's model.
+varied_scenarios <- function() {
   cancer <- stats::na.omit(mlbench_data("BreastCancer"))
   satellite <- mlbench_data("Satellite")
   dna <- mlbench_data("DNA")

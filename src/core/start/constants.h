@@ -19,6 +19,8 @@ inline constexpr double kLeastShrinkage = 0.05;
 inline constexpr Index kSpareBranches = 6;
 // Fewer rows than this are strays, not a branch.
 inline constexpr Index kLeastBranch = 3;
+// A column is rounded when this share of it repeats other values.
+inline constexpr double kRoundedShare = 0.25;
 // Steps of k-means between two prunings. The groups are nearly settled already.
 inline constexpr int kSettlingSteps = 3;
 // Means are less robust than medians, so the search fences its groups more closely than the fit.

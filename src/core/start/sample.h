@@ -72,7 +72,7 @@ struct Sample {
     points = arma::mat(points.cols(order));
   }
 
-  // The values that occur more than once, if a quarter of column j repeats them; in ascending
+  // The values that occur more than once, if column j is rounded; in ascending
   // order.
   std::vector<double> levels(const Index j) const {
     const arma::rowvec sorted = arma::sort(points.row(j));
@@ -80,7 +80,7 @@ struct Sample {
     for (Index i = 1; i < sorted.n_elem; ++i) {
       if (sorted[i] == sorted[i - 1]) tied.push_back(sorted[i]);
     }
-    if (4 * tied.size() < sorted.n_elem) return {};
+    if (static_cast<double>(tied.size()) < kRoundedShare * static_cast<double>(sorted.n_elem)) return {};
     tied.erase(std::unique(tied.begin(), tied.end()), tied.end());
     return tied;
   }

@@ -1,0 +1,44 @@
+# How well each method finds the known classes of real tables, clean and dirtied, and how long it
+# takes. Needs mlbench, mclust, palmerpenguins and tclust.
+here <- dirname(sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE)))
+source(file.path(here, "common.R"))
+source(file.path(here, "real-tables.R"))
+options(kmedhybrid.threads = 1)
+
+# Rows that tkmeans() trims go to their nearest centre, so that they don't count as wrong.
+methods <- list(
+  default = function(x, k) kmed_hybrid(x, k)$cluster,
+  kmeans = function(x, k) stats::kmeans(x, k, 50, nstart = 25)$cluster,
+  tkmeans = function(x, k) {
+    centers <- t(tclust::tkmeans(x, k, nstart = 50)$centers)
+    kmed_hybrid(x, init = unname(centers), max_iter = 0)$cluster
+  }
+)
+
+#' @param cluster Integer vector, of which the first entries are the table's own rows'.
+#' @param labels Integer vector.
+adjusted_rand <- function(cluster, labels) {
+  partitions <- lapply(list(cluster[seq_along(labels)], labels), clue::as.cl_partition)
+  as.vector(clue::cl_agreement(partitions[[1]], partitions[[2]], method = "cRand"))
+}
+
+#' One table's agreement by kind of dirt and method, over 3 runs
+#' @param table List from `real_table()`.
+score <- function(table) {
+  set.seed(1)
+  do.call(rbind, lapply(names(dirt), function(kind) {
+    runs <- replicate(3, {
+      x <- rbind(table$x, dirt[[kind]](table$x))
+      vapply(methods, function(method) {
+        adjusted_rand(suppressWarnings(method(x, table$k)), table$labels)
+      }, numeric(1))
+    })
+    data.frame(dirt = kind, t(rowMeans(runs)))
+  }))
+}
+
+tables <- real_tables()
+scores <- on_two_cores(tables, score)
+save_result(
+  cbind(table = rep(names(tables), each = length(dirt)), do.call(rbind, scores)), "tables", here
+)
