@@ -30,7 +30,7 @@ nothing_was_skipped() { [[ $skipped -eq 0 ]]; }
 # A folder of the core may include only itself and those before it, and never R.
 core_depends_one_way() {
   local allowed="" folder
-  for folder in base kernels medians table fit shards start paper; do
+  for folder in base kernels medians table fit shards start shapes paper; do
     allowed+="${allowed:+|}$folder"
     grep -rnE '#include ("|<R)' "src/core/$folder" | grep -vE "#include \"($allowed)/" && return 1
   done
@@ -69,7 +69,7 @@ sanitize_core() {
     -l "$library" "$scratch/source" >"$scratch/sanitize.log" 2>&1 || { cat "$scratch/sanitize.log"; return 1; }
   LD_PRELOAD="$(g++ -print-file-name=libasan.so) $(g++ -print-file-name=libstdc++.so)" \
     ASAN_OPTIONS=detect_leaks=0 R_LIBS="$library" Rscript -e 'testthat::test_dir("tests/testthat",
-      filter = "algorithm1|shortcuts|fit|robust|real|properties|iod|embed|choose|shards",
+      filter = "algorithm1|shortcuts|fit|robust|real|properties|iod|embed|choose|shards|shapes|explain",
       package = "kmedhybrid", load_package = "installed", reporter = "summary")'
 }
 

@@ -57,6 +57,10 @@ core_fill_from_neighbours <- function(sample, threads) {
     .Call(`_kmedhybrid_core_fill_from_neighbours`, sample, threads)
 }
 
+core_learn_shapes <- function(sample, labels, k, request, engine) {
+    .Call(`_kmedhybrid_core_learn_shapes`, sample, labels, k, request, engine)
+}
+
 core_fit_shards <- function(ask, centers, factor, engine, control) {
     .Call(`_kmedhybrid_core_fit_shards`, ask, centers, factor, engine, control)
 }
@@ -67,6 +71,10 @@ core_worker <- function(rows, engine, rows_before) {
 
 core_worker_free <- function(worker) {
     invisible(.Call(`_kmedhybrid_core_worker_free`, worker))
+}
+
+core_worker_renumber <- function(worker, order) {
+    invisible(.Call(`_kmedhybrid_core_worker_renumber`, worker, order))
 }
 
 core_worker_measure <- function(worker, centers) {

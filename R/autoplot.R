@@ -4,9 +4,12 @@ autoplot.kmed <- function(object, data = NULL, ...) {
   view <- cluster_view(object, data)
   k <- length(object$size)
   view$points$cluster <- factor(view$points$cluster, seq_len(k))
+  view$outlines$cluster <- factor(view$outlines$cluster, seq_len(k))
   legend <- if (all(view$points$kind == "kept")) "none" else "legend"
   ggplot2::ggplot(view$points, ggplot2::aes(.data$x, .data$y)) +
     ggplot2::geom_point(ggplot2::aes(colour = .data$cluster, shape = .data$kind)) +
+    ggplot2::geom_path(ggplot2::aes(colour = .data$cluster), view$outlines) +
+    ggplot2::coord_cartesian(view$limits[, 1], view$limits[, 2]) +
     ggplot2::geom_point(data = view$centers, shape = 21, fill = "white", size = 6) +
     ggplot2::geom_text(
       ggplot2::aes(label = .data$cluster), view$centers,

@@ -6,6 +6,7 @@
 #' 1. **Valleys.** Take the largest `k` at which a valley sets every cluster apart from its
 #'    neighbour; see `vignette("robust-start")`. If the columns are then unrelated within the
 #'    clusters, that is the answer. So one round, flat, skewed or heavy-tailed cluster gives 1.
+#'    With a learned `shape`, any `k` above 1 is the answer too.
 #' 2. **Round clusters that overlap.** Otherwise, the Bayesian information criterion of a round
 #'    Gaussian mixture decides, if it beats fewer, longer clusters and its own turn out round.
 #' 3. **Anything else.** The best mean silhouette decides, from the first step's `k` upwards. One
@@ -65,7 +66,7 @@ choose_k <- function(x, k = 1:10, ..., min_size = 0.2, weights = NULL, scale = F
   complete <- search_sample(rows, chosen, threads)
   table <- do.call(rbind, lapply(fits, judge_fit, complete, rows$unit))
   table$supported <- table$distinctness > 0.5 & table$smallest >= min_size
-  recommend(table, common_rows(fits, complete, min_size), min_size)
+  recommend(table, common_rows(fits, complete, min_size), min_size, !is.null(fits[[1]]$shapes))
 }
 
 #' @param fit A `"kmed"` object.
@@ -75,10 +76,11 @@ choose_k <- function(x, k = 1:10, ..., min_size = 0.2, weights = NULL, scale = F
 judge_fit <- function(fit, sample, unit) {
   k <- length(fit$size)
   labels <- ifelse(fit$outlier, -1L, fit$cluster - 1L)
-  clarity <- if (k == 1) Inf else min(core_valley_clarity(sample, labels, k))
+  clarity <- if (k == 1) Inf else min(core_valley_clarity(whitened_rows(fit, sample), labels, k))
   data.frame(
     k = k, distinctness = stats::plogis(3 * clarity), smallest = min(relative_sizes(fit)),
-    outliers = mean(fit$outlier), median_distance = stats::median(fit$distance) / unit
+    outliers = mean(fit$outlier),
+    median_distance = stats::median(fit$distance) / if (is.null(fit$shapes)) unit else 1
   )
 }
 
@@ -113,25 +115,16 @@ common_rows <- function(fits, sample, min_size) {
 #' @param table Data frame from `judge_fit()`, with `supported`.
 #' @param common List from `common_rows()`.
 #' @param min_size Number.
+#' @param shaped Flag: do the fits have learned shapes?
 #' @noRd
-recommend <- function(table, common, min_size) {
+recommend <- function(table, common, min_size, shaped) {
   table$silhouette <- mean_silhouettes(common$x, common$labels)
   bic <- vapply(common$labels, round_mixture_bic, numeric(1), x = common$x)
   table$bic <- bic - max(bic)
-  residuals <- function(i) within_clusters(common$x, common$labels[[i]])
   valleys <- max(1, which(table$supported))
   open <- union(valleys, which(seq_along(bic) > valleys & table$smallest >= min_size))
-  by_bic <- open[which.max(bic[open])]
-  beats_ellipses <- bic[by_bic] > shared_ellipse_bic(common$labels[[valleys]], common$x)
-  by <- if (!has_related_columns(residuals(valleys))) {
-    "distinctness"
-  } else if (by_bic > valleys && beats_ellipses && is_round(residuals(by_bic))) {
-    "bic"
-  } else if (table$k[valleys] > 1 || has_two_lumps(common$x, table$distinctness[table$k == 2])) {
-    "silhouette"
-  } else {
-    "distinctness"
-  }
+  settled <- shaped && table$k[valleys] > 1
+  by <- if (settled) "distinctness" else deciding_column(table, common, bic, open)
   best <- if (by == "distinctness") valleys else open[which.max(table[[by]][open])]
   if (by != "distinctness") table$supported[best] <- TRUE
   close <- close_second(table, by, best, open)
@@ -139,6 +132,25 @@ recommend <- function(table, common, min_size) {
     list(best = table$k[best], table = table, runner_up = table$k[close], by = by),
     class = "kmed_choice"
   )
+}
+
+#' @param table Data frame.
+#' @param common List from `common_rows()`.
+#' @param bic Double vector, with one element a row of `table`.
+#' @param open Integer vector: the rows that may be chosen, that of the valleys first.
+#' @noRd
+deciding_column <- function(table, common, bic, open) {
+  residuals <- function(i) within_clusters(common$x, common$labels[[i]])
+  if (!has_related_columns(residuals(open[1]))) {
+    return("distinctness")
+  }
+  by_bic <- open[which.max(bic[open])]
+  beats_ellipses <- bic[by_bic] > shared_ellipse_bic(common$labels[[open[1]]], common$x)
+  if (by_bic > open[1] && beats_ellipses && is_round(residuals(by_bic))) {
+    return("bic")
+  }
+  several <- table$k[open[1]] > 1 || has_two_lumps(common$x, table$distinctness[table$k == 2])
+  if (several) "silhouette" else "distinctness"
 }
 
 #' The row of the runner-up, or `NA` if none is close

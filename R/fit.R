@@ -44,6 +44,13 @@
 #' @param threads Whole number. It never changes the result. Small data and forked processes use
 #'   one thread.
 #' @param progress Flag: show a progress bar during a long fit?
+#' @param shape String: what clusters look like; see `vignette("shapes")`. With a learned shape,
+#'   distances, cutoffs and `tol` are Mahalanobis distances, and `nstart` keeps the likeliest run.
+#'   * `"round"`: a row joins the nearest centre.
+#'   * `"shared"`: the nearest under one learned scatter matrix. For correlated columns or unlike
+#'     units.
+#'   * `"own"`: the likeliest cluster, each with its own scatter and share. For clusters that
+#'     differ in spread or direction.
 #'
 #' @details
 #' A row equally near two centres goes to the lower number. An empty cluster keeps its centre, with
@@ -56,7 +63,7 @@
 #'
 #' @return A list of class `"kmed"` that holds plain R data only:
 #' \describe{
-#'   \item{`cluster`}{Each row's nearest centre, for outliers too. `NA` for an omitted row.}
+#'   \item{`cluster`}{Each row's cluster, for outliers too. `NA` for an omitted row.}
 #'   \item{`centers`}{The `k` x `d` matrix of centres.}
 #'   \item{`size`}{The number of rows in each cluster, outliers included.}
 #'   \item{`distance`}{Each row's distance to its centre.}
@@ -66,6 +73,9 @@
 #'   \item{`cutoff`, `outlier_count`}{For each cluster, the distance beyond which a row is an
 #'     outlier, and how many are.}
 #'   \item{`outlier_groups`}{`size` and `centers` of any compact groups among the outliers.}
+#'   \item{`scatter`}{With a learned shape, the `d` x `d` matrix, or for `"own"` a `d` x `d` x `k`
+#'     array: a robust covariance, in the units of `x`. Beyond 128 columns only variances are
+#'     learned, and it is a vector or a `d` x `k` matrix. `shapes` holds what labeling needs of it.}
 #'   \item{`history`, `path`}{The mean squared `shift` at each `step`; and an array of the centres
 #'     at the start and after each step, up to about 50,000 values.}
 #'   \item{`settings`, `start_labels`}{The arguments, with the column spreads as `scale`.}
@@ -74,7 +84,7 @@
 #' }
 #' @references Jana, S., Yang, K. and Kulkarni, S. (2023). Adversarially robust clustering with
 #'   optimality guarantees. \doi{10.48550/arXiv.2306.09977}
-#' @seealso [predict.kmed()], [plot.kmed()], [summary.kmed()], [choose_k()]
+#' @seealso [predict.kmed()], [plot.kmed()], [summary.kmed()], [explain_outliers()], [choose_k()]
 #' @examples
 #' set.seed(1)
 #' dirty <- rbind(iris[1:4], 999)
@@ -92,9 +102,10 @@ kmed_hybrid <- function(x, k, init = "robust", nstart = NULL,
                         trim = if (identical(init, "robust")) "auto" else 0,
                         weights = NULL, scale = FALSE, na_action = c("fail", "omit", "partial"),
                         median = c("upper", "midpoint"), max_iter = 100, tol = NULL,
-                        threads = getOption("kmedhybrid.threads", 2), progress = interactive()) {
+                        threads = getOption("kmedhybrid.threads", 2), progress = interactive(),
+                        shape = c("round", "shared", "own")) {
   engine <- new_engine("euclidean", check_choice(median, medians, "median"), threads)
-  control <- new_control(trim, max_iter, tol)
+  control <- new_control(trim, max_iter, tol, shape)
   fit_kmed(
     x, if (!missing(k)) k, init, nstart, weights, scale, na_action, engine, control, progress
   )
@@ -157,19 +168,20 @@ fit_kmed <- function(x, k, init, nstart, weights, scale, na_action, engine, cont
   rows <- prepare_rows(x, weights, scale, na_action, engine$threads)
   start <- resolve_start(init, k, nstart, rows)
   start$distinct <- check_distinct(rows, start$k)
-  best <- best_run(start, rows, engine, core_control(control, start, rows$unit))
+  best <- best_run(start, rows, engine, core_control(control, start, rows))
   settings <- new_settings(start, rows, engine, control, na_action)
   add_row_results(
-    new_kmed(best$run, dimnames(rows$x)[[2]], settings), best$rows, rows, start$labels
+    new_kmed(best, dimnames(rows$x)[[2]], settings), best$rows, rows, start$labels
   )
 }
 
 #' The core measures in units that are safe to square.
 #' @param control List from `new_control()`.
 #' @param start List from `resolve_start()`.
-#' @param unit Number.
+#' @param rows List from `prepare_rows()`.
 #' @noRd
-core_control <- function(control, start, unit) {
+core_control <- function(control, start, rows) {
+  unit <- distance_unit(list(shape = control$shape, unit = rows$unit))
   control$renumber <- !is_given(start)
   if (!is.null(control$tol)) control$tol <- control$tol * unit * unit
   control
@@ -181,18 +193,31 @@ core_control <- function(control, start, unit) {
 #' @param control List from `new_control()`.
 #' @noRd
 best_run <- function(start, rows, engine, control) {
-  run_from <- function(centers) core_fit(rows, centers, start$labels, engine, control)
-  best <- run_from(draw_centers(start, rows, engine))
+  run_once <- function() run_from(draw_start(start, rows, engine, control), rows, engine, control)
+  best <- run_once()
   if (start$type == "robust") {
-    return(refill_empty(best, run_from, rows))
+    return(refill_empty(best, rows, engine, control))
   }
   extra_runs <- if (is.null(start$nstart)) 0 else start$nstart - 1
-  cost <- function(out) run_cost(out$rows, rows$weights, engine, control)
+  cost <- function(out) {
+    if (is.null(out$shapes)) run_cost(out$rows, rows$weights, engine, control) else out$shapes$cost
+  }
   for (i in seq_len(extra_runs)) {
-    other <- run_from(draw_centers(start, rows, engine))
+    other <- run_once()
     if (cost(other) < cost(best)) best <- other
   }
   best
+}
+
+#' @param from List from `draw_start()`.
+#' @inheritParams best_run
+#' @return A list: the core's `run` and `rows`, and the `shapes` in the run's numbering.
+#' @noRd
+run_from <- function(from, rows, engine, control) {
+  engine["shapes"] <- list(from$shapes)
+  out <- core_fit(rows, from$centers, from$labels, engine, control)
+  out$shapes <- select_shapes(from$shapes, out$run$order)
+  out
 }
 
 #' @param result List of each row's `cluster`, `distance` and `outlier`.

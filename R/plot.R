@@ -3,7 +3,8 @@
 #' One column is drawn as a strip for each cluster, and two as they are. More are projected on the
 #' plane that spreads the clusters most. The view stays on the clusters: rows beyond it are drawn as
 #' triangles at its edge. Other outliers are crosses. At most 10,000 rows are drawn, taken evenly
-#' through the data.
+#' through the data. An outline marks each cluster's fence. In a projection it is the fence's
+#' shadow, so an outlier can lie within it.
 #'
 #' @param x,object A fit of class `"kmed"`.
 #' @param data Matrix or data frame of rows to draw. By default those that the fit kept: all of a
@@ -33,6 +34,9 @@ plot.kmed <- function(x, data = NULL, col = NULL, ...) {
     points$x, points$y,
     col = colours[points$cluster], pch = view_shapes[points$kind], cex = 0.7
   )
+  for (path in split(view$outlines, view$outlines$cluster)) {
+    graphics::lines(path$x, path$y, col = colours[path$cluster[1]])
+  }
   graphics::points(view$centers$x, view$centers$y, pch = 21, bg = "white", cex = 2.4)
   graphics::text(view$centers$x, view$centers$y, view$centers$cluster, cex = 0.8, font = 2)
   kinds <- levels(droplevels(points$kind))

@@ -7,7 +7,7 @@
 #' @param newdata Matrix, data frame or vector; a handle from [kmed_shards()]; or `NULL` for the
 #'   training rows. Columns are matched by name when both sides have names, and extra ones are
 #'   ignored. A vector is one row, unless the fit has one column.
-#' @param type String: `"cluster"` for the nearest centre, `"distance"` for the distance to every
+#' @param type String: `"cluster"` for the row's cluster, `"distance"` for the distance to every
 #'   centre, or `"outlier"` for whether the row is beyond its cluster's cutoff.
 #' @param na_action String, as in [kmed_hybrid()]. By default the fit's own.
 #' @param threads Whole number of threads.
@@ -76,9 +76,9 @@ rows_for <- function(fit, data, na_action, engine, arg = "newdata") {
 #' @noRd
 label_rows <- function(fit, data, na_action = fit$settings$na_action,
                        threads = getOption("kmedhybrid.threads", 2), arg = "newdata") {
-  engine <- new_engine(fit$settings$metric, threads = threads)
+  engine <- new_engine(fit$settings$metric, threads = threads, shapes = fit$shapes)
   rows <- rows_for(fit, data, na_action, engine, arg)
-  unit <- fit$settings$unit
+  unit <- distance_unit(fit$settings)
   align_results(core_label(rows, fit$centers, fit$cutoff * unit, engine), rows, unit)
 }
 
@@ -92,8 +92,9 @@ distance_matrix <- function(fit, data, na_action, threads) {
   rows <- rows_for(fit, data, na_action, engine)
   distances <- matrix(NA_real_, nrow(rows$input), nrow(fit$centers))
   for (h in seq_len(ncol(distances))) {
+    engine["shapes"] <- list(select_shapes(fit$shapes, h))
     distance <- core_label(rows, fit$centers[h, , drop = FALSE], NULL, engine)$distance
-    distances[, h] <- align(distance / fit$settings$unit, rows$used, NULL)
+    distances[, h] <- align(distance / distance_unit(fit$settings), rows$used, NULL)
   }
   rownames(distances) <- rownames(rows$input)
   distances

@@ -74,7 +74,8 @@ method_name <- function(fit) {
   } else if (fit$settings$metric == "manhattan") {
     "k-medians (L1)"
   } else {
-    "k-medians-hybrid"
+    shape <- c(round = "", shared = ", shared shape", own = ", own shapes")
+    paste0("k-medians-hybrid", shape[[shape_of(fit$settings)]])
   }
 }
 

@@ -10,16 +10,18 @@ new_settings <- function(start, rows, engine, control, na_action) {
     metric = engine$metric, estimator = engine$estimator, init = start$type, nstart = start$nstart,
     trim = if (control$trim_auto) "auto" else control$trim_share,
     weighted = !is.null(rows$weights), scale = rows$scale, unit = rows$unit, na_action = na_action,
-    max_iter = control$max_iter, tol = control$tol
+    max_iter = control$max_iter, tol = control$tol, shape = control$shape
   )
 }
 
 #' The part of a fit that holds nothing per row
-#' @param run List: the core's account of the iteration.
+#' @param out List: the core's account of the iteration as `run`, and any learned `shapes`.
 #' @param columns Character vector or `NULL`: the column names.
 #' @param settings List from `new_settings()`.
 #' @noRd
-new_kmed <- function(run, columns, settings) {
+new_kmed <- function(out, columns, settings) {
+  run <- out$run
+  unit <- distance_unit(settings)
   k <- length(run$size)
   centers <- run$centers
   if (!is.null(columns)) dimnames(centers) <- list(NULL, columns)
@@ -27,18 +29,20 @@ new_kmed <- function(run, columns, settings) {
   dim(path) <- c(dim(centers), length(path) / length(centers))
   steps <- length(run$shift)
   # data.frame() would take a third of a small fit's time.
-  history <- list(seq_len(steps), run$shift / settings$unit / settings$unit)
+  history <- list(seq_len(steps), run$shift / unit / unit)
   attributes(history) <- list(
     names = c("step", "shift"), class = "data.frame", row.names = seq_len(steps)
   )
   fit <- list(
     cluster = NULL, centers = centers, size = as_counts(run$size), distance = NULL, outlier = NULL,
     iter = steps, converged = run$stop != "max_iter", stopped_by = run$stop,
-    cutoff = if (length(run$cutoff) == 0) rep(Inf, k) else run$cutoff / settings$unit,
+    cutoff = if (length(run$cutoff) == 0) rep(Inf, k) else run$cutoff / unit,
     outlier_count = integer(k), outlier_groups = NULL, history = history, path = path,
     start_labels = NULL,
-    settings = settings, data = NULL, preview = NULL, format_version = 1L
+    settings = settings, data = NULL, preview = NULL, format_version = 2L,
+    scatter = NULL, shapes = out$shapes[c("whitening", "handicap")]
   )
+  if (!is.null(out$shapes)) fit$scatter <- scatter_in_user_units(out$shapes$scatter, fit)
   warn_about(fit)
   class(fit) <- "kmed"
   fit
@@ -86,7 +90,7 @@ add_row_results <- function(fit, result, rows, labels) {
     sampled <- flagged[spread_indices(length(flagged), max_searched_outliers)]
     fit["outlier_groups"] <- list(find_outlier_groups(rows$x[sampled, , drop = FALSE], fit))
   }
-  fit[c("cluster", "distance", "outlier")] <- align_results(result, rows, rows$unit)
+  fit[names(result)] <- align_results(result, rows, distance_unit(fit$settings))
   x <- rows$input
   if (length(x) <= max_kept_values) {
     fit$data <- x
@@ -107,6 +111,15 @@ align_results <- function(result, rows, unit) {
   names <- dimnames(rows$input)[[1]]
   if (is.null(rows$used) && is.null(names)) result else lapply(result, align, rows$used, names)
 }
+
+#' What the core's distances are divided by. Mahalanobis distances have no unit.
+#' @param settings List from `new_settings()`. Those of format 1 have no `shape`.
+#' @noRd
+distance_unit <- function(settings) if (shape_of(settings) == "round") settings$unit else 1
+
+#' @param settings List from `new_settings()`.
+#' @noRd
+shape_of <- function(settings) if (is.null(settings$shape)) "round" else settings$shape
 
 #' What the distances of a fit multiply each column by
 #' @param fit A `"kmed"` object.

@@ -22,11 +22,11 @@ robust_centers <- function(rows, start, engine) {
 #' Run again while a cluster is empty, with its centre on a row that no centre serves well
 #'
 #' In a table of few values, the medians of two clusters can coincide.
-#' @param out List from `core_fit()`.
-#' @param run_from Function of centres that gives such a list.
+#' @param out List from `core_fit()`, with `shapes`.
 #' @param rows List from `new_rows()`.
+#' @param engine,control Lists from `new_engine()` and `core_control()`.
 #' @noRd
-refill_empty <- function(out, run_from, rows) {
+refill_empty <- function(out, rows, engine, control) {
   for (attempt in seq_len(max_refills)) {
     empty <- which(out$run$size == 0)
     if (length(empty) == 0) break
@@ -36,7 +36,8 @@ refill_empty <- function(out, run_from, rows) {
     if (length(worst) < length(empty)) break
     centers <- out$run$centers
     centers[empty, ] <- rows$x[utils::tail(worst, length(empty)), ]
-    out <- run_from(complete_centers(centers, rows))
+    from <- list(centers = complete_centers(centers, rows), shapes = out$shapes)
+    out <- run_from(from, rows, engine, control)
   }
   out
 }
@@ -60,12 +61,13 @@ uniform_rows <- function(n, k) {
 #' for whole-number weights, which therefore act as repeated rows.
 #' @param rows List from `new_rows()`.
 #' @param k Whole number.
+#' @param random Flag: draw them at random?
 #' @noRd
-search_rows <- function(rows, k) {
+search_rows <- function(rows, k, random = TRUE) {
   n <- nrow(rows$x)
   size <- search_size(k)
   if (is.null(rows$weights)) {
-    return(uniform_rows(n, k))
+    return(if (random) uniform_rows(n, k) else spread_indices(n, size))
   }
   copies <- rows$weights / min(rows$weights[rows$weights > 0])
   if (sum(copies) <= size && all(abs(copies - round(copies)) < 1e-9)) {
@@ -73,7 +75,7 @@ search_rows <- function(rows, k) {
   }
   size <- min(size, sum(rows$weights > 0))
   total <- cumsum(rows$weights)
-  findInterval((seq_len(size) - stats::runif(1)) / size * total[n], total) + 1L
+  findInterval((seq_len(size) - if (random) stats::runif(1) else 0.5) / size * total[n], total) + 1L
 }
 
 #' The chosen rows as the search needs them: scaled, finite and complete.
@@ -82,6 +84,11 @@ search_rows <- function(rows, k) {
 #' @param threads Whole number.
 #' @noRd
 search_sample <- function(rows, chosen, threads) {
-  sample <- pmin(pmax(scaled_rows(rows, chosen), -1e150), 1e150)
+  sample <- within_reach(scaled_rows(rows, chosen))
   if (rows$has_missing) core_fill_from_neighbours(sample, threads) else sample
 }
+
+#' Values whose squares are finite
+#' @param x Double matrix.
+#' @noRd
+within_reach <- function(x) pmin(pmax(x, -1e150), 1e150)

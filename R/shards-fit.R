@@ -8,6 +8,7 @@ check_shard_support <- function(x, init, nstart, weights, scale, na_action, engi
     "`weights`" = !is.null(weights),
     "`scale = TRUE`" = check_flag(scale, "scale"),
     "`na_action`" = na_action != "fail",
+    "`shape`" = control$shape != "round",
     "a `trim` share" = control$trim_share > 0,
     "labels as `init`" = is_vector &&
       (ncol(x$template) > 1 || !is.numeric(init) || length(init) == x$rows),
@@ -38,9 +39,10 @@ fit_shards <- function(shards, k, init, nstart, engine, control) {
   meter <- list2env(list(rounds = 0, bytes = 0))
   metered <- c(unclass(shards), list(meter = meter))
   ask <- function(task, ...) ask_workers(metered, task, ...)
-  run <- core_fit_shards(ask, centers, rows$factor, engine, core_control(control, start, rows$unit))
+  run <- core_fit_shards(ask, centers, rows$factor, engine, core_control(control, start, rows))
 
-  fit <- new_kmed(run, colnames(rows$x), new_settings(start, rows, engine, control, "fail"))
+  settings <- new_settings(start, rows, engine, control, "fail")
+  fit <- new_kmed(list(run = run), colnames(rows$x), settings)
   fit$traffic <- c(rounds = meter$rounds, bytes = meter$bytes)
   if (control$trim_auto) add_shard_outliers(fit, shards, engine) else fit
 }
@@ -82,7 +84,7 @@ add_shard_outliers <- function(fit, shards, engine) {
 #' What a worker needs of a fit in order to label rows.
 #' @param fit A `"kmed"` object.
 #' @noRd
-portable_fit <- function(fit) unclass(fit)[c("centers", "cutoff", "settings")]
+portable_fit <- function(fit) unclass(fit)[c("centers", "cutoff", "settings", "shapes")]
 
 #' @param fit A `"kmed"` object.
 #' @param shards A `"kmed_shards"` handle.

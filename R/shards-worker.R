@@ -106,7 +106,7 @@ fetch_rows <- function(store, wanted, rows_before) {
 #' @noRd
 begin_worker_fit <- function(store, engine, factor, rows_before) {
   end_worker_fit(store)
-  engine <- new_engine(engine$metric, engine$estimator, engine$threads)
+  engine <- new_engine(engine$metric, engine$estimator, engine$threads, engine$shapes)
   store$fit <- core_worker(
     new_rows(store$x, factor = factor, has_missing = FALSE), engine, rows_before[[worker_name()]]
   )
@@ -141,6 +141,7 @@ worker_tasks <- list(
   measure = function(store, ...) core_worker_measure(store$fit, ...),
   distances = function(store, ...) core_worker_distances(store$fit, ...),
   open_step = function(store, ...) core_worker_open_step(store$fit, ...),
+  renumber = function(store, ...) core_worker_renumber(store$fit, ...),
   narrow = function(store, ...) core_worker_narrow(store$fit, ...),
   end = end_worker_fit,
   outliers = find_worker_outliers,

@@ -1,3 +1,13 @@
+#' What one run starts from
+#' @inheritParams draw_centers
+#' @param control List from `new_control()`.
+#' @return A list of `centers`, and of `labels` or `shapes` if there are any.
+#' @noRd
+draw_start <- function(start, rows, engine, control) {
+  from <- list(centers = draw_centers(start, rows, engine), labels = start$labels)
+  if (control$shape == "round") from else learn_shapes(from, start, rows, engine, control)
+}
+
 #' One set of starting centres
 #' @param start List from `resolve_start()`, with `distinct` from `check_distinct()`.
 #' @param rows List from `prepare_rows()`.

@@ -4,7 +4,8 @@ max_drawn_rows <- 10000
 #' What a plot of a fit shows, for base graphics and ggplot2 alike
 #' @param fit A `"kmed"` object.
 #' @param data The user's table, or `NULL` for what the fit kept.
-#' @return A list: data frames `points` and `centers`, `limits` (2 x 2), `axes` and a `note`.
+#' @return A list: data frames `points`, `centers` and `outlines`; `limits` (2 x 2), `axes` and a
+#'   `note`.
 #' @noRd
 cluster_view <- function(fit, data) {
   total <- if (is.null(data)) sum(fit$size) else NROW(data)
@@ -23,7 +24,11 @@ cluster_view <- function(fit, data) {
   x[is.na(x)] <- fit$centers[result$cluster, , drop = FALSE][is.na(x)]
   typical <- is_typical(result, ncol(x))
   plane <- view_plane(fit, x, result$cluster, typical)
+  outlines <- fence_outlines(fit, plane)
   limits <- apply(plane$points[typical, , drop = FALSE], 2, padded_range)
+  # The view takes in the fences too, unless they lie far out.
+  shown <- clamp(as.matrix(outlines[1:2]), apply(limits, 2, padded_range))
+  limits <- apply(rbind(limits, as.matrix(shown[1:2])), 2, range)
   points <- cbind(clamp(plane$points, limits), result[c("cluster", "outlier")])
   centers <- cbind(clamp(plane$centers, limits), cluster = seq_along(fit$size))
   note <- c(
@@ -35,8 +40,8 @@ cluster_view <- function(fit, data) {
   points$kind <- ifelse(points$beyond, "out of view", ifelse(points$outlier, "outlier", "kept"))
   points$kind <- factor(points$kind, names(view_shapes))
   list(
-    points = points, centers = centers, limits = limits, axes = plane$axes,
-    note = paste(note, collapse = "; ")
+    points = points, centers = centers, outlines = outlines, limits = limits,
+    axes = plane$axes, note = paste(note, collapse = "; ")
   )
 }
 
@@ -69,12 +74,13 @@ view_plane <- function(fit, x, cluster, typical) {
     return(
       list(
         points = cbind(x, height), centers = cbind(fit$centers, seq_along(fit$size)),
-        axes = c(axes, "Cluster")
+        axes = c(axes, "Cluster"), basis = matrix(1 / fit_factors(fit))
       )
     )
   }
   if (d == 2) {
-    return(list(points = x, centers = fit$centers, axes = axes))
+    basis <- diag(1 / fit_factors(fit))
+    return(list(points = x, centers = fit$centers, axes = axes, basis = basis))
   }
   origin <- colMeans(x[typical, , drop = FALSE])
   standardise <- function(m) t((t(m) - origin) * fit_factors(fit))
@@ -87,7 +93,7 @@ view_plane <- function(fit, x, cluster, typical) {
   basis <- svd(shrunk[spread_indices(nrow(shrunk), 500), , drop = FALSE], nu = 0, nv = 2)$v
   basis <- basis / fit$settings$unit
   list(
-    points = x %*% basis, centers = centers %*% basis,
+    points = x %*% basis, centers = centers %*% basis, basis = basis,
     axes = paste("Principal axis", 1:2, "of the clusters")
   )
 }

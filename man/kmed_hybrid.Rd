@@ -17,7 +17,8 @@ kmed_hybrid(
   max_iter = 100,
   tol = NULL,
   threads = getOption("kmedhybrid.threads", 2),
-  progress = interactive()
+  progress = interactive(),
+  shape = c("round", "shared", "own")
 )
 }
 \arguments{
@@ -29,7 +30,7 @@ from \code{\link[=kmed_shards]{kmed_shards()}}. A double matrix is not copied. A
 
 \item{init}{The start, one of:
 \itemize{
-\item \code{"robust"}: this package's search for the \code{k} most populous distinct groups.
+\item \code{"robust"}: this package's search, which gives no centre to outliers.
 \item \code{"random"} (\code{k} distinct rows), \code{"kmeans++"} or \code{"iod"} (see \code{\link[=iod_start]{iod_start()}}).
 \item A \code{k} x \code{d} matrix or data frame of centres. For one column, a vector will do, unless it has
 one whole number a row.
@@ -38,9 +39,10 @@ out of the first step.
 \item A \verb{function(x, k)} that takes a numeric matrix and returns centres.
 }}
 
-\item{nstart}{Whole number of starts. With \code{NULL} the robust start decides, and the others run
-once. Of several runs, the one with the least total distance over its unflagged rows is kept
-(squared for \code{\link[=kmeans_lloyd]{kmeans_lloyd()}}; with \code{trim = "auto"}, the least median distance).}
+\item{nstart}{Whole number of starts; \code{NULL} for one. Of several runs, the one with the least
+total distance over its unflagged rows is kept (squared for \code{\link[=kmeans_lloyd]{kmeans_lloyd()}}; with
+\code{trim = "auto"}, the least median distance). The robust start would only repeat itself, and
+runs once.}
 
 \item{trim}{Rows to leave out of estimation: \code{0} for none; a number below 0.5 for at most that
 share, the farthest from their centres; or \code{"auto"} for those beyond a fence found for each
@@ -72,11 +74,21 @@ to its centre, so that neither units nor outliers matter.}
 one thread.}
 
 \item{progress}{Flag: show a progress bar during a long fit?}
+
+\item{shape}{String: what clusters look like; see \code{vignette("shapes")}. With a learned shape,
+distances, cutoffs and \code{tol} are Mahalanobis distances, and \code{nstart} keeps the likeliest run.
+\itemize{
+\item \code{"round"}: a row joins the nearest centre.
+\item \code{"shared"}: the nearest under one learned scatter matrix. For correlated columns or unlike
+units.
+\item \code{"own"}: the likeliest cluster, each with its own scatter and share. For clusters that
+differ in spread or direction.
+}}
 }
 \value{
 A list of class \code{"kmed"} that holds plain R data only:
 \describe{
-\item{\code{cluster}}{Each row's nearest centre, for outliers too. \code{NA} for an omitted row.}
+\item{\code{cluster}}{Each row's cluster, for outliers too. \code{NA} for an omitted row.}
 \item{\code{centers}}{The \code{k} x \code{d} matrix of centres.}
 \item{\code{size}}{The number of rows in each cluster, outliers included.}
 \item{\code{distance}}{Each row's distance to its centre.}
@@ -86,6 +98,9 @@ A list of class \code{"kmed"} that holds plain R data only:
 \item{\code{cutoff}, \code{outlier_count}}{For each cluster, the distance beyond which a row is an
 outlier, and how many are.}
 \item{\code{outlier_groups}}{\code{size} and \code{centers} of any compact groups among the outliers.}
+\item{\code{scatter}}{With a learned shape, the \code{d} x \code{d} matrix, or for \code{"own"} a \code{d} x \code{d} x \code{k}
+array: a robust covariance, in the units of \code{x}. Beyond 128 columns only variances are
+learned, and it is a vector or a \code{d} x \code{k} matrix. \code{shapes} holds what labeling needs of it.}
 \item{\code{history}, \code{path}}{The mean squared \code{shift} at each \code{step}; and an array of the centres
 at the start and after each step, up to about 50,000 values.}
 \item{\code{settings}, \code{start_labels}}{The arguments, with the column spreads as \code{scale}.}
@@ -106,7 +121,8 @@ a warning if it is still empty at the end. The algorithm lowers no single object
 cycle; centres that recur end the run.
 
 Given centres or labels keep their numbering. Other starts number clusters by decreasing size,
-and draw from R's random stream: call \code{\link[=set.seed]{set.seed()}} first to repeat a fit.
+and draw from R's random stream: call \code{\link[=set.seed]{set.seed()}} first to repeat a fit. The robust start draws
+only to sample more than 10,000 rows or uneven weights, and ignores the order of the rows.
 }
 \examples{
 set.seed(1)
@@ -126,5 +142,5 @@ Jana, S., Yang, K. and Kulkarni, S. (2023). Adversarially robust clustering with
 optimality guarantees. \doi{10.48550/arXiv.2306.09977}
 }
 \seealso{
-\code{\link[=predict.kmed]{predict.kmed()}}, \code{\link[=plot.kmed]{plot.kmed()}}, \code{\link[=summary.kmed]{summary.kmed()}}, \code{\link[=choose_k]{choose_k()}}
+\code{\link[=predict.kmed]{predict.kmed()}}, \code{\link[=plot.kmed]{plot.kmed()}}, \code{\link[=summary.kmed]{summary.kmed()}}, \code{\link[=explain_outliers]{explain_outliers()}}, \code{\link[=choose_k]{choose_k()}}
 }

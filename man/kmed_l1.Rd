@@ -45,7 +45,7 @@ from \code{\link[=kmed_shards]{kmed_shards()}}. A double matrix is not copied. A
 
 \item{init}{The start, one of:
 \itemize{
-\item \code{"robust"}: this package's search for the \code{k} most populous distinct groups.
+\item \code{"robust"}: this package's search, which gives no centre to outliers.
 \item \code{"random"} (\code{k} distinct rows), \code{"kmeans++"} or \code{"iod"} (see \code{\link[=iod_start]{iod_start()}}).
 \item A \code{k} x \code{d} matrix or data frame of centres. For one column, a vector will do, unless it has
 one whole number a row.
@@ -54,9 +54,10 @@ out of the first step.
 \item A \verb{function(x, k)} that takes a numeric matrix and returns centres.
 }}
 
-\item{nstart}{Whole number of starts. With \code{NULL} the robust start decides, and the others run
-once. Of several runs, the one with the least total distance over its unflagged rows is kept
-(squared for \code{\link[=kmeans_lloyd]{kmeans_lloyd()}}; with \code{trim = "auto"}, the least median distance).}
+\item{nstart}{Whole number of starts; \code{NULL} for one. Of several runs, the one with the least
+total distance over its unflagged rows is kept (squared for \code{\link[=kmeans_lloyd]{kmeans_lloyd()}}; with
+\code{trim = "auto"}, the least median distance). The robust start would only repeat itself, and
+runs once.}
 
 \item{trim}{Rows to leave out of estimation: \code{0} for none; a number below 0.5 for at most that
 share, the farthest from their centres; or \code{"auto"} for those beyond a fence found for each

@@ -26,7 +26,8 @@ small table, or a sample of a large one.}
 One column is drawn as a strip for each cluster, and two as they are. More are projected on the
 plane that spreads the clusters most. The view stays on the clusters: rows beyond it are drawn as
 triangles at its edge. Other outliers are crosses. At most 10,000 rows are drawn, taken evenly
-through the data.
+through the data. An outline marks each cluster's fence. In a projection it is the fence's
+shadow, so an outlier can lie within it.
 }
 \examples{
 set.seed(1)

@@ -23,7 +23,7 @@
 training rows. Columns are matched by name when both sides have names, and extra ones are
 ignored. A vector is one row, unless the fit has one column.}
 
-\item{type}{String: \code{"cluster"} for the nearest centre, \code{"distance"} for the distance to every
+\item{type}{String: \code{"cluster"} for the row's cluster, \code{"distance"} for the distance to every
 centre, or \code{"outlier"} for whether the row is beyond its cluster's cutoff.}
 
 \item{na_action}{String, as in \code{\link[=kmed_hybrid]{kmed_hybrid()}}. By default the fit's own.}

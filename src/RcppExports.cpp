@@ -176,6 +176,20 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_learn_shapes
+Rcpp::List core_learn_shapes(SEXP sample, const std::vector<int>& labels, const int k, const Rcpp::List& request, const Rcpp::List& engine);
+RcppExport SEXP _kmedhybrid_core_learn_shapes(SEXP sampleSEXP, SEXP labelsSEXP, SEXP kSEXP, SEXP requestSEXP, SEXP engineSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type sample(sampleSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type labels(labelsSEXP);
+    Rcpp::traits::input_parameter< const int >::type k(kSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type request(requestSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type engine(engineSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_learn_shapes(sample, labels, k, request, engine));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_fit_shards
 Rcpp::List core_fit_shards(const Rcpp::Function& ask, SEXP centers, SEXP factor, const Rcpp::List& engine, const Rcpp::List& control);
 RcppExport SEXP _kmedhybrid_core_fit_shards(SEXP askSEXP, SEXP centersSEXP, SEXP factorSEXP, SEXP engineSEXP, SEXP controlSEXP) {
@@ -208,6 +222,16 @@ RcppExport SEXP _kmedhybrid_core_worker_free(SEXP workerSEXP) {
 BEGIN_RCPP
     Rcpp::traits::input_parameter< SEXP >::type worker(workerSEXP);
     core_worker_free(worker);
+    return R_NilValue;
+END_RCPP
+}
+// core_worker_renumber
+void core_worker_renumber(SEXP worker, SEXP order);
+RcppExport SEXP _kmedhybrid_core_worker_renumber(SEXP workerSEXP, SEXP orderSEXP) {
+BEGIN_RCPP
+    Rcpp::traits::input_parameter< SEXP >::type worker(workerSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type order(orderSEXP);
+    core_worker_renumber(worker, order);
     return R_NilValue;
 END_RCPP
 }
@@ -274,9 +298,11 @@ static const R_CallMethodDef CallEntries[] = {
     {"_kmedhybrid_core_robust_start", (DL_FUNC) &_kmedhybrid_core_robust_start, 3},
     {"_kmedhybrid_core_valley_clarity", (DL_FUNC) &_kmedhybrid_core_valley_clarity, 3},
     {"_kmedhybrid_core_fill_from_neighbours", (DL_FUNC) &_kmedhybrid_core_fill_from_neighbours, 2},
+    {"_kmedhybrid_core_learn_shapes", (DL_FUNC) &_kmedhybrid_core_learn_shapes, 5},
     {"_kmedhybrid_core_fit_shards", (DL_FUNC) &_kmedhybrid_core_fit_shards, 5},
     {"_kmedhybrid_core_worker", (DL_FUNC) &_kmedhybrid_core_worker, 3},
     {"_kmedhybrid_core_worker_free", (DL_FUNC) &_kmedhybrid_core_worker_free, 1},
+    {"_kmedhybrid_core_worker_renumber", (DL_FUNC) &_kmedhybrid_core_worker_renumber, 2},
     {"_kmedhybrid_core_worker_measure", (DL_FUNC) &_kmedhybrid_core_worker_measure, 2},
     {"_kmedhybrid_core_worker_distances", (DL_FUNC) &_kmedhybrid_core_worker_distances, 2},
     {"_kmedhybrid_core_worker_open_step", (DL_FUNC) &_kmedhybrid_core_worker_open_step, 4},

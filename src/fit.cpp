@@ -42,8 +42,7 @@ Rcpp::List core_fit(const Rcpp::List& rows, SEXP centers, SEXP labels, const Rcp
                     const Rcpp::List& control) {
   const kmed::Data data = glue::as_data(rows);
   const kmed::Executor executor = glue::as_executor(engine["threads"]);
-  kmed::Options options = glue::as_options(control, engine);
-  options.factor = data.factor;
+  kmed::Options options = glue::as_options(control);
   options.from_labels = Rf_isNull(labels) == FALSE;
   RowResults out(data.x.n_rows);
   if (options.from_labels) {
@@ -64,8 +63,8 @@ Rcpp::List core_label(const Rcpp::List& rows, SEXP centers, SEXP cutoffs,
   const kmed::Data data = glue::as_data(rows);
   const kmed::Executor executor = glue::as_executor(engine["threads"]);
   RowResults out(data.x.n_rows);
-  kmed::Labeler(data, glue::as_rule(engine), glue::view(centers), out.cluster.begin(),
-                out.distance.begin())
+  const kmed::LabelingRule rule = glue::as_rule(engine);
+  kmed::Labeler(data, rule, glue::view(centers), out.cluster.begin(), out.distance.begin())
       .run(executor);
   return out.finish(glue::view_vector(cutoffs), executor);
 }

@@ -29,6 +29,12 @@ inline Rcpp::NumericMatrix to_r(const arma::mat& matrix) {
 
 inline Rcpp::NumericVector to_r(const arma::vec& vector) { return {vector.begin(), vector.end()}; }
 
+inline Rcpp::NumericVector to_r(const arma::cube& cube) {
+  Rcpp::NumericVector array(cube.begin(), cube.end());
+  array.attr("dim") = Rcpp::Dimension(cube.n_rows, cube.n_cols, cube.n_slices);
+  return array;
+}
+
 inline std::vector<int> from_one(const std::vector<kmed::Index>& rows) {
   std::vector<int> numbers(rows.size());
   std::transform(rows.begin(), rows.end(), numbers.begin(),
@@ -65,10 +71,19 @@ inline kmed::Metric as_metric(const Rcpp::List& engine) {
                                                                 : kmed::Metric::manhattan;
 }
 
+inline kmed::Shapes as_shapes(const Rcpp::List& engine) {
+  if (Rf_isNull(engine["shapes"])) return {};
+  const Rcpp::List shapes = engine["shapes"];
+  const Rcpp::NumericVector whitening = shapes["whitening"];
+  const Rcpp::IntegerVector size = whitening.attr("dim");
+  return {arma::cube(whitening.begin(), size.at(0), size.at(1), size.at(2)),
+          arma::vec(Rcpp::as<std::vector<double>>(shapes["handicap"]))};
+}
+
 inline kmed::LabelingRule as_rule(const Rcpp::List& engine) {
   const auto name = Rcpp::as<std::string>(engine["kernel"]);
   for (const kmed::Kernel& kernel : kmed::available_kernels()) {
-    if (kernel.name == name) return {as_metric(engine), kernel};
+    if (kernel.name == name) return {as_metric(engine), kernel, as_shapes(engine)};
   }
   Rcpp::stop("This processor has no kernel named '%s'.", name);
 }

@@ -30,8 +30,10 @@ Worker& as_worker(SEXP pointer) { return *Rcpp::XPtr<Worker>(pointer); }
 // The coordinator's view: `ask(name, ...)` runs a task on every worker and lists their replies.
 class ShardedRows final : public kmed::Rows {
  public:
-  ShardedRows(const Rcpp::Function& ask, const kmed::Estimator estimator)
-      : ask_(ask), estimator_(estimator) {}
+  ShardedRows(const Rcpp::Function& ask, kmed::Geometry geometry, const kmed::Estimator estimator)
+      : ask_(ask), geometry_(std::move(geometry)), estimator_(estimator) {}
+
+  const kmed::Geometry& geometry() const override { return geometry_; }
 
   // Labeling travels with the next request, which saves a round.
   void label(const arma::mat& centers) override { pending_ = centers; }
@@ -68,12 +70,14 @@ class ShardedRows final : public kmed::Rows {
     pending_.reset();
   }
 
-  // Workers track which rows are in which cluster, and the medians are found afresh at every step,
-  // so renumbering looks to them like any other move.
-  void forget() override {}
+  void renumber(const arma::uvec& order) override {
+    geometry_.shapes.reorder(order);
+    ask_("renumber", glue::to_r(arma::conv_to<arma::vec>::from(order)));
+  }
 
  private:
   Rcpp::Function ask_;
+  kmed::Geometry geometry_;
   kmed::Estimator estimator_;
   arma::mat pending_;
 };
@@ -83,9 +87,10 @@ class ShardedRows final : public kmed::Rows {
 // [[Rcpp::export(rng = false)]]
 Rcpp::List core_fit_shards(const Rcpp::Function& ask, SEXP centers, SEXP factor,
                            const Rcpp::List& engine, const Rcpp::List& control) {
-  kmed::Options options = glue::as_options(control, engine);
-  options.factor = glue::view_vector(factor);
-  ShardedRows rows(ask, glue::as_estimator(engine));
+  const kmed::Options options = glue::as_options(control);
+  ShardedRows rows(ask,
+                   {glue::as_metric(engine), glue::view_vector(factor), glue::as_shapes(engine)},
+                   glue::as_estimator(engine));
   return glue::to_r(kmed::fit(rows, options, glue::view(centers)));
 }
 
@@ -96,6 +101,11 @@ SEXP core_worker(const Rcpp::List& rows, const Rcpp::List& engine, const double 
 
 // [[Rcpp::export(rng = false)]]
 void core_worker_free(SEXP worker) { Rcpp::XPtr<Worker>(worker).release(); }
+
+// [[Rcpp::export(rng = false)]]
+void core_worker_renumber(SEXP worker, SEXP order) {
+  as_worker(worker).local.renumber(arma::conv_to<arma::uvec>::from(glue::view_vector(order)));
+}
 
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericVector core_worker_measure(SEXP worker, SEXP centers) {

@@ -5,13 +5,24 @@ source(file.path(here, "common.R"))
 source(file.path(here, "real-tables.R"))
 options(kmedhybrid.threads = 1)
 
-# Rows that tkmeans() trims go to their nearest centre, so that they don't count as wrong.
+# Rows that a peer trims go to their nearest centre, so that they don't count as wrong.
 methods <- list(
   default = function(x, k) kmed_hybrid(x, k)$cluster,
   kmeans = function(x, k) stats::kmeans(x, k, 50, nstart = 25)$cluster,
   tkmeans = function(x, k) {
     centers <- t(tclust::tkmeans(x, k, nstart = 50)$centers)
     kmed_hybrid(x, init = unname(centers), max_iter = 0)$cluster
+  },
+  shared = function(x, k) kmed_hybrid(x, k, shape = "shared")$cluster,
+  own = function(x, k) kmed_hybrid(x, k, shape = "own")$cluster,
+  tclust = function(x, k) {
+    fit <- tclust::tclust(x, k, nstart = 50)
+    nearest <- kmed_hybrid(x, init = unname(t(fit$centers)), max_iter = 0)$cluster
+    ifelse(fit$cluster == 0, nearest, fit$cluster)
+  },
+  mclust = function(x, k) {
+    bic <- mclust::mclustBIC(x, k, c("EII", "VII", "EEI", "VVI", "EEE", "VVV"), verbose = FALSE)
+    summary(bic, x)$classification
   }
 )
 
@@ -30,10 +41,12 @@ score <- function(table) {
     runs <- replicate(3, {
       x <- rbind(table$x, dirt[[kind]](table$x))
       vapply(methods, function(method) {
-        adjusted_rand(suppressWarnings(method(x, table$k)), table$labels)
-      }, numeric(1))
+        time <- system.time(cluster <- suppressWarnings(method(x, table$k)), gcFirst = FALSE)
+        c(adjusted_rand(cluster, table$labels), time[["elapsed"]])
+      }, numeric(2))
     })
-    data.frame(dirt = kind, t(rowMeans(runs)))
+    means <- apply(runs, 1:2, mean)
+    data.frame(dirt = kind, t(means[1, ]), seconds = t(means[2, ]))
   }))
 }
 

@@ -12,7 +12,8 @@ random_call <- function() {
 }
 
 random_fit <- function(call) {
-  quietly(do.call(sample(c(kmed_hybrid, kmed_l1, kmeans_lloyd), 1)[[1]], call))
+  shaped <- function(...) kmed_hybrid(..., shape = sample(c("shared", "own"), 1))
+  quietly(do.call(sample(c(kmed_hybrid, kmed_l1, kmeans_lloyd, shaped), 1)[[1]], call))
 }
 
 test_that("a result's fields agree with each other and with predict()", {
@@ -30,7 +31,9 @@ test_that("a result's fields agree with each other and with predict()", {
     expect_identical(as.vector(fit$path[, , fit$iter + 1]), as.vector(fit$centers))
     expect_identical(predict(fit, call$x), fit$cluster)
     expect_identical(predict(fit, call$x, "outlier"), fit$outlier)
-    expect_identical(apply(predict(fit, call$x, "distance"), 1, min), fit$distance)
+    distances <- predict(fit, call$x, "distance")
+    expect_identical(distances[cbind(seq_along(fit$cluster), fit$cluster)], fit$distance)
+    if (fit$settings$shape != "own") expect_identical(apply(distances, 1, min), fit$distance)
   }
 })
 
@@ -52,6 +55,16 @@ test_that("a saved fit opens, prints and predicts in a new process", {
 test_that("a fit in format 1 still prints and predicts", {
   fit <- readRDS(test_path("fixtures", "fit-format-1.rds"))
   expect_output(print(summary(fit)), "2 clusters of 153 rows in 4 scaled columns")
+  expect_identical(predict(fit, airquality), fit$cluster)
+  expect_identical(predict(fit, airquality, "outlier"), fit$outlier)
+  expect_setequal(explain_outliers(fit, airquality)$row, which(fit$outlier))
+  withr::local_pdf(NULL)
+  expect_identical(plot(fit), fit)
+})
+
+test_that("a fit in format 2 still prints and predicts", {
+  fit <- readRDS(test_path("fixtures", "fit-format-2.rds"))
+  expect_output(print(summary(fit)), "own shapes: 2 clusters of 153 rows in 4 scaled columns")
   expect_identical(predict(fit, airquality), fit$cluster)
   expect_identical(predict(fit, airquality, "outlier"), fit$outlier)
 })

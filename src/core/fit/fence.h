@@ -14,6 +14,9 @@ namespace kmed {
 // One Gaussian row in 4,000 lies beyond this many standard deviations.
 inline constexpr double kFenceDeviations = 3.5;
 
+// A cluster's fence starts around this share of its rows.
+inline constexpr double kFenceStart = 0.25;
+
 // Positive distances in ascending order, without repeats. Merging ties makes a weight and a
 // repeated row the same thing.
 class DistanceProfile {

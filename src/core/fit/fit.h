@@ -13,6 +13,8 @@ struct Result {
   // Rows farther than this from their centre are outliers. Empty without trimming.
   arma::vec cutoffs;
   Trace trace;
+  // The start's number for each cluster.
+  arma::uvec order;
   Stop stop = Stop::max_iter;
 };
 
@@ -23,16 +25,17 @@ inline bool sort_by_size(Rows& rows, Trimming& trimming, Result& result) {
   result.centers = arma::mat(result.centers.rows(order));
   result.trace.reorder(order);
   trimming.reorder(order);
-  rows.forget();
+  rows.renumber(order);
+  result.order = arma::uvec(result.order(order));
   result.sizes = rows.measure(result.centers);
   return !std::equal(expected.begin(), expected.end(), result.sizes.begin());
 }
 
 // Leaves the rows measured against the returned centres.
 inline Result fit(Rows& rows, const Options& options, const arma::mat& start) {
-  Result result{start, {}, {}, {{}, {start}}};
+  Result result{start, {}, {}, {{}, {start}}, arma::regspace<arma::uvec>(0, start.n_rows - 1)};
   Trimming trimming(options);
-  StoppingRule stopping(options, trimming, result.trace);
+  StoppingRule stopping(options, rows.geometry(), trimming, result.trace);
   const auto converge = [&](const bool labelled) {
     algorithm1(rows, result.centers, labelled, trimming, stopping);
     result.sizes = rows.measure(result.centers);

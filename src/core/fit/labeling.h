@@ -6,6 +6,7 @@
 #include <optional>
 
 #include "base/executor.h"
+#include "fit/careful.h"
 #include "kernels/kernels.h"
 #include "medians/select.h"
 
@@ -14,20 +15,8 @@ namespace kmed {
 struct LabelingRule {
   Metric metric = Metric::euclidean;
   Kernel kernel = available_kernels().front();
+  Shapes shapes;
 };
-
-// Distance from a row to centre h over the row's observed columns, computed so that it overflows
-// only if the answer does.
-inline double careful_distance(const Data& data, const Metric metric, const Index row,
-                               const arma::mat& centers, const Index h) {
-  double distance = 0;
-  for (Index j = 0; j < data.x.n_cols; ++j) {
-    const double gap = std::abs(data.x.at(row, j) - centers.at(h, j)) * data.factor[j];
-    if (std::isnan(gap)) continue;
-    distance = metric == Metric::euclidean ? std::hypot(distance, gap) : distance + gap;
-  }
-  return distance;
-}
 
 class Labeler {
  public:
@@ -36,29 +25,31 @@ class Labeler {
           double* const distance)
       : kernel_(rule.kernel),
         centers_(centers),
-        packed_(pack(centers, data.factor)),
-        job_{data, packed_, rule.metric, label, distance} {
+        packed_(pack(centers, data.factor, rule.shapes)),
+        job_{data, packed_, rule.metric, rule.shapes, label, distance} {
     if (distance == nullptr && filter_pays()) filter_ = filter_centers();
   }
 
   void run(const Executor& executor) const {
     const Index n = job_.data.x.n_rows;
     // Whole tiles, and few enough that an interrupt is answered soon.
-    const Index chunk = 64 * std::clamp<Index>(500000 / packed_.n_elem, 1, 256);
-    const double work = static_cast<double>(n) * static_cast<double>(packed_.n_elem) / 8;
+    const Index terms = packed_.n_elem + job_.shapes.whitening.n_elem / 2;
+    const Index chunk = 64 * std::clamp<Index>(500000 / terms, 1, 256);
+    const double work = static_cast<double>(n) * static_cast<double>(terms) / 8;
     executor.run(ceil_div(n, chunk), work, [&](const Index c) {
       label_chunk({c * chunk, std::min(chunk, n - c * chunk)});
     });
   }
 
  private:
-  static arma::mat pack(const arma::mat& centers, const arma::vec& factor) {
+  static arma::mat pack(const arma::mat& centers, const arma::vec& factor, const Shapes& shapes) {
     const Index k = centers.n_rows;
     arma::mat packed(centers.n_cols, ceil_div(k, kCenterGroup) * kCenterGroup);
     for (Index h = 0; h < packed.n_cols; ++h) {
       for (Index j = 0; j < packed.n_rows; ++j) {
         packed.at(j, h) = centers.at(std::min(h, k - 1), j) * factor[j];
       }
+      shapes.whiten(std::min(h, k - 1), packed.colptr(h));
     }
     return packed;
   }
@@ -68,7 +59,7 @@ class Labeler {
   bool filter_pays() const {
     const Index k = centers_.n_rows;
     const Index d = centers_.n_cols;
-    return job_.metric == Metric::euclidean && !job_.data.has_missing &&
+    return job_.metric == Metric::euclidean && job_.shapes.is_round() && !job_.data.has_missing &&
            job_.data.x.n_rows >= 1024 && k > 8 && d >= 4 && d < 100000 && k < 1000000;
   }
 
@@ -106,22 +97,16 @@ class Labeler {
     }
     kernel_.label_exactly(job_, rows);
     for (Index i = 0; i < rows.count; ++i) {
-      if (job_.label[rows[i]] == kNoCluster) label_overflowed(rows[i]);
+      if (job_.label[rows[i]] == kNoCluster) label_carefully(rows[i]);
     }
     if (job_.data.has_missing && job_.distance != nullptr) stretch_partial_distances(rows);
   }
 
-  void label_overflowed(const Index row) const {
-    double least = kInfinity;
-    job_.label[row] = 0;
-    for (Index h = 0; h < centers_.n_rows; ++h) {
-      const double distance = careful_distance(job_.data, job_.metric, row, centers_, h);
-      if (distance < least) {
-        least = distance;
-        job_.label[row] = static_cast<int>(h);
-      }
-    }
-    if (job_.distance != nullptr) job_.distance[row] = least;
+  void label_carefully(const Index row) const {
+    const auto [label, distance] =
+        kmed::label_carefully(job_.data, job_.metric, job_.shapes, row, centers_);
+    job_.label[row] = label;
+    if (job_.distance != nullptr) job_.distance[row] = distance;
   }
 
   // Scales sums over some columns up to all of them, so that rows can be compared.
@@ -138,7 +123,7 @@ class Labeler {
   }
 
   const Kernel& kernel_;
-  const arma::mat& centers_;
+  arma::mat centers_;
   arma::mat packed_;
   ExactJob job_;
   std::optional<FilterCenters> filter_;

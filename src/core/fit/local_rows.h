@@ -21,11 +21,14 @@ class LocalRows final : public Rows {
             const Index rows_before = 0)
       : data_(data),
         rule_(std::move(rule)),
+        geometry_{rule_.metric, data.factor, rule_.shapes},
         estimator_(estimator),
         executor_(executor),
         label_(label),
         distance_(distance),
         rows_before_(rows_before) {}
+
+  const Geometry& geometry() const override { return geometry_; }
 
   void label(const arma::mat& centers) override {
     Labeler(data_, rule_, centers, label_, nullptr).run(executor_);
@@ -73,7 +76,14 @@ class LocalRows final : public Rows {
     state_->estimator.update(centers, executor_);
   }
 
-  void forget() override { state_.reset(); }
+  void renumber(const arma::uvec& order) override {
+    rule_.shapes.reorder(order);
+    geometry_.shapes = rule_.shapes;
+    forget();
+  }
+
+  // Frees whatever was kept from earlier steps.
+  void forget() { state_.reset(); }
 
   // The first half of estimate(): decides which rows count towards which of k centres.
   void assign(const arma::vec& cutoffs, const Index k) {
@@ -103,6 +113,7 @@ class LocalRows final : public Rows {
 
   const Data& data_;
   LabelingRule rule_;
+  Geometry geometry_;
   Estimator estimator_;
   const Executor& executor_;
   int* label_;

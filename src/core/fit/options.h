@@ -19,9 +19,6 @@ struct Options {
   bool from_labels = false;
   // Whether to number clusters by decreasing size. Costs one more labeling.
   bool renumber = false;
-  Metric metric = Metric::euclidean;
-  // The data's column factors, in whose units shifts and cutoffs are measured.
-  arma::vec factor;
   // Called after every step.
   std::function<void()> on_step;
 };

@@ -3,6 +3,8 @@
 
 #include "base/base.h"
 
+#include "fit/geometry.h"
+
 namespace kmed {
 
 // For each cluster, some of its rows' distances.
@@ -11,6 +13,8 @@ using DistanceSample = std::vector<std::vector<Weighted>>;
 class Rows {
  public:
   virtual ~Rows() = default;
+
+  virtual const Geometry& geometry() const = 0;
 
   // Labels each row by its nearest centre.
   virtual void label(const arma::mat& centers) = 0;
@@ -27,8 +31,8 @@ class Rows {
   // Moves each centre to the estimate from its rows within the cutoff. Empty `cutoffs` keep all.
   virtual void estimate(const arma::vec& cutoffs, arma::mat& centers) = 0;
 
-  // Drops whatever was kept from earlier steps, because the clusters have been renumbered.
-  virtual void forget() = 0;
+  // Cluster order[h] becomes cluster h. The rows are labelled afresh before they are next used.
+  virtual void renumber(const arma::uvec& order) = 0;
 };
 
 }  // namespace kmed

@@ -18,8 +18,12 @@ enum class Stop { tolerance, cycle, max_iter };
 class StoppingRule {
  public:
   // Steps are counted in `trace`, so they add up over several runs of the loop.
-  StoppingRule(const Options& options, Trimming& trimming, Trace& trace)
-      : options_(options), trimming_(trimming), trace_(trace), tol_(options.tol) {}
+  StoppingRule(const Options& options, const Geometry& geometry, Trimming& trimming, Trace& trace)
+      : options_(options),
+        geometry_(geometry),
+        trimming_(trimming),
+        trace_(trace),
+        tol_(options.tol) {}
 
   void begin(const arma::mat& centers) {
     reason_ = Stop::max_iter;
@@ -64,13 +68,10 @@ class StoppingRule {
 
  private:
   double mean_squared_shift(const arma::mat& centers) const {
+    arma::mat gaps(centers.n_cols, centers.n_rows);
+    for (Index h = 0; h < centers.n_rows; ++h) gaps.col(h) = geometry_.gap(last_, h, centers, h);
     double sum = 0;
-    for (Index j = 0; j < centers.n_cols; ++j) {
-      for (Index h = 0; h < centers.n_rows; ++h) {
-        const double gap = (centers.at(h, j) - last_.at(h, j)) * options_.factor[j];
-        sum += gap * gap;
-      }
-    }
+    for (const double gap : gaps.t().eval()) sum += gap * gap;
     return sum / static_cast<double>(centers.n_rows);
   }
 
@@ -82,6 +83,7 @@ class StoppingRule {
   }
 
   const Options& options_;
+  const Geometry& geometry_;
   Trimming& trimming_;
   Trace& trace_;
   std::optional<double> tol_;

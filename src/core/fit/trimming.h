@@ -21,7 +21,7 @@ class Trimming {
   // Sets the cutoffs from rows that have just been measured against `centers`.
   void update(Rows& rows, const arma::mat& centers, const arma::vec& sizes) {
     if (options_.trim_auto && !frozen_) {
-      set_fences(rows.sample_distances(sizes), centers);
+      set_fences(rows.sample_distances(sizes), centers, rows.geometry());
     } else if (options_.trim_share > 0) {
       cutoffs_.set_size(centers.n_rows);
       cutoffs_.fill(rows.distance_cutoff(options_.trim_share));
@@ -37,15 +37,14 @@ class Trimming {
   }
 
  private:
-  void set_fences(DistanceSample sample, const arma::mat& centers) {
-    constexpr double kStartingShare = 0.25;
+  void set_fences(DistanceSample sample, const arma::mat& centers, const Geometry& geometry) {
     std::vector<DistanceProfile> profiles;
     arma::vec gaps(sample.size());
     cutoffs_.set_size(sample.size());
     for (Index h = 0; h < sample.size(); ++h) {
       const DistanceProfile& profile = profiles.emplace_back(std::move(sample[h]));
-      gaps[h] = gap_from(h, centers);
-      cutoffs_[h] = profile.fence(centers.n_cols, kStartingShare);
+      gaps[h] = gap_from(h, centers, geometry);
+      cutoffs_[h] = profile.fence(centers.n_cols, kFenceStart);
       // Identical rows have no spread to judge by; the gap to the next centre stands in for it.
       if (profile.is_point()) cutoffs_[h] = std::min(cutoffs_[h], gaps[h]);
     }
@@ -69,18 +68,17 @@ class Trimming {
     cutoffs_(closed) = reach(closed);
   }
 
-  double gap_from(const Index h, const arma::mat& centers) const {
+  static double gap_from(const Index h, const arma::mat& centers, const Geometry& geometry) {
+    const bool is_squared = geometry.metric == Metric::euclidean;
     double least = kInfinity;
     for (Index g = 0; g < centers.n_rows; ++g) {
       double sum = 0;
-      for (Index j = 0; j < centers.n_cols; ++j) {
-        const double gap = (centers.at(g, j) - centers.at(h, j)) * options_.factor[j];
-        sum += options_.metric == Metric::euclidean ? gap * gap : std::abs(gap);
-      }
+      for (const double gap : geometry.gap(centers, h, centers, g))
+        sum += is_squared ? gap * gap : std::abs(gap);
       if (sum > 0) least = std::min(least, sum);
     }
     // Rows of discrete data often lie at exactly this distance, where rounding must not decide.
-    return (options_.metric == Metric::euclidean ? std::sqrt(least) : least) * (1 + 1e-6);
+    return (is_squared ? std::sqrt(least) : least) * (1 + 1e-6);
   }
 
   const Options& options_;

@@ -78,7 +78,42 @@ KMED_TARGET inline void compare_group(const ExactJob& job, const Strip* const ti
   }
 }
 
-// Writes a tile's results. A row whose sums all overflowed gets kNoCluster.
+// Coordinate a of a tile, where cluster h is round.
+KMED_TARGET inline Strip whitened(const Shapes& shapes, const Index h, const Index a,
+                                  const Strip* const tile) {
+  const double* weight = shapes.weights(h, a);
+  Strip sum{};
+  for (Index j = shapes.first(a); j <= a; ++j, ++weight) {
+#pragma GCC unroll 4
+    for (Index v = 0; v < kVectors; ++v) sum.part[v] += tile[j].part[v] * *weight;
+  }
+  return sum;
+}
+
+// Compares a tile with clusters that have shapes of their own.
+KMED_TARGET inline void compare_shaped(const ExactJob& job, const Strip* const tile,
+                                       Nearest& nearest) {
+  Strip least = nearest.sum;
+  for (Index h = 0; h < job.shapes.whitening.n_slices; ++h) {
+    Strip sum{};
+    for (Index a = 0; a < job.centers.n_rows; ++a) {
+      const Strip place = whitened(job.shapes, h, a, tile);
+#pragma GCC unroll 4
+      for (Index v = 0; v < kVectors; ++v)
+        sum.part[v] += term<Metric::euclidean, false>(place.part[v], job.centers.at(a, h));
+    }
+    const Doubles label = Doubles{} + static_cast<double>(static_cast<int>(h));
+    for (Index v = 0; v < kVectors; ++v) {
+      const Doubles cost = (sum.part[v] + kTail) * job.shapes.handicap[h];
+      const Mask likelier = cost < least.part[v];
+      least.part[v] = likelier ? cost : least.part[v];
+      nearest.sum.part[v] = likelier ? sum.part[v] : nearest.sum.part[v];
+      nearest.label.part[v] = likelier ? label : nearest.label.part[v];
+    }
+  }
+}
+
+// Writes a tile's results. A row whose sums all overflowed or are NaN gets kNoCluster.
 KMED_TARGET inline void store_tile(const ExactJob& job, const RowSet rows, const Nearest& nearest) {
   int labels[kTileRows];
   for (Index v = 0; v < kVectors; ++v) store_as(nearest.label.part[v], labels + v * kLanes);
@@ -105,8 +140,15 @@ KMED_TARGET inline void label_tiles(const ExactJob& job, const RowSet rows) {
       nearest.sum.part[v] = Doubles{} + kInfinity;
       nearest.label.part[v] = Doubles{} + static_cast<double>(kNoCluster);
     }
-    for (Index group = 0; group < job.centers.n_cols; group += kCenterGroup) {
-      compare_group<kMetric, kMissing>(job, tile.data(), group, nearest);
+    if (job.shapes.are_own()) {
+      compare_shaped(job, tile.data(), nearest);
+    } else {
+      // A shared shape is the round rule on whitened rows.
+      for (Index a = job.shapes.whitening.n_cols; a-- > 0;)
+        tile[a] = whitened(job.shapes, 0, a, tile.data());
+      for (Index group = 0; group < job.centers.n_cols; group += kCenterGroup) {
+        compare_group<kMetric, kMissing>(job, tile.data(), group, nearest);
+      }
     }
     store_tile(job, part, nearest);
   }
@@ -114,8 +156,9 @@ KMED_TARGET inline void label_tiles(const ExactJob& job, const RowSet rows) {
 
 KMED_TARGET inline void label_exactly(const ExactJob& job, const RowSet rows) {
   if (job.metric == Metric::euclidean) {
-    return job.data.has_missing ? label_tiles<Metric::euclidean, true>(job, rows)
-                                : label_tiles<Metric::euclidean, false>(job, rows);
+    return job.data.has_missing && job.shapes.is_round()
+               ? label_tiles<Metric::euclidean, true>(job, rows)
+               : label_tiles<Metric::euclidean, false>(job, rows);
   }
   return job.data.has_missing ? label_tiles<Metric::manhattan, true>(job, rows)
                               : label_tiles<Metric::manhattan, false>(job, rows);

@@ -6,6 +6,7 @@
 #include <string>
 
 #include "base/random.h"
+#include "kernels/shapes.h"
 
 // GCC on Windows misaligns wide vectors on the stack, so it gets the 128-bit kernel alone.
 #if defined(__x86_64__) && !defined(_WIN32)
@@ -20,9 +21,10 @@ inline constexpr Index kCenterGroup = 4;
 
 struct ExactJob {
   const Data& data;
-  // Scaled centres, one a column, padded to whole groups with copies of the last.
+  // Scaled and whitened centres, one a column, padded to whole groups with copies of the last.
   const arma::mat& centers;
   Metric metric;
+  const Shapes& shapes;
   int* label;
   // May be null.
   double* distance;

@@ -7,8 +7,6 @@
 #include "fit/fence.h"
 #include "kernels/kernels.h"
 #include "start/constants.h"
-#include "start/sample.h"
-#include "start/shape.h"
 #include "table/points.h"
 
 namespace kmed::start {
@@ -55,30 +53,6 @@ struct Groups {
   arma::vec variances;
   arma::vec residuals;
 };
-
-// The shape that the groups share. A diffuse group and a far point each weigh little in it,
-// and the blur keeps a rounded column from looking thin in groups that hold one level each.
-inline Shape shared_shape(const Sample& sample, const Groups& groups) {
-  const arma::mat& points = sample.blurred.is_empty() ? sample.points : sample.blurred;
-  const Index d = points.n_rows;
-  if (d == 1 || d > kMostShapedColumns) return {};
-  arma::mat scatter(d, d);
-  arma::vec residual(d);
-  double freedom = 0;
-  for (Index h = 0; h < groups.count(); ++h) {
-    if (!(groups.variances[h] > 0)) continue;
-    freedom += groups.sizes[h] - 1;
-    for (const Index i : groups.members[h]) {
-      residual = points.unsafe_col(i) - groups.means.unsafe_col(h);
-      const double weight =
-          sample.weights[i] / std::max(groups.variances[h] + groups.residuals[i], kNoVariance);
-      for (Index a = 0; a < d; ++a) {
-        add_scaled(scatter.colptr(a), weight * residual[a], residual.memptr(), a + 1);
-      }
-    }
-  }
-  return {scatter, freedom, kLeastShrinkage};
-}
 
 // Moves points between groups by Hartigan's rule, which counts how the means would move too.
 // Without that, in many dimensions, every group would hold on to the points that it started with.

@@ -33,6 +33,8 @@ struct Sample {
     return variance > std::max(square(kDiffuse) * bulk, offset / square(kDiffuse));
   }
 
+  const arma::mat& smooth() const { return blurred.is_empty() ? points : blurred; }
+
   Frame frame;
   // The row that each point came from.
   arma::uvec order;
@@ -80,7 +82,8 @@ struct Sample {
     for (Index i = 1; i < sorted.n_elem; ++i) {
       if (sorted[i] == sorted[i - 1]) tied.push_back(sorted[i]);
     }
-    if (static_cast<double>(tied.size()) < kRoundedShare * static_cast<double>(sorted.n_elem)) return {};
+    if (static_cast<double>(tied.size()) < kRoundedShare * static_cast<double>(sorted.n_elem))
+      return {};
     tied.erase(std::unique(tied.begin(), tied.end()), tied.end());
     return tied;
   }

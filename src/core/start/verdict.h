@@ -4,7 +4,7 @@
 #include "base/base.h"
 
 #include "start/constants.h"
-#include "start/groups.h"
+#include "start/shape.h"
 
 namespace kmed::start {
 
@@ -20,19 +20,6 @@ struct Verdict {
   bool operator<(const Verdict& other) const {
     return std::pair(is_distinct, worth) < std::pair(other.is_distinct, other.worth);
   }
-};
-
-// The sample in the coordinates where the groups are round.
-struct View {
-  View(const Sample& sample, const Partition& partition) : weights(sample.weights) {
-    const Shape shape = shared_shape(sample, Groups(sample.points, partition));
-    points = shape.to_round(sample.points);
-    blurred = shape.to_round(sample.blurred);
-  }
-
-  arma::mat points;
-  arma::mat blurred;
-  const arma::vec& weights;
 };
 
 inline Index neighbour_of(const Groups& groups, const Index g) {

@@ -26,6 +26,10 @@ inline double squared_distance(const double* const a, const double* const b, con
   return sum_terms(d, [=](const Index j) { return square(a[j] - b[j]); });
 }
 
+inline double dot(const double* const a, const double* const b, const Index d) {
+  return sum_terms(d, [=](const Index j) { return a[j] * b[j]; });
+}
+
 // How far `point` lies from `origin` along `direction`.
 inline double project(const double* const point, const arma::vec& origin,
                       const arma::vec& direction) {
@@ -67,13 +71,19 @@ inline double positive_median(const arma::vec& values) {
   return positive.is_empty() ? 1 : quantile(positive, 0.5);
 }
 
+// The coordinatewise median of `rows`, which has one point a row.
+inline arma::vec middle_of(const arma::mat& rows) {
+  arma::vec middle(rows.n_cols);
+  for (Index j = 0; j < rows.n_cols; ++j) middle[j] = quantile(rows.col(j), 0.5);
+  return middle;
+}
+
 // Puts a sample's coordinatewise median at the origin and makes its typical coordinate 1, so that
 // nothing after it depends on the data's units.
 class Frame {
  public:
   // Both `rows` here and the result of leave() have one point a row.
-  explicit Frame(const arma::mat& rows) : origin_(rows.n_cols) {
-    for (Index j = 0; j < rows.n_cols; ++j) origin_[j] = quantile(rows.col(j), 0.5);
+  explicit Frame(const arma::mat& rows) : origin_(middle_of(rows)) {
     const arma::mat centred = rows.t().eval().each_col() - origin_;
     const arma::vec norms = squared_norms(centred);
     unit_ = std::sqrt(std::min(positive_median(norms), 1e300) / static_cast<double>(rows.n_cols));
@@ -83,6 +93,8 @@ class Frame {
   arma::mat enter(const arma::mat& rows) const {
     return arma::clamp((rows.t().eval().each_col() - origin_) / unit_, -1e30, 1e30);
   }
+
+  double unit() const { return unit_; }
 
   arma::mat leave(const arma::mat& points) const {
     return ((points * unit_).eval().each_col() + origin_).t();
