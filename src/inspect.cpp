@@ -45,7 +45,7 @@ std::vector<int> core_distinct_rows(SEXP x, SEXP order, const int most) {
 // The midpoint median of the observed values, or NA. `weights` may be NULL.
 // [[Rcpp::export(rng = false)]]
 double core_median(SEXP values, SEXP weights) {
-  std::vector<kmed::Weighted> items = observed_items(values, weights);
+  const std::vector<kmed::Weighted> items = observed_items(values, weights);
   return items.empty() ? NA_REAL : kmed::weighted_median(items, kmed::Estimator::midpoint_median);
 }
 

@@ -53,6 +53,41 @@ test_that("the filter stays exact beyond the range and precision of single float
   expect_exact(case$x, rbind(case$centers, case$x[3, ]))
 })
 
+test_that("distances after the filter are the exact kernel's", {
+  set.seed(7)
+  case <- random_case(3000, 9, 20, digits = 0)
+  case$x[5, 1] <- 1e60
+  expected <- sqrt(apply(twin_sums(case$x, case$centers), 1, min))
+  for_each_engine(function(threads) {
+    fit <- quietly(kmed_hybrid(case$x, init = case$centers, max_iter = 0, threads = threads))
+    expect_identical(fit$distance, expected)
+  }, threads = 2)
+})
+
+test_that("brackets carry weights and pass over missing values", {
+  set.seed(8)
+  for (digits in c(0, 15)) {
+    case <- random_case(5000, 3, 3, digits)
+    case$x[, -1][sample.int(10000, 1500)] <- NA
+    case$x[case$x[, 1] > 0, 3] <- NA
+    # Weights that follow a column mislead any sample that ignores them.
+    weights <- sample(0:2, 5000, replace = TRUE) + 5 * (case$x[, 1] > 1)
+    repeated <- case$x[rep(1:5000, weights), ]
+    for (median in c("upper", "midpoint")) {
+      estimate <- if (median == "upper") upper_median else midpoint_median
+      twin <- twin_algorithm1(repeated, case$centers, estimate = estimate, max_iter = 12)
+      for_each_engine(function(threads) {
+        fit <- quietly(kmed_hybrid(
+          case$x,
+          init = case$centers, weights = weights / 7, na_action = "partial", median = median,
+          tol = 0, max_iter = 12, threads = threads
+        ))
+        expect_identical(fit$centers, twin$centers)
+      }, threads = 2)
+    }
+  }
+})
+
 test_that("Cauchy data with an empty cluster gets the twin's labels", {
   set.seed(6)
   x <- matrix(stats::rcauchy(5000 * 5), ncol = 5)

@@ -35,6 +35,9 @@ using Index = std::size_t;
 
 inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
+// The doubles in a line of the cache.
+inline constexpr Index kLineValues = 8;
+
 // The cluster of a row that takes no part in estimation.
 inline constexpr int kNoCluster = -1;
 
@@ -48,7 +51,7 @@ struct Data {
   arma::vec weights;
   // Distances multiply column j by factor[j], which spares a scaled copy of `x`.
   arma::vec factor;
-  // Whether `x` holds NaN. Such data takes slower paths.
+  // Whether `x` holds NaN. Such data forgoes the filter.
   bool has_missing = false;
 
   double weight(const Index row) const { return weights.is_empty() ? 1.0 : weights[row]; }
@@ -57,6 +60,8 @@ struct Data {
 struct Span {
   const double* data = nullptr;
   Index size = 0;
+  // Null when all values count alike.
+  const double* weights = nullptr;
 };
 
 inline Span span_of(const std::vector<double>& values) { return {values.data(), values.size()}; }
@@ -66,8 +71,19 @@ struct Weighted {
   double weight;
 };
 
-inline bool by_value(const Weighted& a, const Weighted& b) { return a.value < b.value; }
-
 inline Index ceil_div(const Index a, const Index b) { return (a + b - 1) / b; }
+
+// Four running sums, in a fixed order, keep the processor busy and the result portable.
+template <class Term>
+__attribute__((always_inline)) inline double sum_terms(const Index count, const Term& term) {
+  std::array<double, 4> sums{};
+  Index j = 0;
+  for (; j + 4 <= count; j += 4) {
+#pragma GCC unroll 4
+    for (Index lane = 0; lane < 4; ++lane) sums[lane] += term(j + lane);
+  }
+  for (; j < count; ++j) sums[0] += term(j);
+  return (sums[0] + sums[1]) + (sums[2] + sums[3]);
+}
 
 }  // namespace kmed

@@ -36,39 +36,50 @@ class LocalRows final : public Rows {
 
   arma::vec measure(const arma::mat& centers) override {
     Labeler(data_, rule_, centers, label_, distance_).run(executor_);
-    std::vector<Index> counts(centers.n_rows, 0);
-    for (Index row = 0; row < data_.x.n_rows; ++row) ++counts[label_[row]];
-    return arma::conv_to<arma::vec>::from(counts);
+    std::vector<arma::Col<Index>> counts(chunks());
+    for_each_chunk([&](const Index c, const Index first, const Index last) {
+      arma::Col<Index> own(centers.n_rows);
+      for (Index row = first; row < last; ++row) ++own[label_[row]];
+      counts[c] = own;
+    });
+    arma::vec sizes(centers.n_rows);
+    for (const arma::Col<Index>& part : counts) sizes += arma::conv_to<arma::vec>::from(part);
+    return sizes;
   }
 
   // A large cluster is thinned by a hash of each row's place in the whole data. So the sample is
   // the same however the rows are sharded, and holds still while other rows change cluster.
   DistanceSample sample_distances(const arma::vec& sizes) override {
     constexpr double kMostSampled = 4096;
-    std::vector<std::uint64_t> mask(sizes.n_elem, 0);
-    for (Index h = 0; h < sizes.n_elem && data_.weights.is_empty(); ++h) {
-      while (sizes[h] > kMostSampled * static_cast<double>(mask[h] + 1)) mask[h] = 2 * mask[h] + 1;
+    std::vector<std::uint8_t> halvings(sizes.n_elem, 0);
+    for (Index h = 0; h < sizes.n_elem; ++h) {
+      while (sizes[h] > std::ldexp(kMostSampled, halvings[h])) ++halvings[h];
     }
+    if (luck_.empty()) draw_luck();
+    std::vector<RowList> lucky(chunks());
+    for_each_chunk([&](const Index c, const Index first, const Index last) {
+      RowList rows(last - first);
+      Index count = 0;
+      for (Index row = first; row < last; ++row) {
+        rows[count] = static_cast<std::uint32_t>(row);
+        count += static_cast<Index>(luck_[row] >= halvings[label_[row]]);
+      }
+      lucky[c].assign(rows.begin(), rows.begin() + count);
+    });
     DistanceSample sample(sizes.n_elem);
-    for (Index row = 0; row < data_.x.n_rows; ++row) {
-      if ((mix_bits(rows_before_ + row) & mask[label_[row]]) == 0 && data_.weight(row) > 0) {
-        sample[label_[row]].push_back({distance_[row], data_.weight(row)});
+    for (const RowList& rows : lucky) {
+      for (const Index row : rows) {
+        if (data_.weight(row) > 0)
+          sample[label_[row]].push_back({distance_[row], data_.weight(row)});
       }
     }
     return sample;
   }
 
   double distance_cutoff(const double share) override {
-    const Index n = data_.x.n_rows;
-    if (data_.weights.is_empty()) {
-      const auto beyond = static_cast<Index>(static_cast<double>(n) * (share + kWeightTolerance));
-      return Selector(rule_.kernel)({distance_, n}, n - 1 - beyond);
-    }
-    std::vector<Weighted> negated;
-    for (Index row = 0; row < n; ++row) {
-      if (data_.weights[row] > 0) negated.push_back({-distance_[row], data_.weights[row]});
-    }
-    return -weighted_select(negated, total_weight(negated) * (share + kWeightTolerance));
+    const Span distances{distance_, data_.x.n_rows,
+                         data_.weights.is_empty() ? nullptr : data_.weights.memptr()};
+    return Selector(rule_.kernel).at_mass(distances, kept_mass(mass_of(distances), share));
   }
 
   void estimate(const arma::vec& cutoffs, arma::mat& centers) override {
@@ -92,9 +103,14 @@ class LocalRows final : public Rows {
     if (cutoffs.is_empty() && data_.weights.is_empty()) {
       return state_->members.assign([label](const Index row) { return label[row]; }, executor_);
     }
-    const auto cluster_of = [&](const Index row) {
-      const bool trimmed = !cutoffs.is_empty() && distance_[row] > cutoffs[label[row]];
-      return trimmed || data_.weight(row) == 0 ? kNoCluster : label[row];
+    const double* const limit = cutoffs.memptr();
+    const double* const distance = cutoffs.is_empty() ? nullptr : distance_;
+    const double* const weight = data_.weights.is_empty() ? nullptr : data_.weights.memptr();
+    // All ones is kNoCluster, which spares a branch that outliers would make hard to predict.
+    const auto cluster_of = [=](const Index row) {
+      const bool trimmed = distance != nullptr && distance[row] > limit[label[row]];
+      const bool weightless = weight != nullptr && weight[row] == 0;
+      return label[row] | -static_cast<int>(trimmed) | -static_cast<int>(weightless);
     };
     state_->members.assign(cluster_of, executor_);
   }
@@ -111,6 +127,26 @@ class LocalRows final : public Rows {
     CenterEstimator estimator;
   };
 
+  static constexpr Index kChunk = 1 << 15;
+
+  Index chunks() const { return ceil_div(data_.x.n_rows, kChunk); }
+
+  // Calls task(chunk, its first row, the row after its last) on the threads.
+  template <class Task>
+  void for_each_chunk(const Task& task) const {
+    const Index n = data_.x.n_rows;
+    executor_.run(chunks(), static_cast<double>(n),
+                  [&](const Index c) { task(c, c * kChunk, std::min(n, (c + 1) * kChunk)); });
+  }
+
+  void draw_luck() {
+    luck_.resize(data_.x.n_rows);
+    for_each_chunk([&](Index, const Index first, const Index last) {
+      for (Index row = first; row < last; ++row)
+        luck_[row] = __builtin_ctzll(mix_bits(rows_before_ + row) | (1ULL << 63U));
+    });
+  }
+
   const Data& data_;
   LabelingRule rule_;
   Geometry geometry_;
@@ -119,6 +155,8 @@ class LocalRows final : public Rows {
   int* label_;
   double* distance_;
   Index rows_before_;
+  // How many halvings of its cluster each row survives.
+  std::vector<std::uint8_t> luck_;
   std::optional<State> state_;
 };
 

@@ -12,7 +12,7 @@ struct Options {
   int max_iter = 100;
   // The paper's epsilon. Without it, one step also measures distances, to find a spread.
   std::optional<double> tol;
-  // Either kind of trimming makes every step measure distances, which rules out the filter.
+  // Either kind of trimming makes every step measure distances.
   double trim_share = 0;
   bool trim_auto = false;
   // Whether the rows already carry labels, from which the first step estimates.

@@ -4,11 +4,17 @@
 #include "base/base.h"
 
 #include "fit/geometry.h"
+#include "medians/select.h"
 
 namespace kmed {
 
 // For each cluster, some of its rows' distances.
 using DistanceSample = std::vector<std::vector<Weighted>>;
+
+// The mass at the cutoff that leaves at most `share` of a `total` beyond it.
+inline double kept_mass(const double total, const double share) {
+  return total * (1 - share - kWeightTolerance);
+}
 
 class Rows {
  public:

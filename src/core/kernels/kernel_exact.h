@@ -23,6 +23,35 @@ KMED_TARGET inline Doubles load(const double* const from) {
   return values;
 }
 
+// Asks for the next tile's rows while this one is worked on. The processor cannot foresee so many
+// columns by itself, and would stall if all were asked for at once, so each pass takes a part.
+struct Ahead {
+  // For a tile of `count` rows that ends at `next`, with so many passes over its columns. Columns
+  // don't start on a line of the cache, so this asks for each line by its last value.
+  Ahead(const Data& data, const Index next, const Index count, const Index passes)
+      : row(data.x.memptr() + std::min<Index>(next + kLineValues - 1, data.x.n_rows)),
+        stride(data.x.n_rows),
+        left(next + count + kLineValues <= stride ? count : 0),
+        part(kLineValues * ceil_div(count / kLineValues, passes)) {}
+
+  // GCC deletes a call that only prefetches, unless it is inlined first.
+  template <int kLocality>
+  __attribute__((always_inline)) void fetch(const Index j) const {
+    for (Index i = 0; i < std::min(part, left); i += kLineValues)
+      __builtin_prefetch(row + j * stride + i, 0, kLocality);
+  }
+
+  void next_pass() {
+    row += std::min(part, left);
+    left -= std::min(part, left);
+  }
+
+  const double* row;
+  Index stride;
+  Index left;
+  Index part;
+};
+
 // Copies up to a tile of rows to `tile`, scaled. A short tile repeats its last row.
 KMED_TARGET inline void load_tile(const Data& data, const RowSet rows, Strip* const tile) {
   const bool contiguous = rows.list == nullptr && rows.count == kTileRows;
@@ -53,11 +82,12 @@ KMED_TARGET inline Doubles term(const Doubles values, const double center) {
 // Compares a tile with the group of centres that starts at `group`.
 template <Metric kMetric, bool kMissing>
 KMED_TARGET inline void compare_group(const ExactJob& job, const Strip* const tile,
-                                      const Index group, Nearest& nearest) {
+                                      const Index group, const Ahead ahead, Nearest& nearest) {
   const Index d = job.centers.n_rows;
   const double* const centers = job.centers.colptr(group);
   Doubles sums[kCenterGroup][kVectors] = {};
   for (Index j = 0; j < d; ++j) {
+    ahead.fetch<3>(j);
 #pragma GCC unroll 4
     for (Index g = 0; g < kCenterGroup; ++g) {
 #pragma GCC unroll 4
@@ -113,20 +143,29 @@ KMED_TARGET inline void compare_shaped(const ExactJob& job, const Strip* const t
   }
 }
 
+template <class Number>
+KMED_TARGET inline void scatter_tile(const Number* const tile, const RowSet rows,
+                                     Number* const to) {
+  if (rows.list == nullptr && rows.count == kTileRows) {
+    std::memcpy(to + rows.first, tile, kTileRows * sizeof(Number));
+  } else {
+    for (Index i = 0; i < rows.count; ++i) to[rows[i]] = tile[i];
+  }
+}
+
 // Writes a tile's results. A row whose sums all overflowed or are NaN gets kNoCluster.
 KMED_TARGET inline void store_tile(const ExactJob& job, const RowSet rows, const Nearest& nearest) {
   int labels[kTileRows];
   for (Index v = 0; v < kVectors; ++v) store_as(nearest.label.part[v], labels + v * kLanes);
-  if (rows.list == nullptr && rows.count == kTileRows) {
-    std::memcpy(job.label + rows.first, labels, sizeof labels);
-  } else {
-    for (Index i = 0; i < rows.count; ++i) job.label[rows[i]] = labels[i];
-  }
+  scatter_tile(labels, rows, job.label);
   if (job.distance == nullptr) return;
-  for (Index i = 0; i < rows.count; ++i) {
-    const double sum = nearest.sum.part[i / kLanes][i % kLanes];
-    job.distance[rows[i]] = job.metric == Metric::euclidean ? std::sqrt(sum) : sum;
+  double distances[kTileRows];
+  for (Index v = 0; v < kVectors; ++v) {
+    const Doubles part =
+        job.metric == Metric::euclidean ? square_root(nearest.sum.part[v]) : nearest.sum.part[v];
+    std::memcpy(distances + v * kLanes, &part, sizeof part);
   }
+  scatter_tile(distances, rows, job.distance);
 }
 
 template <Metric kMetric, bool kMissing>
@@ -146,8 +185,10 @@ KMED_TARGET inline void label_tiles(const ExactJob& job, const RowSet rows) {
       // A shared shape is the round rule on whitened rows.
       for (Index a = job.shapes.whitening.n_cols; a-- > 0;)
         tile[a] = whitened(job.shapes, 0, a, tile.data());
-      for (Index group = 0; group < job.centers.n_cols; group += kCenterGroup) {
-        compare_group<kMetric, kMissing>(job, tile.data(), group, nearest);
+      Ahead ahead(job.data, rows.list == nullptr ? part.first + part.count : job.data.x.n_rows,
+                  kTileRows, job.centers.n_cols / kCenterGroup);
+      for (Index group = 0; group < job.centers.n_cols; group += kCenterGroup, ahead.next_pass()) {
+        compare_group<kMetric, kMissing>(job, tile.data(), group, ahead, nearest);
       }
     }
     store_tile(job, part, nearest);

@@ -17,8 +17,6 @@ struct Leaders {
   FloatStrip best;
   FloatStrip second;
   FloatStrip label;
-  // The best centre's offset, from which its part of the error follows.
-  FloatStrip offset;
 };
 
 // Copies a whole tile of rows to `tile`, and adds their squared norms to `norms`.
@@ -41,35 +39,41 @@ KMED_TARGET inline void load_float_tile(const Data& data, const arma::vec& origi
   }
 }
 
-KMED_TARGET inline void score_group(const Data& data, const FilterCenters& centers,
-                                    const FloatStrip* const tile, const Index group,
-                                    Leaders& leaders) {
-  const Index d = data.x.n_cols;
+KMED_TARGET inline void score_group(const FilterCenters& centers, const FloatStrip* const tile,
+                                    const Index group, const Ahead ahead, Leaders& leaders) {
+  const Index d = centers.negated.n_rows;
   const float* const negated = centers.negated.colptr(group);
-  Floats dots[kCenterGroup][kVectors] = {};
+  Floats scores[kCenterGroup][kVectors];
+#pragma GCC unroll 4
+  for (Index g = 0; g < kCenterGroup; ++g) {
+#pragma GCC unroll 4
+    for (Index v = 0; v < kVectors; ++v) scores[g][v] = centers.offset[group + g] - Floats{};
+  }
   for (Index j = 0; j < d; ++j) {
+    ahead.fetch<2>(j);
 #pragma GCC unroll 4
     for (Index g = 0; g < kCenterGroup; ++g) {
 #pragma GCC unroll 4
       for (Index v = 0; v < kVectors; ++v) {
-        dots[g][v] = multiply_add(tile[j].part[v], negated[g * d + j], dots[g][v]);
+        scores[g][v] = multiply_add(tile[j].part[v], negated[g * d + j], scores[g][v]);
       }
     }
   }
 #pragma GCC unroll 4
-  for (Index g = 0; g < kCenterGroup; ++g) {
-    const Floats label = Floats{} + static_cast<float>(static_cast<int>(group + g));
-    const Floats offset = Floats{} + centers.offset[group + g];
+  for (Index v = 0; v < kVectors; ++v) {
+    Floats best = leaders.best.part[v];
+    Floats second = leaders.second.part[v];
+    Floats label = leaders.label.part[v];
 #pragma GCC unroll 4
-    for (Index v = 0; v < kVectors; ++v) {
-      const Floats score = dots[g][v] + offset;
-      const auto leads = score < leaders.best.part[v];
-      const Floats loser = leads ? leaders.best.part[v] : score;
-      leaders.second.part[v] = loser < leaders.second.part[v] ? loser : leaders.second.part[v];
-      leaders.best.part[v] = leads ? score : leaders.best.part[v];
-      leaders.label.part[v] = leads ? label : leaders.label.part[v];
-      leaders.offset.part[v] = leads ? offset : leaders.offset.part[v];
+    for (Index g = 0; g < kCenterGroup; ++g) {
+      const Floats score = scores[g][v];
+      label = score < best ? static_cast<float>(static_cast<int>(group + g)) - Floats{} : label;
+      second = lesser(greater(best, score), second);
+      best = lesser(score, best);
     }
+    leaders.best.part[v] = best;
+    leaders.second.part[v] = second;
+    leaders.label.part[v] = label;
   }
 }
 
@@ -78,8 +82,9 @@ KMED_TARGET inline void store_clear_rows(const Leaders& leaders, const FloatStri
                                          const float error_rate, int* const label) {
   constexpr float kUnderflow = 1e-30F;
   for (Index v = 0; v < kVectors; ++v) {
-    // The offset is over a third of the centre's squared norm.
-    const Floats size = norms.part[v] + 3.0F * leaders.offset.part[v];
+    // |c|^2 <= 2 |x|^2 + 2 |x - c|^2, and |x - c|^2 = |x|^2 + 2 score. This is twice the sum of
+    // the two squared norms' bounds, which allows for the score's own error.
+    const Floats size = 10.0F * norms.part[v] + 8.0F * leaders.best.part[v];
     const Floats margin = 2 * error_rate * size + kUnderflow;
     const Floats lead = leaders.second.part[v] - leaders.best.part[v];
     const Floats none = Floats{} + static_cast<float>(kNoCluster);
@@ -92,6 +97,7 @@ KMED_TARGET inline std::vector<Index> label_clear_rows(const ExactJob& job,
                                                        const FilterCenters& centers,
                                                        const RowSet rows) {
   std::vector<FloatStrip> tile(job.data.x.n_cols);
+  std::vector<Index> unclear;
   const Index last = rows.first + rows.count;
   Index first = rows.first;
   for (; first + kFloatRows <= last; first += kFloatRows) {
@@ -102,14 +108,17 @@ KMED_TARGET inline std::vector<Index> label_clear_rows(const ExactJob& job,
       leaders.best.part[v] = Floats{} + std::numeric_limits<float>::infinity();
     }
     leaders.second = leaders.best;
-    for (Index group = 0; group < centers.negated.n_cols; group += kCenterGroup) {
-      score_group(job.data, centers, tile.data(), group, leaders);
+    Ahead ahead(job.data, first + kFloatRows, kFloatRows, centers.negated.n_cols / kCenterGroup);
+    for (Index group = 0; group < centers.negated.n_cols;
+         group += kCenterGroup, ahead.next_pass()) {
+      score_group(centers, tile.data(), group, ahead, leaders);
     }
     store_clear_rows(leaders, norms, centers.error_rate, job.label + first);
+    find_unlabelled(job.label, first, kFloatRows, unclear);
   }
-  std::vector<Index> unclear;
-  for (Index row = rows.first; row < last; ++row) {
-    if (row >= first || job.label[row] == kNoCluster) unclear.push_back(row);
+  for (; first < last; ++first) {
+    job.label[first] = kNoCluster;
+    unclear.push_back(first);
   }
   return unclear;
 }

@@ -4,8 +4,8 @@
 
 // Copies the values below `pivot` to `low` and the others to `high`, and counts the first.
 // Either may be where the values are now, and both need a vector's room to spare.
-KMED_TARGET inline Index split_values(const Span values, const double pivot, double* const low,
-                                      double* const high) {
+KMED_TARGET inline Index split_plain(const Span values, const double pivot, double* const low,
+                                     double* const high) {
   Index lows = 0;
   Index i = 0;
   // Some processors hold a load back until every earlier store has its address, which here depends
@@ -17,16 +17,34 @@ KMED_TARGET inline Index split_values(const Span values, const double pivot, dou
     for (Index v = 0; v < kBatch; ++v) batch[v] = load(values.data + i + v * kLanes);
 #pragma GCC unroll 8
     for (Index v = 0; v < kBatch; ++v, i += kLanes) {
-      lows += split_vector(batch[v], pivot, low + lows, high + (i - lows));
+      lows += split_vector(batch[v], batch[v], pivot, low + lows, high + (i - lows));
     }
   }
   for (; i + kLanes <= values.size; i += kLanes) {
-    lows += split_vector(load(values.data + i), pivot, low + lows, high + (i - lows));
+    const Doubles next = load(values.data + i);
+    lows += split_vector(next, next, pivot, low + lows, high + (i - lows));
   }
   if (i == values.size) return lows;
   // Infinite padding ends up past the last of the high values.
   const Doubles tail = load_padded(values.data + i, values.size - i);
-  return lows + split_vector(tail, pivot, low + lows, high + (i - lows));
+  return lows + split_vector(tail, tail, pivot, low + lows, high + (i - lows));
+}
+
+// The same, with any weights moved to `shift` places after their values.
+KMED_TARGET inline Index split_values(const Span values, const double pivot, double* const low,
+                                      double* const high, const Index shift) {
+  if (values.weights == nullptr) return split_plain(values, pivot, low, high);
+  Index lows = 0;
+  for (Index i = 0; i < values.size; i += kLanes) {
+    const Index count = values.size - i;
+    const Doubles keys =
+        count >= kLanes ? load(values.data + i) : load_padded(values.data + i, count);
+    const Doubles weights =
+        count >= kLanes ? load(values.weights + i) : load_padded(values.weights + i, count);
+    split_vector(keys, weights, pivot, low + shift + lows, high + shift + (i - lows));
+    lows += split_vector(keys, keys, pivot, low + lows, high + (i - lows));
+  }
+  return lows;
 }
 
 // Counting each value's rank is quadratic, but has no branch to mispredict.
@@ -62,8 +80,8 @@ KMED_TARGET inline double select_value(Span values, Span removed, Index rank,
     // When nothing is below the pivot, the next split steps over all its ties at once.
     const double last_pivot = pivot;
     pivot = at_minimum ? std::nextafter(pivot, kInfinity) : choose_pivot(values, salt++);
-    const Index left = split_values(values, pivot, low, high);
-    const Index left_removed = split_values(removed, pivot, low + gap, high + gap);
+    const Index left = split_plain(values, pivot, low, high);
+    const Index left_removed = split_plain(removed, pivot, low + gap, high + gap);
     const bool is_left = rank < left - left_removed;
     if (at_minimum && (is_left || left == 0)) return last_pivot;
     double* const side = is_left ? low : high;

@@ -51,6 +51,22 @@ struct RowSet {
   Index operator[](const Index i) const { return list != nullptr ? list[first + i] : first + i; }
 };
 
+// Lists the rows from `first` on that have kNoCluster. They are rare, and the only negative labels,
+// so most runs are passed over at a glance.
+inline void find_unlabelled(const int* const label, Index first, const Index count,
+                            std::vector<Index>& rows) {
+  constexpr Index kRun = 16;
+  for (const Index last = first + count; first < last; first += kRun) {
+    int signs = first + kRun > last ? kNoCluster : 0;
+    if (signs == 0) {
+      for (Index i = 0; i < kRun; ++i) signs |= label[first + i];
+    }
+    for (Index row = first; signs < 0 && row < std::min(first + kRun, last); ++row) {
+      if (label[row] == kNoCluster) rows.push_back(row);
+    }
+  }
+}
+
 // A number of rows, rounded up to whole vectors of the widest kernel.
 inline Index padded(const Index count) { return 8 * ceil_div(count, 8); }
 
@@ -72,8 +88,8 @@ inline double choose_pivot(const Span values, const std::uint64_t salt) {
 
 // Each instruction set supplies its vector types and a few operations. store_as() converts a vector
 // as it writes it; GCC 8 has no generic way to. load_padded() reads 1 to a vector of values and
-// fills up with infinity. split_vector() writes the lanes below `pivot` to `low` and the others to
-// `high`, followed by junk, and counts the first.
+// fills up with infinity. split_vector() writes the lanes whose keys are below `pivot` to `low` and
+// the others to `high`, followed by junk, and counts the first.
 namespace portable {
 #define KMED_TARGET
 inline constexpr Index kBytes = 16;
@@ -81,6 +97,9 @@ inline constexpr Index kVectors = 2;
 using Doubles = double __attribute__((vector_size(kBytes)));
 using Floats = float __attribute__((vector_size(kBytes)));
 inline Floats multiply_add(const Floats a, const float b, const Floats c) { return a * b + c; }
+inline Floats lesser(const Floats a, const Floats b) { return a < b ? a : b; }
+inline Floats greater(const Floats a, const Floats b) { return a > b ? a : b; }
+inline Doubles square_root(const Doubles a) { return Doubles{std::sqrt(a[0]), std::sqrt(a[1])}; }
 template <class Vector, class Number>
 inline void store_as(const Vector values, Number* const to) {
   std::array<Number, sizeof values / sizeof values[0]> lanes;
@@ -91,12 +110,12 @@ inline void store_as(const Vector values, Number* const to) {
 inline Doubles load_padded(const double* const from, const Index count) {
   return Doubles{from[0], count > 1 ? from[1] : kInfinity};
 }
-inline Index split_vector(const Doubles values, const double pivot, double* const low,
-                          double* const high) {
-  const auto first = static_cast<Index>(values[0] < pivot);
+inline Index split_vector(const Doubles keys, const Doubles values, const double pivot,
+                          double* const low, double* const high) {
+  const auto first = static_cast<Index>(keys[0] < pivot);
   low[0] = high[0] = values[0];
   low[first] = high[1 - first] = values[1];
-  return first + static_cast<Index>(values[1] < pivot);
+  return first + static_cast<Index>(keys[1] < pivot);
 }
 #include "kernels/kernel_exact.h"
 #include "kernels/kernel_filter.h"
@@ -115,6 +134,9 @@ using Floats = float __attribute__((vector_size(kBytes)));
 KMED_TARGET inline Floats multiply_add(const Floats a, const float b, const Floats c) {
   return _mm256_fmadd_ps(a, _mm256_set1_ps(b), c);
 }
+KMED_TARGET inline Floats lesser(const Floats a, const Floats b) { return _mm256_min_ps(a, b); }
+KMED_TARGET inline Floats greater(const Floats a, const Floats b) { return _mm256_max_ps(a, b); }
+KMED_TARGET inline Doubles square_root(const Doubles a) { return _mm256_sqrt_pd(a); }
 KMED_TARGET inline void store_as(const Doubles values, float* const to) {
   _mm_storeu_ps(to, _mm256_cvtpd_ps(values));
 }
@@ -145,10 +167,9 @@ KMED_TARGET inline void store_lanes(const Doubles values, const unsigned set, do
   _mm256_storeu_pd(to,
                    _mm256_castps_pd(_mm256_permutevar8x32_ps(_mm256_castpd_ps(values), shuffle)));
 }
-KMED_TARGET inline Index split_vector(const Doubles values, const double pivot, double* const low,
-                                      double* const high) {
-  const unsigned below =
-      _mm256_movemask_pd(_mm256_cmp_pd(values, _mm256_set1_pd(pivot), _CMP_LT_OQ));
+KMED_TARGET inline Index split_vector(const Doubles keys, const Doubles values, const double pivot,
+                                      double* const low, double* const high) {
+  const unsigned below = _mm256_movemask_pd(_mm256_cmp_pd(keys, _mm256_set1_pd(pivot), _CMP_LT_OQ));
   store_lanes(values, below, low);
   store_lanes(values, below ^ 15U, high);
   return __builtin_popcount(below);
@@ -169,6 +190,13 @@ using Floats = float __attribute__((vector_size(kBytes)));
 KMED_TARGET inline Floats multiply_add(const Floats a, const float b, const Floats c) {
   return _mm512_fmadd_ps(a, _mm512_set1_ps(b), c);
 }
+KMED_TARGET inline Floats lesser(const Floats a, const Floats b) {
+  return _mm512_maskz_min_ps(0xffff, a, b);
+}
+KMED_TARGET inline Floats greater(const Floats a, const Floats b) {
+  return _mm512_maskz_max_ps(0xffff, a, b);
+}
+KMED_TARGET inline Doubles square_root(const Doubles a) { return _mm512_maskz_sqrt_pd(0xff, a); }
 KMED_TARGET inline void store_as(const Doubles values, float* const to) {
   _mm256_storeu_ps(to, _mm512_maskz_cvtpd_ps(0xff, values));
 }
@@ -182,9 +210,9 @@ KMED_TARGET inline Doubles load_padded(const double* const from, const Index cou
   return _mm512_mask_loadu_pd(_mm512_set1_pd(kInfinity), static_cast<__mmask8>((1U << count) - 1),
                               from);
 }
-KMED_TARGET inline Index split_vector(const Doubles values, const double pivot, double* const low,
-                                      double* const high) {
-  const __mmask8 below = _mm512_cmp_pd_mask(values, _mm512_set1_pd(pivot), _CMP_LT_OQ);
+KMED_TARGET inline Index split_vector(const Doubles keys, const Doubles values, const double pivot,
+                                      double* const low, double* const high) {
+  const __mmask8 below = _mm512_cmp_pd_mask(keys, _mm512_set1_pd(pivot), _CMP_LT_OQ);
   _mm512_storeu_pd(low, _mm512_mask_compress_pd(values, below, values));
   _mm512_storeu_pd(high, _mm512_mask_compress_pd(values, _knot_mask8(below), values));
   return __builtin_popcount(below);
@@ -202,7 +230,7 @@ struct Kernel {
   void (*label_exactly)(const ExactJob&, RowSet);
   std::vector<Index> (*label_clear_rows)(const ExactJob&, const FilterCenters&, RowSet);
   double (*select_value)(Span, Span, Index, double*);
-  Index (*split_values)(Span, double, double*, double*);
+  Index (*split_values)(Span, double, double*, double*, Index);
   void (*distances_to_rows)(const arma::mat&, Index, const double*, double*);
 };
 

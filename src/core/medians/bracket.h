@@ -1,8 +1,8 @@
-// A summary of many values that answers rank queries near their middle.
+// A summary of many values that answers quantile queries near their middle.
 //
-// It counts the values below an interval and on its two ends, and keeps those strictly inside.
-// The counts are exact, so any rank that falls in the interval is answered exactly, and a rank
-// outside it is known to be outside. Ties on an end cost no memory.
+// It weighs the values below an interval and on its two ends, and keeps those strictly inside.
+// So any mass that falls in the interval is answered exactly, and one outside it is known to be
+// outside. Ties on an end cost no memory.
 #pragma once
 
 #include "base/base.h"
@@ -13,7 +13,7 @@ namespace kmed {
 
 class Bracket {
  public:
-  // An unset bracket covers no rank.
+  // An unset bracket covers no mass.
   Bracket() = default;
   Bracket(const double low, const double high)
       : low_(low),
@@ -25,69 +25,92 @@ class Bracket {
   double low() const { return low_; }
   double high() const { return high_; }
 
-  // The numbers of values under the low end, up to it, under the high end and up to it.
-  Index below_low() const { return added_.below - removed_.below; }
-  Index upto_low() const { return below_low() + added_.at_low - removed_.at_low; }
-  Index below_high() const { return upto_low() + added_.inside.size() - removed_.inside.size(); }
-  Index upto_high() const { return below_high() + added_.at_high - removed_.at_high; }
+  // The masses under the low end, up to it, under the high end, up to it, and in all.
+  double below_low() const { return below_.value(); }
+  double upto_low() const { return below_low() + at_low_.value(); }
+  double below_high() const { return upto_low() + inside_.value(); }
+  double upto_high() const { return below_high() + at_high_.value(); }
+  double total() const { return total_.value(); }
 
-  bool covers(const Index rank) const { return rank >= below_low() && rank < upto_high(); }
-  Index stored() const { return added_.inside.size() + removed_.inside.size(); }
-  void reserve(const Index count) { added_.inside.reserve(count); }
+  bool covers(const double mass) const { return mass >= below_low() && mass < upto_high(); }
+  bool has_inside() const { return !values_.empty(); }
+  // How many numbers it holds.
+  Index stored() const { return values_.size() + weights_.size() + removed_.size(); }
+  // Taking weights out leaves rounding behind, which matters once most of the mass has gone.
+  bool is_worn() const { return !weights_.empty() && 4 * total() < most_; }
+  void reserve(const Index count) { values_.reserve(count); }
 
-  // The value of a covered rank.
-  double at(const Index rank, Selector& selector) const {
-    if (rank < upto_low()) return low_;
-    if (rank >= below_high()) return high_;
-    return selector(span_of(added_.inside), rank - upto_low(), span_of(removed_.inside));
+  // The value of a covered mass.
+  double at(const double mass, Selector& selector) const {
+    if (mass < upto_low()) return low_;
+    if (mass >= below_high() || !has_inside()) return high_;
+    return selector.at_mass(kept(), mass - upto_low(), span_of(removed_));
   }
 
-  void add(const Span values, Selector& selector) { record(values, selector, added_); }
+  void add(const Span values, Selector& selector) { record(values, 1, selector); }
 
   // Takes out values that were added.
-  void remove(const Span values, Selector& selector) { record(values, selector, removed_); }
+  void remove(const Span values, Selector& selector) { record(values, -1, selector); }
 
   // The same values summarised over an interval within this one.
   Bracket narrowed(const double low, const double high, Selector& selector) const {
     Bracket part(low, high);
-    part.added_.below = low == low_ ? below_low() : upto_low();
-    if (low == low_) part.added_.at_low = upto_low() - below_low();
-    if (high == high_)
-      (low == high ? part.added_.at_low : part.added_.at_high) += upto_high() - below_high();
-    part.add(span_of(added_.inside), selector);
-    part.remove(span_of(removed_.inside), selector);
+    part.below_ = below_;
+    (low == low_ ? part.at_low_ : part.below_).add(at_low_.value());
+    if (high == high_) (low == high ? part.at_low_ : part.at_high_).add(at_high_.value());
+    part.add(kept(), selector);
+    part.remove(span_of(removed_), selector);
+    part.total_ = total_;
     return part;
   }
 
  private:
-  struct Tally {
-    Index below = 0;
-    Index at_low = 0;
-    Index at_high = 0;
-    std::vector<double> inside;
-  };
+  Span kept() const {
+    return {values_.data(), values_.size(), weights_.empty() ? nullptr : weights_.data()};
+  }
 
-  void record(const Span values, Selector& selector, Tally& tally) const {
+  void record(const Span values, const double sign, Selector& selector) {
+    if (values.size == 0) return;
+    total_.add(sign * mass_of(values));
+    most_ = std::max(most_, total());
     const Split by_low = selector.split(values, low_);
+    below_.add(sign * mass_of(by_low.below));
     const Span covered = selector.split(by_low.rest, past_high_).below;
     const Split by_tie = selector.split(covered, past_low_);
+    at_low_.add(sign * mass_of(by_tie.below));
     const Split by_high = selector.split(by_tie.rest, high_);
-    tally.below += by_low.below.size;
-    tally.at_low += by_tie.below.size;
-    tally.at_high += by_high.rest.size;
+    at_high_.add(sign * mass_of(by_high.rest));
     const Span inside = by_high.below;
-    // Growing by an eighth, where std::vector would double, keeps the promised peak memory.
-    const Index needed = tally.inside.size() + inside.size;
-    if (needed > tally.inside.capacity()) tally.inside.reserve(needed + needed / 8 + 16);
-    tally.inside.insert(tally.inside.end(), inside.data, inside.data + inside.size);
+    inside_.add(sign * mass_of(inside));
+    if (inside.weights == nullptr)
+      return append(sign > 0 ? values_ : removed_, inside.data, inside.size);
+    append(values_, inside.data, inside.size);
+    append(weights_, inside.weights, inside.size);
+    std::for_each(weights_.end() - inside.size, weights_.end(),
+                  [sign](double& weight) { weight *= sign; });
+  }
+
+  // Growing by an eighth, where std::vector would double, keeps the promised peak memory.
+  static void append(std::vector<double>& list, const double* const from, const Index count) {
+    const Index needed = list.size() + count;
+    if (needed > list.capacity()) list.reserve(needed + needed / 8 + 16);
+    list.insert(list.end(), from, from + count);
   }
 
   double low_ = 0;
   double high_ = -1;
   double past_low_ = 0;
   double past_high_ = 0;
-  Tally added_;
-  Tally removed_;
+  Mass below_;
+  Mass at_low_;
+  Mass inside_;
+  Mass at_high_;
+  Mass total_;
+  double most_ = 0;
+  // The values inside. Those taken out are in `removed_`, or here again with a negative weight.
+  std::vector<double> values_;
+  std::vector<double> weights_;
+  std::vector<double> removed_;
 };
 
 }  // namespace kmed

@@ -7,6 +7,8 @@
 
 #include "base/base.h"
 
+#include <optional>
+
 #include "medians/bracket.h"
 #include "medians/membership.h"
 #include "medians/select.h"
@@ -18,34 +20,55 @@ class Workbench {
  public:
   explicit Workbench(const Kernel& kernel) : selector(kernel) {}
 
-  // Room for `count` values, valid until the next call.
-  double* room(const Index count) {
-    if (values_.size() < count) values_.resize(count);
-    return values_.data();
-  }
-
+  // The values that are not missing among some rows of column j, after the first `keep` of the last
+  // call. They are valid until the next. The rows are `base` plus the offsets.
   template <class Offset>
-  Span gather(const double* const column, const Offset* const offsets, const Index count) {
-    double* const values = room(count);
+  Span gather(const Data& data, const Index j, const Index base, const Offset* const offsets,
+              const Index count, const Index keep = 0) {
+    const double* const column = data.x.colptr(j) + base;
+    double* const values = room(values_, keep + count);
+    double* const weights = data.weights.is_empty() ? nullptr : room(weights_, keep + count);
+    Index size = keep;
+    if (weights != nullptr) {
+      const double* const given = data.weights.memptr() + base;
+      for (Index i = 0; i < count; ++i) {
+        const double value = values[size] = column[offsets[i]];
+        weights[size] = given[offsets[i]];
+        size += static_cast<Index>(!data.has_missing || !std::isnan(value));
+      }
+    } else if (data.has_missing) {
+      for (Index i = 0; i < count; ++i)
+        size += static_cast<Index>(!std::isnan(values[size] = column[offsets[i]]));
+    } else {
 #pragma GCC unroll 4
-    for (Index i = 0; i < count; ++i) values[i] = column[offsets[i]];
-    return {values, count};
+      for (Index i = 0; i < count; ++i) values[keep + i] = column[offsets[i]];
+      size += count;
+    }
+    return {values, size, weights};
   }
 
   Selector selector;
 
  private:
+  static double* room(std::vector<double>& list, const Index count) {
+    if (list.size() <= count) list.resize(count + 1);
+    return list.data();
+  }
+
   std::vector<double> values_;
+  std::vector<double> weights_;
 };
 
 class ColumnMedians {
  public:
-  ColumnMedians(const double* const column, const Membership& members, const Estimator estimator)
-      : column_(column), members_(members), estimator_(estimator) {}
+  ColumnMedians(const Data& data, const Index column, const Membership& members,
+                const Estimator estimator)
+      : data_(data), column_(column), members_(members), estimator_(estimator) {}
 
   // Brings the brackets up to date. Call it after every change of membership.
   void refresh(Workbench& bench) {
     std::vector<Index> stale;
+    read_ahead(0, data_.x.n_rows, members_.turnover());
     for (Index h = 0; h < members_.clusters(); ++h) {
       if (members_.turnover(h) == 0) continue;
       if (!brackets_.empty()) follow_moves(h, bench);
@@ -54,13 +77,17 @@ class ColumnMedians {
     if (!stale.empty()) rebuild(stale, bench);
   }
 
-  // The median of a cluster that has rows.
-  double median(const Index h, Workbench& bench) const {
+  // Nothing if the cluster has no value in this column.
+  std::optional<double> median(const Index h, Workbench& bench) const {
     if (const Bracket* const held = bracket(h)) {
-      return median_by_rank(members_.size(h), estimator_,
-                            [&](const Index rank) { return held->at(rank, bench.selector); });
+      return median_by_mass(held->total(), estimator_,
+                            [&](const double mass) { return held->at(mass, bench.selector); });
     }
-    return kmed::median(gather(h, bench), estimator_, bench.selector);
+    Span values;
+    for (Index b = 0; b < members_.blocks(); ++b)
+      values = gather(members_.run(b, h), bench, values.size);
+    if (values.size == 0) return std::nullopt;
+    return kmed::median(values, estimator_, bench.selector);
   }
 
   // Cluster h summarised over [low, high], from its bracket if that is wide enough.
@@ -77,21 +104,32 @@ class ColumnMedians {
   // Cluster h's bracket, or null if it has none around its median.
   const Bracket* bracket(const Index h) const {
     if (brackets_.empty()) return nullptr;
-    const MiddleRanks ranks(members_.size(h), estimator_);
     const Bracket& held = brackets_[h];
-    return held.covers(ranks.lower) && held.covers(ranks.upper) ? &held : nullptr;
+    const Middle middle(held.total(), estimator_);
+    return held.covers(middle.lower) && held.covers(middle.upper) && !held.is_worn() ? &held
+                                                                                     : nullptr;
   }
 
  private:
-  Span gather(const Index h, Workbench& bench) const {
-    double* const values = bench.room(members_.size(h));
-    double* next = values;
-    members_.for_each_row(h, [&](const Index row) { *next++ = column_[row]; });
-    return {values, members_.size(h)};
+  Span gather(const Run run, Workbench& bench, const Index keep = 0) const {
+    return bench.gather(data_, column_, run.base, run.offsets, run.count, keep);
+  }
+
+  Span gather(const RowList& rows, Workbench& bench) const {
+    return bench.gather(data_, column_, 0, rows.data(), rows.size());
+  }
+
+  // Memory is several times as fast in order as at random. So rows that fit the cache are read in
+  // order first, when enough of them are `wanted`.
+  void read_ahead(const Index first, const Index count, const Index wanted) const {
+    constexpr Index kCached = 1 << 17;
+    if (count > kCached || 16 * wanted < count) return;
+    const volatile double* const column = data_.x.colptr(column_) + first;
+    for (Index i = 0; i < count; i += kLineValues) static_cast<void>(column[i] + 0);
   }
 
   void add_run(const Run run, Bracket& bracket, Workbench& bench) const {
-    bracket.add(bench.gather(column_ + run.base, run.offsets, run.count), bench.selector);
+    bracket.add(gather(run, bench), bench.selector);
   }
 
   void follow_moves(const Index h, Workbench& bench) {
@@ -99,16 +137,17 @@ class ColumnMedians {
     // A bloated bracket would break the memory limit.
     if (!members_.lists_moves(h) || held.stored() > members_.size(h) / 5) held = {};
     if (!held.is_set()) return;
-    const RowList& joined = members_.joined(h);
-    const RowList& left = members_.left(h);
-    held.add(bench.gather(column_, joined.data(), joined.size()), bench.selector);
-    held.remove(bench.gather(column_, left.data(), left.size()), bench.selector);
+    held.add(gather(members_.joined(h), bench), bench.selector);
+    held.remove(gather(members_.left(h), bench), bench.selector);
   }
 
   void rebuild(const std::vector<Index>& stale, Workbench& bench) {
     brackets_.resize(members_.clusters());
     for (const Index h : stale) brackets_[h] = bracket_from_sample(h, bench);
     for (Index b = 0; b < members_.blocks(); ++b) {
+      Index wanted = 0;
+      for (const Index h : stale) wanted += members_.run(b, h).count;
+      if (members_.blocks() > 2) read_ahead(members_.run(b, 0).base, members_.rows_in(b), wanted);
       for (const Index h : stale) add_run(members_.run(b, h), brackets_[h], bench);
     }
   }
@@ -116,17 +155,18 @@ class ColumnMedians {
   // An empty bracket that reaches 2.4 standard errors to each side of a sample's median, and at
   // least 3% of the cluster, which lets the median drift for some steps.
   Bracket bracket_from_sample(const Index h, Workbench& bench) const {
-    const RowList& rows = members_.sample(h);
-    const Span sample = bench.gather(column_, rows.data(), rows.size());
-    const auto count = static_cast<double>(sample.size);
-    const double reach = std::max(0.03, 1.2 / std::sqrt(count));
-    Bracket bracket(bench.selector(sample, static_cast<Index>(count * (0.5 - reach))),
-                    bench.selector(sample, static_cast<Index>(count * (0.5 + reach))));
+    const Span sample = gather(members_.sample(h), bench);
+    if (sample.size == 0) return {0, 0};
+    const double mass = mass_of(sample);
+    const double reach = std::clamp(1.2 / std::sqrt(static_cast<double>(sample.size)), 0.03, 0.4);
+    Bracket bracket(bench.selector.at_mass(sample, mass * (0.5 - reach)),
+                    bench.selector.at_mass(sample, mass * (0.5 + reach)));
     bracket.reserve(static_cast<Index>(2.3 * reach * static_cast<double>(members_.size(h))));
     return bracket;
   }
 
-  const double* column_;
+  const Data& data_;
+  Index column_;
   const Membership& members_;
   Estimator estimator_;
   std::vector<Bracket> brackets_;

@@ -6,7 +6,7 @@
 #include "base/executor.h"
 #include "medians/column_medians.h"
 #include "medians/membership.h"
-#include "medians/weighted_select.h"
+#include "medians/select.h"
 
 namespace kmed {
 
@@ -17,7 +17,7 @@ class CenterEstimator {
       : data_(data), members_(members), estimator_(estimator), kernel_(kernel) {
     columns_.reserve(data.x.n_cols);
     for (Index j = 0; j < data.x.n_cols; ++j) {
-      columns_.emplace_back(data.x.colptr(j), members, estimator);
+      columns_.emplace_back(data, j, members, estimator);
     }
   }
 
@@ -26,12 +26,9 @@ class CenterEstimator {
   void update(arma::mat& centers, const Executor& executor) {
     for_each_column(executor, [&](const Index j, ColumnMedians& column, Workbench& bench) {
       if (estimator_ == Estimator::mean) return update_means(j, centers.colptr(j));
-      if (data_.has_missing || !data_.weights.is_empty()) {
-        return update_general_medians(j, centers.colptr(j), bench, executor);
-      }
       column.refresh(bench);
       for (Index h = 0; h < members_.clusters(); ++h) {
-        if (changed(h)) centers.at(h, j) = column.median(h, bench);
+        if (changed(h)) centers.at(h, j) = column.median(h, bench).value_or(centers.at(h, j));
       }
     });
   }
@@ -46,26 +43,6 @@ class CenterEstimator {
 
  private:
   bool changed(const Index h) const { return members_.turnover(h) > 0 && members_.size(h) > 0; }
-
-  void update_general_medians(const Index j, double* const centers, Workbench& bench,
-                              const Executor& executor) const {
-    const double* const column = data_.x.colptr(j);
-    std::vector<double> values;
-    std::vector<Weighted> items;
-    for (Index h = 0; h < members_.clusters(); ++h) {
-      if (!changed(h)) continue;
-      values.clear();
-      items.clear();
-      members_.for_each_row(h, [&](const Index row) {
-        if (std::isnan(column[row])) return;
-        if (data_.weights.is_empty()) return values.push_back(column[row]);
-        items.push_back({column[row], data_.weights[row]});
-      });
-      if (!values.empty()) centers[h] = median(span_of(values), estimator_, bench.selector);
-      if (!items.empty()) centers[h] = weighted_median(items, estimator_);
-      executor.poll();
-    }
-  }
 
   // Sums run in row order, as those of stats::kmeans() do.
   void update_means(const Index j, double* const centers) const {

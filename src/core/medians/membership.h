@@ -42,24 +42,23 @@ class Membership {
     executor.run(blocks_.size(), static_cast<double>(cluster_.n_elem) * 4,
                  [&](const Index b) { assign_block(b, cluster_of); });
     executor.run(clusters(), static_cast<double>(rows()), [&](const Index h) { describe(h); });
-    for (const Block& block : blocks_) {
-      for (const Move& move : block.moves) {
-        if (move.from != kNoCluster && lists_moves(move.from))
-          clusters_[move.from].left.push_back(move.row);
-        if (move.to != kNoCluster && lists_moves(move.to))
-          clusters_[move.to].joined.push_back(move.row);
-      }
-    }
+    turnover_ = 0;
+    for (const Cluster& cluster : clusters_) turnover_ += cluster.turnover;
+    executor.run(2, static_cast<double>(turnover_) * 8, [&](const Index side) {
+      side == 0 ? list_moves(&Move::from, &Cluster::left) : list_moves(&Move::to, &Cluster::joined);
+    });
   }
 
   Index rows() const { return cluster_.n_elem; }
   Index clusters() const { return clusters_.size(); }
   Index blocks() const { return blocks_.size(); }
+  Index rows_in(const Index b) const { return std::min(block_rows_, rows() - b * block_rows_); }
   Index size(const Index h) const { return clusters_[h].size; }
   int cluster(const Index row) const { return cluster_[row]; }
 
   // How many rows joined or left cluster h in the last assignment.
   Index turnover(const Index h) const { return clusters_[h].turnover; }
+  Index turnover() const { return turnover_; }
 
   // A large cluster has an even sample of its rows. Of a smaller one, that would be most.
   bool is_large(const Index h) const { return size(h) >= 3 * kLeastSampled; }
@@ -102,6 +101,18 @@ class Membership {
     std::vector<Move> moves;
   };
 
+  // Lists each move under the cluster at one of its ends. Two threads may do an end each, so the
+  // lists grow apart from the clusters, which they would contend for.
+  void list_moves(int Move::*const end, RowList Cluster::*const list) {
+    std::vector<RowList> lists(clusters());
+    for (const Block& block : blocks_) {
+      for (const Move& move : block.moves) {
+        if (move.*end != kNoCluster && lists_moves(move.*end)) lists[move.*end].push_back(move.row);
+      }
+    }
+    for (Index h = 0; h < clusters(); ++h) clusters_[h].*list = std::move(lists[h]);
+  }
+
   void describe(const Index h) {
     Cluster& cluster = clusters_[h] = {};
     for (Index b = 0; b < blocks(); ++b) {
@@ -139,12 +150,7 @@ class Membership {
     }
     std::vector<std::uint32_t> counts(clusters() + 1);
     std::adjacent_difference(block.start.begin() + 1, block.start.end(), counts.begin());
-    for (Index row = first; row < last; ++row) {
-      const int to = cluster_of(row);
-      if (to == cluster[row]) continue;
-      block.moves.push_back({static_cast<std::uint32_t>(row), cluster[row], to});
-      cluster[row] = to;
-    }
+    find_moves(block, first, last, cluster_of);
     for (const Move& move : block.moves) {
       ++block.turnover[move.from + 1];
       ++block.turnover[move.to + 1];
@@ -154,14 +160,37 @@ class Membership {
     if (!block.moves.empty()) group(block, counts, first, last);
   }
 
+  // Which rows move is hard to predict, so they are listed without a branch.
+  template <class ClusterOf>
+  void find_moves(Block& block, Index first, const Index last, const ClusterOf cluster_of) {
+    std::array<std::uint32_t, 1024> moved;
+    int* const cluster = cluster_.memptr();
+    for (; first < last; first += moved.size()) {
+      const Index end = std::min(first + moved.size(), last);
+      Index count = 0;
+#pragma GCC unroll 4
+      for (Index row = first; row < end; ++row) {
+        moved[count] = static_cast<std::uint32_t>(row);
+        count += static_cast<Index>(cluster_of(row) != cluster[row]);
+      }
+      for (Index m = 0; m < count; ++m) {
+        const int to = cluster_of(moved[m]);
+        block.moves.push_back({moved[m], std::exchange(cluster[moved[m]], to), to});
+      }
+    }
+  }
+
   // A counting sort of the block's rows by cluster.
   void group(Block& block, const std::vector<std::uint32_t>& counts, const Index first,
              const Index last) {
     std::partial_sum(counts.begin(), counts.end(), block.start.begin() + 1);
     std::vector<std::uint32_t> next = block.start;
     std::uint16_t* const offsets = offsets_.memptr() + first;
-    for (Index row = first; row < last; ++row) {
-      offsets[next[cluster_[row] + 1]++] = static_cast<std::uint16_t>(row - first);
+    const int* const cluster = cluster_.memptr() + first;
+    std::uint32_t* const place = next.data() + 1;
+#pragma GCC unroll 4
+    for (Index i = 0; i < last - first; ++i) {
+      offsets[place[cluster[i]]++] = static_cast<std::uint16_t>(i);
     }
   }
 
@@ -170,6 +199,7 @@ class Membership {
   arma::Col<int> cluster_;
   arma::Col<std::uint16_t> offsets_;
   std::vector<Cluster> clusters_;
+  Index turnover_ = 0;
 };
 
 }  // namespace kmed

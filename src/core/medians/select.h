@@ -1,4 +1,7 @@
-// Exact order statistics and medians of plain values.
+// Exact quantiles and medians. With weights they equal those of the data with its rows repeated.
+//
+// A quantile is asked for by mass: it is the smallest value that has more than that mass at or
+// below it. Without weights each value has mass 1, and a whole mass is a rank from 0.
 #pragma once
 
 #include "base/base.h"
@@ -6,6 +9,43 @@
 #include "kernels/kernels.h"
 
 namespace kmed {
+
+// Sums of weights this close, relative to the total, are equal: multiplying all weights by a
+// constant rounds them, and must not break a tie.
+inline constexpr double kWeightTolerance = 1e-14;
+
+// Kahan's compensated sum keeps the error inside that tolerance for any number of terms.
+class Mass {
+ public:
+  void add(const double mass) {
+    const double term = mass - lost_;
+    const double next = sum_ + term;
+    lost_ = (next - sum_) - term;
+    sum_ = next;
+  }
+
+  // Short runs are summed plainly, which is many times as fast.
+  void add(const Span values) {
+    constexpr Index kRun = 64;
+    if (values.weights == nullptr) return add(static_cast<double>(values.size));
+    for (Index first = 0; first < values.size; first += kRun) {
+      const double* const run = values.weights + first;
+      add(sum_terms(std::min(kRun, values.size - first), [run](const Index i) { return run[i]; }));
+    }
+  }
+
+  double value() const { return sum_; }
+
+ private:
+  double sum_ = 0;
+  double lost_ = 0;
+};
+
+inline double mass_of(const Span values) {
+  Mass mass;
+  mass.add(values);
+  return mass.value();
+}
 
 struct Split {
   Span below;
@@ -21,23 +61,43 @@ class Selector {
 
   // The value of the given rank (0 is the smallest) once `removed` is taken out of `values`.
   double operator()(const Span values, const Index rank, const Span removed = {}) {
-    make_room(values.size, removed.size);
+    make_room(select_room(values.size, removed.size));
     return select_value_(values, removed, rank, scratch_.data());
+  }
+
+  // The same by mass. Weighted values are taken out by listing them again with negative weights.
+  double at_mass(Span values, double mass, const Span removed = {}) {
+    if (values.weights == nullptr) return (*this)(values, static_cast<Index>(mass), removed);
+    for (std::uint64_t salt = values.size;; ++salt) {
+      const double pivot = choose_pivot(values, salt);
+      Split parts = split(values, pivot);
+      // When nothing is below the pivot, step over all its ties at once.
+      const bool at_minimum = parts.below.size == 0;
+      if (at_minimum) parts = split(parts.rest, std::nextafter(pivot, kInfinity));
+      const double left = mass_of(parts.below);
+      if (at_minimum && (left > mass || parts.rest.size == 0 || parts.below.size == 0))
+        return pivot;
+      values = left > mass ? parts.below : parts.rest;
+      mass -= left > mass ? 0 : left;
+    }
   }
 
   // The parts last until the next call, to which one of them may be passed.
   Split split(const Span values, const double pivot) {
-    make_room(values.size, 0);
+    const bool weighted = values.weights != nullptr;
+    make_room(select_room(values.size, 0) * (weighted ? 2 : 1));
+    const Index side = scratch_.size() / 2;
+    const Index shift = side / 2;
     double* const low = scratch_.data();
-    double* const high = low + scratch_.size() / 2;
-    const Index below = split_values_(values, pivot, low, high);
-    return {{low, below}, {high, values.size - below}};
+    double* const high = low + side;
+    const Index below = split_values_(values, pivot, low, high, shift);
+    return {{low, below, weighted ? low + shift : nullptr},
+            {high, values.size - below, weighted ? high + shift : nullptr}};
   }
 
  private:
-  void make_room(const Index values, const Index removed) {
-    if (scratch_.size() < select_room(values, removed))
-      scratch_.resize(select_room(values, removed));
+  void make_room(const Index size) {
+    if (scratch_.size() < size) scratch_.resize(size);
   }
 
   decltype(Kernel::select_value) select_value_ = portable::select_value;
@@ -47,14 +107,15 @@ class Selector {
 
 inline double select(const Span values, const Index rank) { return Selector()(values, rank); }
 
-// The ranks whose values are averaged to give a median. They differ only for a midpoint.
-struct MiddleRanks {
-  Index lower;
-  Index upper;
+// The masses whose values are averaged to give a median. They differ only for a midpoint.
+struct Middle {
+  double lower;
+  double upper;
 
-  MiddleRanks(const Index count, const Estimator estimator)
-      : lower(estimator == Estimator::midpoint_median ? (count - 1) / 2 : count / 2),
-        upper(count / 2) {}
+  Middle(const double total, const Estimator estimator)
+      : lower(total * (estimator == Estimator::midpoint_median ? 0.5 - kWeightTolerance
+                                                               : 0.5 + kWeightTolerance)),
+        upper(total * (0.5 + kWeightTolerance)) {}
 };
 
 inline double midpoint(const double a, const double b) {
@@ -62,19 +123,30 @@ inline double midpoint(const double a, const double b) {
   return std::isfinite(sum) ? sum / 2 : a / 2 + b / 2;
 }
 
-// The median of `count` values, given a function from a rank to its value.
+// The median of a `total` mass, given a function from a mass to its value.
 template <class ValueAt>
-double median_by_rank(const Index count, const Estimator estimator, const ValueAt& value_at) {
-  const MiddleRanks ranks(count, estimator);
-  const double upper = value_at(ranks.upper);
-  return ranks.lower == ranks.upper ? upper : midpoint(value_at(ranks.lower), upper);
+double median_by_mass(const double total, const Estimator estimator, const ValueAt& value_at) {
+  const Middle middle(total, estimator);
+  const double upper = value_at(middle.upper);
+  return middle.lower == middle.upper ? upper : midpoint(value_at(middle.lower), upper);
 }
 
 inline double median(const Span values, const Estimator estimator, Selector& selector) {
-  return median_by_rank(values.size, estimator,
-                        [&](const Index rank) { return selector(values, rank); });
+  return median_by_mass(mass_of(values), estimator,
+                        [&](const double mass) { return selector.at_mass(values, mass); });
 }
 
 inline double median(const Span values) { return select(values, values.size / 2); }
+
+inline double weighted_median(const std::vector<Weighted>& items,
+                              const Estimator estimator = Estimator::upper_median) {
+  std::vector<double> flat(2 * items.size());
+  for (Index i = 0; i < items.size(); ++i) {
+    flat[i] = items[i].value;
+    flat[items.size() + i] = items[i].weight;
+  }
+  Selector selector;
+  return median({flat.data(), items.size(), flat.data() + items.size()}, estimator, selector);
+}
 
 }  // namespace kmed

@@ -14,7 +14,7 @@ namespace kmed {
 
 struct Landmark {
   double value;
-  // Counts are doubles, as R carries them.
+  // The masses below it and up to it.
   double below;
   double upto;
 };
@@ -28,33 +28,35 @@ struct Interval {
 };
 
 inline Landmark low_end(const Bracket& bracket) {
-  return {bracket.low(), static_cast<double>(bracket.below_low()),
-          static_cast<double>(bracket.upto_low())};
+  return {bracket.low(), bracket.below_low(), bracket.upto_low()};
 }
 
-// Appends the inside value nearest `rank`, and to either side those that halve the rest in turn.
-inline void mark_inside(const Bracket& bracket, const Index rank, const int levels,
+inline double inside_middle(const Bracket& bracket) {
+  return (bracket.upto_low() + bracket.below_high()) / 2;
+}
+
+// Appends the inside value at `mass`, and to either side those that halve the rest in turn.
+inline void mark_inside(const Bracket& bracket, const double mass, const int levels,
                         Selector& selector, Landmarks& marks) {
-  if (levels == 0 || bracket.upto_low() == bracket.below_high()) return;
-  const double value =
-      bracket.at(std::clamp(rank, bracket.upto_low(), bracket.below_high() - 1), selector);
+  if (levels == 0 || !(bracket.upto_low() < bracket.below_high())) return;
+  const bool is_inside = mass >= bracket.upto_low() && mass < bracket.below_high();
+  const double value = bracket.at(is_inside ? mass : inside_middle(bracket), selector);
+  if (value == bracket.high()) return;
   const Bracket left = bracket.narrowed(bracket.low(), value, selector);
   const Bracket right = bracket.narrowed(value, bracket.high(), selector);
-  mark_inside(left, (left.upto_low() + left.below_high()) / 2, levels - 1, selector, marks);
+  mark_inside(left, inside_middle(left), levels - 1, selector, marks);
   marks.push_back(low_end(right));
-  mark_inside(right, (right.upto_low() + right.below_high()) / 2, levels - 1, selector, marks);
+  mark_inside(right, inside_middle(right), levels - 1, selector, marks);
 }
 
-// A worker's answer for a bracket on its `size` values.
-inline Landmarks find_landmarks(const Bracket& bracket, const Index size, const Index first_rank,
-                                const int levels, Selector& selector) {
+// A worker's answer for a bracket on its values.
+inline Landmarks find_landmarks(const Bracket& bracket, const double first_mass, const int levels,
+                                Selector& selector) {
   Landmarks marks{{-kInfinity, 0, 0}, low_end(bracket)};
-  mark_inside(bracket, first_rank, levels, selector, marks);
-  if (bracket.high() > bracket.low()) {
-    marks.push_back({bracket.high(), static_cast<double>(bracket.below_high()),
-                     static_cast<double>(bracket.upto_high())});
-  }
-  marks.push_back({kInfinity, static_cast<double>(size), static_cast<double>(size)});
+  mark_inside(bracket, first_mass, levels, selector, marks);
+  if (bracket.high() > bracket.low())
+    marks.push_back({bracket.high(), bracket.below_high(), bracket.upto_high()});
+  marks.push_back({kInfinity, bracket.total(), bracket.total()});
   return marks;
 }
 
@@ -63,16 +65,15 @@ class RankBounds {
  public:
   void add(Landmarks marks) {
     for (const Landmark& mark : marks) values_.push_back(mark.value);
-    size_ += static_cast<Index>(marks.back().upto);
+    total_ += marks.back().upto;
     answers_.push_back(std::move(marks));
   }
 
-  Index size() const { return size_; }
+  double total() const { return total_; }
 
-  // The narrowest interval known to hold the value of this rank.
-  Interval locate(const Index rank) {
+  // The narrowest interval known to hold the value of this mass.
+  Interval locate(const double target) {
     std::sort(values_.begin(), values_.end());
-    const auto target = static_cast<double>(rank);
     const auto past_low =
         std::partition_point(values_.begin(), values_.end(),
                              [&](const double value) { return most_below(value) <= target; });
@@ -106,7 +107,7 @@ class RankBounds {
 
   std::vector<Landmarks> answers_;
   std::vector<double> values_;
-  Index size_ = 0;
+  double total_ = 0;
 };
 
 }  // namespace kmed

@@ -15,17 +15,16 @@ namespace kmed {
 
 using Reply = std::vector<double>;
 
-inline Landmarks answer_cell(const ColumnMedians& column, const Index h, const Index size,
+inline Landmarks answer_cell(const ColumnMedians& column, const Index h,
                              const std::optional<Interval> asked, Workbench& bench) {
   // 63 landmarks narrow an interval about 30-fold, for 1.5 kB a cell.
   constexpr int kLevels = 6;
   const Bracket* const held = column.bracket(h);
   // Shards are usually alike, and then their own medians alone pin the overall one down closely.
-  if (!asked && held != nullptr) return find_landmarks(*held, size, size / 2, 1, bench.selector);
+  if (!asked && held != nullptr) return find_landmarks(*held, held->total() / 2, 1, bench.selector);
   const Interval ends = asked.value_or(Interval{-kInfinity, kInfinity});
   const Bracket part = column.summarise(h, ends.low, ends.high, bench);
-  return find_landmarks(part, size, (part.upto_low() + part.below_high()) / 2, kLevels,
-                        bench.selector);
+  return find_landmarks(part, inside_middle(part), kLevels, bench.selector);
 }
 
 // A worker's reply. To open a step, `rows` must have been assigned just before.
@@ -40,7 +39,7 @@ inline Reply answer_request(LocalRows& rows, const Index d, const arma::mat& low
           std::optional<Interval> asked;
           if (!low.is_empty()) asked = Interval{low.at(h, j), high.at(h, j)};
           if (asked && std::isnan(asked->low)) continue;
-          const Landmarks marks = answer_cell(column, h, members.size(h), asked, bench);
+          const Landmarks marks = answer_cell(column, h, asked, bench);
           parts[j].push_back(static_cast<double>(marks.size()));
           for (const Landmark& mark : marks)
             parts[j].insert(parts[j].end(), {mark.value, mark.below, mark.upto});
@@ -66,12 +65,12 @@ inline RankBounds read_cell(const std::vector<Reply>& replies, std::vector<Index
 // Sets `center` and returns nothing if the median is now known; an empty cluster keeps its centre.
 inline std::optional<Interval> narrow_cell(RankBounds bounds, const Estimator estimator,
                                            double& center) {
-  if (bounds.size() == 0) return std::nullopt;
-  const MiddleRanks ranks(bounds.size(), estimator);
-  const Interval lower = bounds.locate(ranks.lower);
-  const Interval upper = bounds.locate(ranks.upper);
+  if (bounds.total() == 0) return std::nullopt;
+  const Middle middle(bounds.total(), estimator);
+  const Interval lower = bounds.locate(middle.lower);
+  const Interval upper = bounds.locate(middle.upper);
   if (lower.low < lower.high || upper.low < upper.high) return Interval{lower.low, upper.high};
-  center = ranks.lower == ranks.upper ? upper.low : midpoint(lower.low, upper.low);
+  center = middle.lower == middle.upper ? upper.low : midpoint(lower.low, upper.low);
   return std::nullopt;
 }
 

@@ -7,19 +7,6 @@
 
 namespace kmed {
 
-// Four running sums, in a fixed order, keep the processor busy and the result portable.
-template <class Term>
-__attribute__((always_inline)) inline double sum_terms(const Index count, const Term& term) {
-  std::array<double, 4> sums{};
-  Index j = 0;
-  for (; j + 4 <= count; j += 4) {
-#pragma GCC unroll 4
-    for (Index lane = 0; lane < 4; ++lane) sums[lane] += term(j + lane);
-  }
-  for (; j < count; ++j) sums[0] += term(j);
-  return (sums[0] + sums[1]) + (sums[2] + sums[3]);
-}
-
 inline double square(const double value) { return value * value; }
 
 inline double squared_distance(const double* const a, const double* const b, const Index d) {
