@@ -6,6 +6,7 @@ install_system_packages() {
     r-base-dev cmake clang-format clang-tidy pandoc qpdf
     r-cran-{rcpp,rcpparmadillo,cli,clue,generics,testthat,withr,callr,roxygen2,lintr,knitr,rmarkdown}
     r-cran-{mlbench,ggplot2,broom,factoextra,fpc,palmerpenguins,data.table,hardhat,modeltools}
+    r-cran-{haven,units}
   )
   dpkg -s "${packages[@]}" >/dev/null 2>&1 && return
   local apt=(env DEBIAN_FRONTEND=noninteractive apt-get -qq)
@@ -69,7 +70,7 @@ sanitize_core() {
     -l "$library" "$scratch/source" >"$scratch/sanitize.log" 2>&1 || { cat "$scratch/sanitize.log"; return 1; }
   LD_PRELOAD="$(g++ -print-file-name=libasan.so) $(g++ -print-file-name=libstdc++.so)" \
     ASAN_OPTIONS=detect_leaks=0 R_LIBS="$library" Rscript -e 'testthat::test_dir("tests/testthat",
-      filter = "algorithm1|shortcuts|fit|robust|real|properties|iod|embed|choose|shards|shapes|explain",
+      filter = "algorithm1|shortcuts|fit|robust|real|properties|iod|embed|choose|shards|shapes|explain|altered",
       package = "kmedhybrid", load_package = "installed", reporter = "summary")'
 }
 

@@ -61,8 +61,12 @@ core_learn_shapes <- function(sample, labels, k, request, engine) {
     .Call(`_kmedhybrid_core_learn_shapes`, sample, labels, k, request, engine)
 }
 
-core_fit_shards <- function(ask, centers, factor, engine, control) {
-    .Call(`_kmedhybrid_core_fit_shards`, ask, centers, factor, engine, control)
+core_fit_shards <- function(ask, cutoff, centers, factor, engine, control) {
+    .Call(`_kmedhybrid_core_fit_shards`, ask, cutoff, centers, factor, engine, control)
+}
+
+core_shard_quantiles <- function(ask, d, beyond) {
+    .Call(`_kmedhybrid_core_shard_quantiles`, ask, d, beyond)
 }
 
 core_worker <- function(rows, engine, rows_before) {
@@ -83,6 +87,14 @@ core_worker_measure <- function(worker, centers) {
 
 core_worker_distances <- function(worker, sizes) {
     .Call(`_kmedhybrid_core_worker_distances`, worker, sizes)
+}
+
+core_worker_rows <- function(worker) {
+    .Call(`_kmedhybrid_core_worker_rows`, worker)
+}
+
+core_worker_means <- function(worker, centers, cutoffs, k) {
+    .Call(`_kmedhybrid_core_worker_means`, worker, centers, cutoffs, k)
 }
 
 core_worker_open_step <- function(worker, centers, cutoffs, k) {

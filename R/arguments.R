@@ -39,7 +39,7 @@ check_choice <- function(value, choices, arg) {
   if (identical(value, choices)) {
     return(choices[1])
   }
-  if (!is_string(value) || !value %in% choices) {
+  if (!is_one_of(value, choices)) {
     abort("{.arg {arg}} must be one of {quoted(choices)}, not {describe(value)}.")
   }
   value
@@ -112,7 +112,7 @@ new_control <- function(trim, max_iter, tol, shape = "round") {
     tol = if (!is.null(tol)) check_number(tol, "tol"),
     trim_share = if (automatic) 0 else as.double(trim),
     trim_auto = automatic,
-    shape = check_choice(shape, c("round", "shared", "own"), "shape"),
+    shape = check_choice(shape, shape_names, "shape"),
     renumber = FALSE,
     on_step = NULL
   )

@@ -17,7 +17,8 @@
 #' a random sample of that size is used.
 #'
 #' @inheritParams kmed_hybrid
-#' @param x Numeric matrix, data frame or vector; for the methods, a result of `choose_k()`.
+#' @param x Numeric matrix, data frame, vector or handle from [kmed_shards()]; for the methods, a
+#'   result of `choose_k()`.
 #' @param k Vector of whole numbers to try. Those above the number of distinct rows are skipped.
 #' @param ... For `choose_k()`, further arguments of [kmed_hybrid()]. For `plot()`, those of
 #'   [graphics::plot.default()].
@@ -44,15 +45,14 @@
 #' @export
 choose_k <- function(x, k = 1:10, ..., min_size = 0.2, weights = NULL, scale = FALSE,
                      na_action = c("fail", "omit", "partial")) {
-  if (inherits(x, "kmed_shards")) {
-    abort("{.fn choose_k} does not support shards.", "Pass a sample of the rows.")
-  }
   if (length(k) == 0) k <- list(k)
   k <- sort(unique(vapply(k, check_count, integer(1), "k")))
   min_size <- check_number(min_size, "min_size", most = 1)
   na_action <- check_choice(na_action, na_actions, "na_action")
   threads <- new_engine()$threads
+  if (is_shards(x)) on.exit(end_shard_fit(x))
   rows <- prepare_rows(x, weights, scale, na_action, threads)
+  if (is_shards(x)) rows <- shard_sample(rows, max(k), random = TRUE)
   chosen <- search_rows(rows, max(k))
   sample <- new_rows(scaled_rows(rows, chosen))
   check_distinct(sample, k[1])
@@ -75,7 +75,7 @@ choose_k <- function(x, k = 1:10, ..., min_size = 0.2, weights = NULL, scale = F
 #' @noRd
 judge_fit <- function(fit, sample, unit) {
   k <- length(fit$size)
-  labels <- ifelse(fit$outlier, -1L, fit$cluster - 1L)
+  labels <- replace(fit$cluster, fit$outlier, 0L)
   clarity <- if (k == 1) Inf else min(core_valley_clarity(whitened_rows(fit, sample), labels, k))
   data.frame(
     k = k, distinctness = stats::plogis(3 * clarity), smallest = min(relative_sizes(fit)),

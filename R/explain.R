@@ -10,8 +10,9 @@
 #' different one, then that one is named.
 #'
 #' @param fit A fit of class `"kmed"`.
-#' @param data Matrix or data frame: the fitted rows or new ones, matched to the fit's columns as by
-#'   [predict.kmed()]. By default the data that a small fit keeps.
+#' @param data Matrix, data frame or handle from [kmed_shards()]: the fitted rows or new ones,
+#'   matched to the fit's columns as by [predict.kmed()].
+#'   By default the data that a small fit keeps.
 #' @return A data frame with a line for each flagged row, the most outlying first: by its distance
 #'   over its cluster's cutoff. Row names are kept.
 #' \describe{
@@ -29,10 +30,9 @@
 #' explain_outliers(kmed_hybrid(flowers, 3, shape = "own"), flowers)
 #' @export
 explain_outliers <- function(fit, data = NULL) {
-  if (!inherits(fit, "kmed")) {
-    abort("{.arg fit} must come from {.fn kmed_hybrid}, not {describe(fit)}.")
-  }
-  lines <- outlier_causes(fit, data_or_kept(fit, data, "data"))
+  check_is_fit(fit)
+  data <- data_or_kept(fit, data, "data")
+  lines <- if (is_shards(data)) shard_causes(fit, data) else outlier_causes(fit, data)
   lines <- lines[order(-lines$distance / fit$cutoff[lines$cluster]), ]
   rownames(lines) <- if (!is.null(lines$name)) make.unique(paste(lines$name))
   lines[names(lines) != "name"]
@@ -43,7 +43,7 @@ explain_outliers <- function(fit, data = NULL) {
 #' @param data The user's table.
 #' @noRd
 outlier_causes <- function(fit, data) {
-  x <- as_matching_matrix(data, colnames(fit$centers), ncol(fit$centers), "data")
+  x <- as_matching_matrix(data, fit_layout(fit), "data")
   result <- lapply(label_rows(fit, x, arg = "data"), unname)
   row <- which(result$outlier)
   cluster <- result$cluster[row]

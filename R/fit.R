@@ -8,6 +8,7 @@
 #'
 #' @param x Numeric matrix, data frame, `Matrix` or vector, with one observation a row; or a handle
 #'   from [kmed_shards()]. A double matrix is not copied. A sparse one is made dense, up to 2 GB.
+#'   Values that an SPSS column marks as missing are missing, and units are remembered for new data.
 #' @param k Whole number of clusters, at most the number of distinct rows. May be left out when
 #'   `init` holds centres or labels.
 #' @param init The start, one of:
@@ -56,6 +57,9 @@
 #' A row equally near two centres goes to the lower number. An empty cluster keeps its centre, with
 #' a warning if it is still empty at the end. The algorithm lowers no single objective, so it can
 #' cycle; centres that recur end the run.
+#'
+#' Medians cannot tell clusters apart in columns that are mostly one value, such as sparse 0/1 data.
+#' The fit then warns; `kmeans_lloyd(x, k, init = "robust")` serves such data.
 #'
 #' Given centres or labels keep their numbering. Other starts number clusters by decreasing size,
 #' and draw from R's random stream: call [set.seed()] first to repeat a fit. The robust start draws
@@ -151,6 +155,7 @@ kmeans_lloyd <- function(x, k, init = "random", nstart = NULL,
   )
 }
 
+shape_names <- c("round", "shared", "own")
 medians <- c("upper", "midpoint")
 na_actions <- c("fail", "omit", "partial")
 
@@ -161,18 +166,18 @@ na_actions <- c("fail", "omit", "partial")
 fit_kmed <- function(x, k, init, nstart, weights, scale, na_action, engine, control, progress) {
   na_action <- check_choice(na_action, na_actions, "na_action")
   if (check_flag(progress, "progress")) control$on_step <- progress_reporter()
-  if (inherits(x, "kmed_shards")) {
-    check_shard_support(x, init, nstart, weights, scale, na_action, engine, control)
-    return(fit_shards(x, k, init, nstart, engine, control))
-  }
+  if (is_shards(x)) on.exit(end_shard_fit(x), add = TRUE)
   rows <- prepare_rows(x, weights, scale, na_action, engine$threads)
   start <- resolve_start(init, k, nstart, rows)
+  if (is_shards(x)) rows <- shard_start_rows(rows, start$k, random = !is_given(start))
   start$distinct <- check_distinct(rows, start$k)
   best <- best_run(start, rows, engine, core_control(control, start, rows))
-  settings <- new_settings(start, rows, engine, control, na_action)
-  add_row_results(
-    new_kmed(best, dimnames(rows$x)[[2]], settings), best$rows, rows, start$labels
-  )
+  fit <- new_kmed(best, rows, new_settings(start, rows, engine, control, na_action))
+  if (is_shards(x)) {
+    add_shard_results(fit, rows$shards, engine)
+  } else {
+    add_row_results(fit, best$rows, rows, start$labels)
+  }
 }
 
 #' The core measures in units that are safe to square.
@@ -199,37 +204,51 @@ best_run <- function(start, rows, engine, control) {
     return(refill_empty(best, rows, engine, control))
   }
   extra_runs <- if (is.null(start$nstart)) 0 else start$nstart - 1
-  cost <- function(out) {
-    if (is.null(out$shapes)) run_cost(out$rows, rows$weights, engine, control) else out$shapes$cost
-  }
+  least <- if (extra_runs > 0) run_cost(best, rows, engine, control)
   for (i in seq_len(extra_runs)) {
     other <- run_once()
-    if (cost(other) < cost(best)) best <- other
+    cost <- run_cost(other, rows, engine, control)
+    if (cost < least) best <- other
+    least <- min(least, cost)
   }
   best
 }
 
 #' @param from List from `draw_start()`.
 #' @inheritParams best_run
-#' @return A list: the core's `run` and `rows`, and the `shapes` in the run's numbering.
+#' @return A list: the core's `run` and `rows`, the `start`, and `shapes` in the run's numbering.
 #' @noRd
 run_from <- function(from, rows, engine, control) {
   engine["shapes"] <- list(from$shapes)
-  out <- core_fit(rows, from$centers, from$labels, engine, control)
-  out$shapes <- select_shapes(from$shapes, out$run$order)
-  out
+  out <- if (is.null(rows$shards)) {
+    core_fit(rows, from$centers, from$labels, engine, control)
+  } else {
+    run_on_shards(from, rows, engine, control)
+  }
+  c(out, list(start = from$centers, shapes = select_shapes(from$shapes, out$run$order)))
 }
 
-#' @param result List of each row's `cluster`, `distance` and `outlier`.
+#' @param out List from the last `run_from()`.
+#' @inheritParams best_run
+#' @noRd
+run_cost <- function(out, rows, engine, control) {
+  if (!is.null(out$shapes)) {
+    out$shapes$cost
+  } else if (!is.null(rows$shards)) {
+    shard_cost(rows$shards, out$run, engine, control)
+  } else if (control$trim_auto) {
+    # Runs flag different numbers of rows under automatic trimming, so their totals don't compare.
+    core_median(out$rows$distance, rows$weights)
+  } else {
+    total_cost(out$rows, rows$weights, engine)
+  }
+}
+
+#' @param result List of each row's `distance` and `outlier`.
 #' @param weights Double vector or `NULL`.
 #' @param engine List from `new_engine()`.
-#' @param control List from `new_control()`.
 #' @noRd
-run_cost <- function(result, weights, engine, control) {
-  # Runs flag different numbers of rows under automatic trimming, so their totals don't compare.
-  if (control$trim_auto) {
-    return(core_median(result$distance, weights))
-  }
+total_cost <- function(result, weights, engine) {
   cost <- if (engine$estimator == "mean") result$distance^2 else result$distance
   if (!is.null(weights)) cost <- ifelse(weights > 0, weights * cost, 0)
   sum(cost[!result$outlier])

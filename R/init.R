@@ -49,19 +49,29 @@ check_k <- function(k) {
 #' @param k Whole number.
 #' @noRd
 check_distinct <- function(rows, k) {
-  weighted <- !is.null(rows$weights)
-  found <- core_distinct_rows(rows$x, if (weighted) which(rows$weights > 0), k)
+  found <- distinct_rows(rows, k)
   if (length(found) < k) {
     abort(
       paste0(
         "{.arg k} is {k}, but {.arg x} has only ", count_of(length(found), "distinct row"),
-        if (weighted) " of positive weight", "."
+        if (is_weighted(rows)) " of positive weight", "."
       ),
       "Choose a {.arg k} of at most {length(found)}."
     )
   }
   found
 }
+
+#' Up to k different rows of positive weight
+#' @inheritParams check_distinct
+#' @noRd
+distinct_rows <- function(rows, k) {
+  core_distinct_rows(rows$x, if (!is.null(rows$weights)) which(rows$weights > 0), k)
+}
+
+#' @param rows List from `prepare_rows()`.
+#' @noRd
+is_weighted <- function(rows) !is.null(rows$weights) || !is.null(rows$shards$mass)
 
 #' @param init Any object.
 #' @param rows List from `prepare_rows()`.
@@ -72,9 +82,11 @@ read_init <- function(init, rows) {
     list(type = if (inherits(init, "kmed_iod")) "iod" else "function", draw = init)
   } else if (is_string(init)) {
     list(type = check_choice(init, named_starts, "init"))
-  } else if (are_centers(init, rows$input)) {
+  } else if (are_centers(init, c(max(nrow(rows$input), rows$shards$rows), ncol(rows$input)))) {
     centers <- as_centers(init, rows, "init")
     list(type = "centers", k = nrow(centers), centers = centers)
+  } else if (!is.null(rows$shards)) {
+    abort("Shards do not support labels as {.arg init}.", "Pass centres, or name a start.")
   } else {
     read_labels(init, rows)
   }
@@ -82,27 +94,27 @@ read_init <- function(init, rows) {
 
 #' For one column a vector may be either. It is labels if it has one whole number a row.
 #' @param init Any object.
-#' @param x Double matrix.
+#' @param size Numeric vector: the data's numbers of rows and columns.
 #' @noRd
-are_centers <- function(init, x) {
+are_centers <- function(init, size) {
   if (length(dim(init)) == 2) {
     return(TRUE)
   }
-  ncol(x) == 1 && is.numeric(init) &&
-    (length(init) != nrow(x) || any(init != round(init), na.rm = TRUE))
+  size[2] == 1 && is.numeric(init) &&
+    (length(init) != size[1] || any(init != round(init), na.rm = TRUE))
 }
 
 #' @param centers Any object.
-#' @param rows List from `new_rows()`.
+#' @param rows List with the data as `input`.
 #' @param arg String.
 #' @noRd
 as_centers <- function(centers, rows, arg) {
-  centers <- as_matching_matrix(centers, colnames(rows$x), ncol(rows$x), arg)
+  centers <- as_matching_matrix(centers, new_layout(rows$input), arg)
   if (nrow(centers) == 0) abort("{.arg {arg}} has no rows.", "Pass one centre a row.")
   abort_at_first(
     !is.finite(centers), centers, arg, "a missing or infinite value", "Centres must be finite."
   )
-  centers
+  structure(centers, column_units = NULL)
 }
 
 #' @param init Any object.
@@ -116,6 +128,7 @@ read_labels <- function(init, rows) {
       "It is {describe(init)}."
     )
   }
+  if (is.numeric(init)) init <- read_column(init, 1, "init")
   if (is.numeric(init) && any(init != round(init), na.rm = TRUE)) {
     abort(
       "{.arg init} has one value a row, but not whole numbers.",

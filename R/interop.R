@@ -6,7 +6,7 @@
 #' * **cluster**: `silhouette(fit, dist)`, and `clusGap(x, kmed_hybrid, ...)`. Rows that the fit
 #'   omitted are left out of the silhouette; `dist` may be of all rows or of the others.
 #' * **clue**: a fit is a hard partition, with `cl_class_ids()`, `cl_prototypes()` and
-#'   `cl_predict()`.
+#'   `cl_predict()`. clue has no missing class, so the partition leaves out omitted rows.
 #' * **factoextra**: `fviz_nbclust(x, kmed_hybrid)`, and `fviz_cluster(fit)`. The latter reads the
 #'   fit's `data`, which is kept only up to 20,000 values. For more, or for data with missing
 #'   values, pass `list(data = x, cluster = fit$cluster)` with complete rows.
@@ -48,16 +48,26 @@ kmed_cbi <- function(data, k, ..., outliers_apart = FALSE) {
 silhouette.kmed <- function(x, dist = dmatrix, dmatrix = NULL, ...) {
   check_has_rows(x, "`silhouette()`")
   used <- !is.na(x$cluster)
-  if (is.matrix(dist) && nrow(dist) == ncol(dist)) dist <- stats::as.dist(dist)
+  if (is_distance_matrix(dist)) dist <- stats::as.dist(dist)
   # cluster's own code can crash on anything else.
-  if (!inherits(dist, "dist") || !attr(dist, "Size") %in% c(length(used), sum(used))) {
+  size <- attr(dist, "Size")
+  is_whole <- inherits(dist, "dist") && is_number(size) && is_numbers(dist, size * (size - 1) / 2)
+  if (!is_whole || !size %in% c(length(used), sum(used))) {
     abort(
       "{.arg dist} must hold the distances between the fit's rows, not {describe(dist)}.",
       "Pass {.code dist(x)} of the {length(used)} rows that were fitted."
     )
   }
-  if (attr(dist, "Size") > sum(used)) dist <- stats::as.dist(as.matrix(dist)[used, used])
+  if (size > sum(used)) dist <- stats::as.dist(as.matrix(dist)[used, used])
   cluster::silhouette(x$cluster[used], dist, ...)
+}
+
+#' Data can be square too, but is not symmetric with a zero diagonal.
+#' @param value Any object.
+#' @noRd
+is_distance_matrix <- function(value) {
+  is.matrix(value) && is.numeric(value) && isSymmetric(unname(value)) &&
+    isTRUE(all(diag(value) == 0))
 }
 
 #' @rawNamespace S3method(clue::is.cl_partition, kmed)
@@ -69,7 +79,7 @@ is.cl_hard_partition.kmed <- function(x) TRUE
 #' @rawNamespace S3method(clue::cl_class_ids, kmed)
 cl_class_ids.kmed <- function(x) {
   check_has_rows(x, "`cl_class_ids()`")
-  clue::as.cl_class_ids(x$cluster)
+  clue::as.cl_class_ids(x$cluster[!is.na(x$cluster)])
 }
 
 #' @rawNamespace S3method(clue::cl_prototypes, kmed)
@@ -81,6 +91,10 @@ cl_predict.kmed <- function(object, newdata = NULL, type = c("class_ids", "membe
   if (check_choice(type, c("class_ids", "memberships"), "type") == "class_ids") {
     ids
   } else {
-    clue::as.cl_membership(ids)
+    known <- !is.na(ids)
+    membership <- clue::as.cl_membership(unclass(ids)[known])
+    # clue would make a class of NA.
+    rows <- align(seq_len(sum(known)), known, NULL)
+    if (all(known)) membership else unclass(membership)[rows, , drop = FALSE]
   }
 }

@@ -3,8 +3,9 @@
 #' * `kmedhybrid.kernel`: the labeling kernel, one of `"avx512"`, `"avx2"` and `"portable"`. If
 #'   unset, the fastest that the processor can run. All give the same results.
 #' @section Errors:
-#' Errors have class `kmedhybrid_error` and warnings `kmedhybrid_warning`. The two warnings of a fit
-#' can be caught apart, as `kmedhybrid_not_converged` and `kmedhybrid_empty_cluster`.
+#' Errors have class `kmedhybrid_error` and warnings `kmedhybrid_warning`. The warnings of a fit can
+#' be caught apart, as `kmedhybrid_not_converged`, `kmedhybrid_empty_cluster` and
+#' `kmedhybrid_tied_medians`.
 #' @keywords internal
 #' @useDynLib kmedhybrid, .registration = TRUE
 #' @importFrom Rcpp sourceCpp

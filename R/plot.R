@@ -7,7 +7,7 @@
 #' shadow, so an outlier can lie within it.
 #'
 #' @param x,object A fit of class `"kmed"`.
-#' @param data Matrix or data frame of rows to draw. By default those that the fit kept: all of a
+#' @param data Matrix, data frame or shards to draw. By default the rows that the fit kept: all of a
 #'   small table, or a sample of a large one.
 #' @param ... For `plot()`, arguments of [graphics::plot.default()] for the frame, such as `main`.
 #' @param col Vector of colours, recycled over the clusters; or `NULL`.

@@ -6,7 +6,8 @@
 #' @param object A fit of class `"kmed"`.
 #' @param newdata Matrix, data frame or vector; a handle from [kmed_shards()]; or `NULL` for the
 #'   training rows. Columns are matched by name when both sides have names, and extra ones are
-#'   ignored. A vector is one row, unless the fit has one column.
+#'   ignored; those that share a name or have none go in their order. Columns from the units package
+#'   are converted to the fit's units. A vector is one row, unless the fit has one column.
 #' @param type String: `"cluster"` for the row's cluster, `"distance"` for the distance to every
 #'   centre, or `"outlier"` for whether the row is beyond its cluster's cutoff.
 #' @param na_action String, as in [kmed_hybrid()]. By default the fit's own.
@@ -26,9 +27,10 @@ predict.kmed <- function(object, newdata = NULL, type = c("cluster", "distance",
                          na_action = object$settings$na_action,
                          threads = getOption("kmedhybrid.threads", 2), ...) {
   check_dots_empty(...)
+  check_model(object)
   type <- check_choice(type, c("cluster", "distance", "outlier"), "type")
-  if (inherits(newdata, "kmed_shards")) {
-    return(predict_shards(object, newdata, type, threads))
+  if (is_shards(newdata)) {
+    return(predict_shards(object, newdata, type, na_action, threads))
   }
   if (type == "distance") {
     return(distance_matrix(object, data_or_kept(object, newdata, "newdata"), na_action, threads))
@@ -61,7 +63,7 @@ fitted.kmed <- function(object, method = c("centers", "classes"), ...) {
 #' @param arg String: the name of `data`.
 #' @noRd
 rows_for <- function(fit, data, na_action, engine, arg = "newdata") {
-  x <- as_matching_matrix(data, colnames(fit$centers), ncol(fit$centers), arg)
+  x <- as_matching_matrix(data, fit_layout(fit), arg)
   rows <- usable_rows(x, check_choice(na_action, na_actions, "na_action"), engine$threads, arg)
   rows$factor <- fit_factors(fit)
   rows$input <- x
@@ -79,7 +81,7 @@ label_rows <- function(fit, data, na_action = fit$settings$na_action,
   engine <- new_engine(fit$settings$metric, threads = threads, shapes = fit$shapes)
   rows <- rows_for(fit, data, na_action, engine, arg)
   unit <- distance_unit(fit$settings)
-  align_results(core_label(rows, fit$centers, fit$cutoff * unit, engine), rows, unit)
+  align_results(core_label(rows, fit$centers, as.double(fit$cutoff * unit), engine), rows, unit)
 }
 
 #' @param fit A `"kmed"` object.

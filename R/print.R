@@ -17,6 +17,7 @@
 #' summary(fit)
 #' @export
 print.kmed <- function(x, digits = 3, ...) {
+  check_fit(x)
   sizes <- format_count(utils::head(x$size, max_printed_rows))
   more <- if (length(x$size) > max_printed_rows) " ..."
   writeLines(
@@ -29,6 +30,7 @@ print.kmed <- function(x, digits = 3, ...) {
 #' @rdname print.kmed
 #' @export
 summary.kmed <- function(object, ...) {
+  check_fit(object)
   summary <- list(
     description = c(headline(object), outlier_lines(object)),
     clusters = cluster_table(object),
@@ -93,7 +95,7 @@ headline <- function(fit) {
     "function" = "a function",
     fit$settings$init
   )
-  omitted <- sum(is.na(fit$cluster))
+  omitted <- sum(is.na(fit$cluster), fit$omitted_count)
   c(
     paste0(
       method_name(fit), ": ", count_of(length(fit$size), "cluster"), " of ",

@@ -9,17 +9,20 @@ new_settings <- function(start, rows, engine, control, na_action) {
   list(
     metric = engine$metric, estimator = engine$estimator, init = start$type, nstart = start$nstart,
     trim = if (control$trim_auto) "auto" else control$trim_share,
-    weighted = !is.null(rows$weights), scale = rows$scale, unit = rows$unit, na_action = na_action,
-    max_iter = control$max_iter, tol = control$tol, shape = control$shape
+    weighted = is_weighted(rows), scale = rows$scale, unit = rows$unit, na_action = na_action,
+    max_iter = control$max_iter, tol = control$tol, shape = control$shape,
+    column_units = attr(rows$input, "column_units")
   )
 }
 
 #' The part of a fit that holds nothing per row
-#' @param out List: the core's account of the iteration as `run`, and any learned `shapes`.
-#' @param columns Character vector or `NULL`: the column names.
+#' @param out List: the core's account of the iteration as `run`, its `start`, and any learned
+#'   `shapes`.
+#' @param rows List from `prepare_rows()`.
 #' @param settings List from `new_settings()`.
 #' @noRd
-new_kmed <- function(out, columns, settings) {
+new_kmed <- function(out, rows, settings) {
+  columns <- dimnames(rows$input)[[2]]
   run <- out$run
   unit <- distance_unit(settings)
   k <- length(run$size)
@@ -43,7 +46,7 @@ new_kmed <- function(out, columns, settings) {
     scatter = NULL, shapes = out$shapes[c("whitening", "handicap")]
   )
   if (!is.null(out$shapes)) fit$scatter <- scatter_in_user_units(out$shapes$scatter, fit)
-  warn_about(fit)
+  warn_about(fit, rows, out$start)
   class(fit) <- "kmed"
   fit
 }
@@ -53,25 +56,6 @@ new_kmed <- function(out, columns, settings) {
 #' @noRd
 as_counts <- function(counts) {
   if (sum(counts) <= .Machine$integer.max) as.integer(counts) else counts
-}
-
-#' @param fit A `"kmed"` object.
-#' @noRd
-warn_about <- function(fit) {
-  if (!fit$converged && fit$iter > 0) {
-    warn(
-      "The centres had not settled after {fit$iter} step{?s}.",
-      "Raise {.arg max_iter} or {.arg tol}.",
-      class = "kmedhybrid_not_converged"
-    )
-  }
-  if (any(fit$size == 0)) {
-    warn(
-      "Cluster{?s} {as.character(which(fit$size == 0))} {?is/are} empty.",
-      "Choose a smaller {.arg k} or another {.arg init}.",
-      class = "kmedhybrid_empty_cluster"
-    )
-  }
 }
 
 #' Complete a fit of data in memory
@@ -132,6 +116,7 @@ fit_factors <- function(fit) {
 #' @param purpose String: what needs per-row results.
 #' @noRd
 check_has_rows <- function(fit, purpose) {
+  check_fit(fit)
   if (is.null(fit$cluster)) {
     abort(
       "{purpose} needs results for each row, which a fit to shards does not hold.",

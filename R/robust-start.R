@@ -16,7 +16,7 @@ robust_centers <- function(rows, start, engine) {
     return(complete_centers(rows$x[distinct, , drop = FALSE], rows))
   }
   sample <- search_sample(rows, chosen, engine$threads)
-  core_robust_start(sample, k, engine) / rep(rows$factor, each = k)
+  unscaled_centers(core_robust_start(sample, k, engine), rows)
 }
 
 #' Run again while a cluster is empty, with its centre on a row that no centre serves well
@@ -37,7 +37,7 @@ refill_empty <- function(out, rows, engine, control) {
     centers <- out$run$centers
     centers[empty, ] <- rows$x[utils::tail(worst, length(empty)), ]
     from <- list(centers = complete_centers(centers, rows), shapes = out$shapes)
-    out <- run_from(from, rows, engine, control)
+    out <- replace(run_from(from, rows, engine, control), "start", out["start"])
   }
   out
 }
@@ -50,32 +50,47 @@ max_refills <- 10
 search_size <- function(k) max(10000, 30 * k)
 
 #' @param n,k Whole number.
+#' @param random Flag: draw them at random? Otherwise they are spread evenly.
 #' @noRd
-uniform_rows <- function(n, k) {
-  if (n <= search_size(k)) seq_len(n) else sample.int(n, search_size(k))
+uniform_rows <- function(n, k, random) {
+  size <- search_size(k)
+  if (random && n > size) sample.int(n, size) else spread_indices(n, size)
 }
 
 #' The rows that the search looks at
+#' @param rows List from `new_rows()`.
+#' @inheritParams uniform_rows
+#' @noRd
+search_rows <- function(rows, k, random = TRUE) {
+  if (is.null(rows$weights)) {
+    return(uniform_rows(nrow(rows$x), k, random))
+  }
+  total <- cumsum(rows$weights)
+  positive <- rows$weights[rows$weights > 0]
+  places <- weighted_places(total[length(total)], length(positive), positive, k, random)
+  findInterval(places, total) + 1L
+}
+
+#' Places along the rows' summed weights
 #'
 #' The search knows no weights. It gets each row about as often as its weight says, and exactly so
 #' for whole-number weights, which therefore act as repeated rows.
-#' @param rows List from `new_rows()`.
-#' @param k Whole number.
-#' @param random Flag: draw them at random?
+#' @param total Number: the sum of the weights.
+#' @param count Number of those that are positive.
+#' @param positive Double vector of those. It is not evaluated if they are many.
+#' @inheritParams uniform_rows
 #' @noRd
-search_rows <- function(rows, k, random = TRUE) {
-  n <- nrow(rows$x)
+weighted_places <- function(total, count, positive, k, random) {
   size <- search_size(k)
-  if (is.null(rows$weights)) {
-    return(if (random) uniform_rows(n, k) else spread_indices(n, size))
+  if (count <= size) {
+    copies <- positive / min(positive)
+    if (sum(copies) <= size && all(abs(copies - round(copies)) < 1e-9)) {
+      return((seq_len(sum(round(copies))) - 0.5) * min(positive))
+    }
   }
-  copies <- rows$weights / min(rows$weights[rows$weights > 0])
-  if (sum(copies) <= size && all(abs(copies - round(copies)) < 1e-9)) {
-    return(rep(seq_len(n), round(copies)))
-  }
-  size <- min(size, sum(rows$weights > 0))
-  total <- cumsum(rows$weights)
-  findInterval((seq_len(size) - if (random) stats::runif(1) else 0.5) / size * total[n], total) + 1L
+  size <- min(size, count)
+  # An irrational offset keeps the places off the borders between rows, where rounding would decide.
+  (seq_len(size) - if (random) stats::runif(1) else golden_fraction(1)) / size * total
 }
 
 #' The chosen rows as the search needs them: scaled, finite and complete.
@@ -92,3 +107,12 @@ search_sample <- function(rows, chosen, threads) {
 #' @param x Double matrix.
 #' @noRd
 within_reach <- function(x) pmin(pmax(x, -1e150), 1e150)
+
+#' Centres from a sample, in the user's units. A mean of the largest doubles can round past them.
+#' @param centers Double matrix.
+#' @param rows List from `new_rows()`.
+#' @noRd
+unscaled_centers <- function(centers, rows) {
+  centers <- centers / rep(rows$factor, each = nrow(centers))
+  pmin(pmax(centers, -.Machine$double.xmax), .Machine$double.xmax)
+}

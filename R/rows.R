@@ -15,21 +15,42 @@ new_rows <- function(x, weights = NULL, factor = rep(1, ncol(x)), has_missing = 
 #' @inheritParams kmed_hybrid
 #' @noRd
 prepare_rows <- function(x, weights, scale, na_action, threads) {
+  if (is_shards(x)) {
+    return(prepare_shards(x, weights, scale, na_action))
+  }
   input <- as_numeric_matrix(x)
   if (nrow(input) == 0) abort("{.arg x} has no rows.", "Pass at least one.")
   rows <- usable_rows(input, na_action, threads, "x", fitting = TRUE)
-  if (nrow(rows$x) == 0) {
+  check_some_used(nrow(rows$x))
+  rows["weights"] <- list(check_weights(weights, nrow(input), rows$used))
+  rows$input <- input
+  add_factors(rows, scale, core_safe_unit(rows$x), function(center, positive) {
+    vapply(seq_len(ncol(input)), function(j) {
+      core_median(deviations(rows$x[, j], center[j], positive), rows$weights)
+    }, numeric(1))
+  })
+}
+
+#' @param count Number of rows that take part.
+#' @noRd
+check_some_used <- function(count) {
+  if (count == 0) {
     abort("Every row of {.arg x} has a missing value.", "Set {.code na_action = \"partial\"}.")
   }
-  rows["weights"] <- list(check_weights(weights, nrow(input), rows$used))
+}
+
+#' Set the `scale`, `unit` and `factor` of rows, in memory or on shards
+#' @param rows List with `input`.
+#' @param scale The user's argument.
+#' @param unit Number: that of unscaled rows.
+#' @param medians Function, as for `column_spreads()`.
+#' @noRd
+add_factors <- function(rows, scale, unit, medians) {
   if (check_flag(scale, "scale")) {
-    rows$scale <- column_spreads(rows)
-    rows$unit <- 1
-  } else {
-    rows$unit <- core_safe_unit(rows$x)
+    rows$scale <- stats::setNames(column_spreads(medians), colnames(rows$input))
   }
-  rows$factor <- column_factors(rows$scale, rows$unit, ncol(input))
-  rows$input <- input
+  rows$unit <- if (scale) 1 else unit
+  rows$factor <- column_factors(rows$scale, rows$unit, ncol(rows$input))
   rows
 }
 
@@ -51,12 +72,11 @@ usable_rows <- function(x, na_action, threads, arg, fitting = FALSE) {
   if (core_all_finite(x, threads)) {
     return(new_rows(x, has_missing = FALSE))
   }
-  abort_at_first(
-    is.infinite(x), x, arg, "an infinite value", "Remove the row, or set the value to NA."
-  )
+  check_no_infinity(x, arg)
   missing <- is.na(x)
-  if (fitting) check_no_blank_column(missing)
+  if (fitting) for (j in which(colSums(!missing) == 0)) abort_empty_column(x, j)
   if (na_action == "fail") {
+    check_no_empty_rows(missing, arg)
     abort_at_first(
       missing, x, arg, "a missing value",
       "Set `na_action = \"omit\"` to skip such rows, or \"partial\" to use their other columns."
@@ -64,6 +84,15 @@ usable_rows <- function(x, na_action, threads, arg, fitting = FALSE) {
   }
   used <- unname(rowSums(missing) < if (na_action == "omit") 1 else ncol(x))
   if (all(used)) new_rows(x) else c(new_rows(x[used, , drop = FALSE]), list(used = used))
+}
+
+#' @param x Double matrix.
+#' @param arg String.
+#' @noRd
+check_no_infinity <- function(x, arg) {
+  abort_at_first(
+    is.infinite(x), x, arg, "an infinite value", "Remove the row, or set the value to NA."
+  )
 }
 
 #' @param bad Logical matrix.
@@ -75,18 +104,6 @@ abort_at_first <- function(bad, x, arg, what, remedy) {
     cell <- arrayInd(which.max(bad), dim(x))
     abort(
       "Column {column_label(x, cell[2])} of {.arg {arg}} has {what} in row {cell[1]}.", "{remedy}"
-    )
-  }
-}
-
-#' @param missing Logical matrix.
-#' @noRd
-check_no_blank_column <- function(missing) {
-  blank <- which(colSums(!missing) == 0)
-  if (length(blank) > 0) {
-    abort(
-      "Column {column_label(missing, blank[1])} of {.arg x} is wholly missing, from row 1 on.",
-      "Drop it: no {.arg na_action} can use it. {.fn scale} does this to a constant column."
     )
   }
 }
@@ -103,6 +120,15 @@ check_weights <- function(weights, n, used) {
   if (!(is.numeric(weights) || is.logical(weights)) || length(weights) != n) {
     abort("{.arg weights} must hold one number for each of the {n} rows, not {describe(weights)}.")
   }
+  weights <- used_weights(read_column(weights, 1, "weights"), used)
+  divisor <- weight_divisor(range(weights))
+  if (!is.null(divisor)) weights / divisor
+}
+
+#' @param weights Numeric or logical vector, with one element a row of the input.
+#' @param used Logical vector or `NULL`.
+#' @noRd
+used_weights <- function(weights, used) {
   bad <- which((!is.finite(weights) | weights < 0) & if (is.null(used)) TRUE else used)
   if (length(bad) > 0) {
     abort(
@@ -110,30 +136,42 @@ check_weights <- function(weights, n, used) {
       "Weights must be finite and not negative; use 0 to leave a row out."
     )
   }
-  weights <- as.double(if (is.null(used)) weights else weights[used])
-  if (all(weights == 0)) {
-    abort("{.arg weights} is 0 for every row.", "Give some rows a positive weight.")
-  }
-  # Dividing by a power of two rounds nothing, and keeps sums from overflowing.
-  if (any(weights != weights[1])) weights / 2^min(floor(log2(max(weights))), 1023)
+  as.double(if (is.null(used)) weights else weights[used])
+}
+
+#' Dividing by a power of two rounds nothing, and keeps sums from overflowing.
+#' @param ends Double vector: the least and the greatest weight.
+#' @return Number, or `NULL` if all weights are equal.
+#' @noRd
+weight_divisor <- function(ends) {
+  if (ends[2] == 0) abort("{.arg weights} is 0 for every row.", "Give some rows a positive weight.")
+  if (ends[1] != ends[2]) 2^min(floor(log2(ends[2])), 1023)
 }
 
 #' Each column's median absolute deviation, in units of a Gaussian's standard deviation
 #'
 #' Where over half of a column is one value, that is 0, and the median of the other deviations
 #' stands in. A constant column gets 1.
-#' @param rows List from `new_rows()`.
+#' @param medians Function of the other arguments of `deviations()`: each column's median of those.
 #' @noRd
-column_spreads <- function(rows) {
-  spreads <- vapply(seq_len(ncol(rows$x)), function(j) {
-    deviation <- abs(rows$x[, j] - core_median(rows$x[, j], rows$weights))
-    spread <- core_median(deviation, rows$weights) / stats::qnorm(0.75)
-    if (identical(spread, 0)) {
-      spread <- core_median(replace(deviation, deviation == 0, NA), rows$weights)
-    }
-    if (is.finite(spread) && is.finite(1 / spread)) spread else 1
-  }, numeric(1))
-  stats::setNames(spreads, colnames(rows$x))
+column_spreads <- function(medians) {
+  center <- medians(NULL, FALSE)
+  spreads <- medians(center, FALSE) / stats::qnorm(0.75)
+  tied <- which(spreads == 0)
+  if (length(tied) > 0) spreads[tied] <- medians(center, TRUE)[tied]
+  replace(spreads, !is.finite(spreads) | !is.finite(1 / spreads), 1)
+}
+
+#' @param values Double vector: one column.
+#' @param center Number, or `NULL` for the values themselves.
+#' @param positive Flag: are deviations of 0 missing?
+#' @noRd
+deviations <- function(values, center, positive) {
+  if (is.null(center)) {
+    return(values)
+  }
+  gaps <- pmin(abs(values - center), .Machine$double.xmax)
+  if (positive) replace(gaps, gaps == 0, NA) else gaps
 }
 
 #' @param x Double matrix.

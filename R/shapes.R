@@ -6,19 +6,20 @@
 #' @return The same with `shapes`: `whitening`, `handicap`, `scatter`, and the run's `cost`.
 #' @noRd
 learn_shapes <- function(from, start, rows, engine, control) {
+  if (!is.null(rows$shards)) rows <- shard_sample(rows, start$k, random = FALSE)
   chosen <- search_rows(rows, start$k, random = FALSE)
   sample <- search_sample(rows, chosen, engine$threads)
-  factors <- rep(rows$factor, each = start$k)
   request <- list(
     own = control$shape == "own", settle = control$max_iter > 0, search = start$type == "robust"
   )
   labels <- if (is.null(from$labels)) {
-    round_labels(sample, within_reach(from$centers * factors), engine, settle = request$search)
+    centers <- within_reach(from$centers * rep(rows$factor, each = start$k))
+    round_labels(sample, centers, engine, settle = request$search)
   } else {
     from$labels[chosen]
   }
-  shapes <- core_learn_shapes(sample, labels - 1L, start$k, request, engine)
-  if (request$settle) from <- list(centers = shapes$centers / factors)
+  shapes <- core_learn_shapes(sample, labels, start$k, request, engine)
+  if (request$settle) from <- list(centers = unscaled_centers(shapes$centers, rows))
   c(from, list(shapes = shapes[c("whitening", "handicap", "scatter", "cost")]))
 }
 

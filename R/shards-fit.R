@@ -1,75 +1,136 @@
-#' Refuse what shards cannot do
-#' @inheritParams fit_kmed
+# A fit to shards. It takes the path of one in memory; these are the steps that need the workers.
+
+#' `prepare_rows()` for shards
+#'
+#' `x` holds no rows until `shard_sample()` draws some. `shards` gains each worker's `used` rows,
+#' the `mass` of their weights if there are any, and a `meter` of the traffic.
+#' @param shards A `"kmed_shards"` handle.
+#' @inheritParams kmed_hybrid
 #' @noRd
-check_shard_support <- function(x, init, nstart, weights, scale, na_action, engine, control) {
-  is_vector <- is.atomic(init) && is.null(dim(init)) && !is_string(init)
-  used <- c(
-    "`kmeans_lloyd()`" = engine$estimator == "mean",
-    "`weights`" = !is.null(weights),
-    "`scale = TRUE`" = check_flag(scale, "scale"),
-    "`na_action`" = na_action != "fail",
-    "`shape`" = control$shape != "round",
-    "a `trim` share" = control$trim_share > 0,
-    "labels as `init`" = is_vector &&
-      (ncol(x$template) > 1 || !is.numeric(init) || length(init) == x$rows),
-    "`nstart` with this `init`" = is_number(nstart) && nstart > 1 && !identical(init, "robust")
-  )
-  if (any(used)) {
+prepare_shards <- function(shards, weights, scale, na_action) {
+  if (!is.null(weights)) {
     abort(
-      "Shards do not support {names(used)[used][1]}.",
-      "Leave it out. To scale columns or drop rows, do so in {.arg read}; see {.code ?kmed_shards}."
+      "{.arg weights} of shards must be a column of the sources.",
+      "Name it in {.code kmed_shards(weights = )}."
     )
   }
+  parts <- ask_workers(shards, "prepare", na_action)
+  gather <- function(name) do.call(rbind, lapply(parts, `[[`, name))
+  for (j in which(colSums(gather("observed")) == 0)) abort_empty_column(shards$template, j)
+  shards$used <- as.double(gather("count"))
+  check_some_used(sum(shards$used))
+  divisor <- if (!is.null(shards$weights)) weight_divisor(range(gather("ends")))
+  parts <- c(parts, ask_workers(shards, "weigh", divisor))
+  shards[c("mass", "positive")] <- list(as.vector(gather("mass")), sum(gather("positive")))
+  shards$meter <- list2env(list(rounds = 0, bytes = 0))
+  rows <- new_rows(shards$template, has_missing = any(gather("has_missing")))
+  rows[c("input", "shards")] <- list(shards$template, shards)
+  add_factors(rows, scale, shards$unit, function(center, positive) {
+    shard_quantiles(shards, "deviations", ncol(shards$template), NA, center, positive)
+  })
 }
 
-#' The fit of `fit_kmed()`, with the rows on workers
+#' What comes before each worker's part, named by worker
 #' @param shards A `"kmed_shards"` handle.
-#' @inheritParams fit_kmed
+#' @param amounts Double vector, with one element for each worker that holds rows.
 #' @noRd
-fit_shards <- function(shards, k, init, nstart, engine, control) {
-  rows <- new_rows(shards$template, factor = rep(shards$unit, ncol(shards$template)))
-  rows[c("input", "unit")] <- list(shards$template, shards$unit)
-  start <- resolve_start(init, k, nstart, rows)
-  rows$x <- rows_for_start(shards, start)
-  start$distinct <- check_distinct(rows, start$k)
-  centers <- draw_centers(start, rows, engine)
-
-  ask_workers(shards, "begin", engine, rows$factor, shards$rows_before)
-  on.exit(try(ask_workers(shards, "end"), silent = TRUE))
-  meter <- list2env(list(rounds = 0, bytes = 0))
-  metered <- c(unclass(shards), list(meter = meter))
-  ask <- function(task, ...) ask_workers(metered, task, ...)
-  run <- core_fit_shards(ask, centers, rows$factor, engine, core_control(control, start, rows))
-
-  settings <- new_settings(start, rows, engine, control, "fail")
-  fit <- new_kmed(list(run = run), colnames(rows$x), settings)
-  fit$traffic <- c(rounds = meter$rounds, bytes = meter$bytes)
-  if (control$trim_auto) add_shard_outliers(fit, shards, engine) else fit
+before_each <- function(shards, amounts) {
+  stats::setNames(cumsum(c(0, amounts))[seq_along(amounts)], shards$workers[seq_along(amounts)])
 }
 
-#' A uniform sample across the shards, completed with rarer rows if it lacks k different ones.
+#' The rows that `search_rows()` would choose of the whole data
+#' @param rows List from `prepare_shards()`.
+#' @inheritParams search_rows
+#' @return `rows`, with those as `x`.
+#' @noRd
+shard_sample <- function(rows, k, random) {
+  shards <- rows$shards
+  places <- if (is.null(shards$mass)) {
+    uniform_rows(sum(shards$used), k, random) - 0.5
+  } else {
+    weighted_places(
+      sum(shards$mass), shards$positive, unlist(ask_workers(shards, "weights")), k, random
+    )
+  }
+  before <- before_each(shards, if (is.null(shards$mass)) shards$used else shards$mass)
+  parts <- ask_workers(shards, "rows", places, before)
+  order <- order(unlist(lapply(parts, `[[`, "places")))
+  rows$x <- do.call(rbind, lapply(parts, `[[`, "x"))[order, , drop = FALSE]
+  rows
+}
+
+#' A sample for the start, completed with rarer rows if it lacks k different ones
+#' @param rows List from `prepare_shards()`.
+#' @inheritParams search_rows
+#' @noRd
+shard_start_rows <- function(rows, k, random) {
+  rows <- shard_sample(rows, k, random)
+  if (length(core_distinct_rows(rows$x, NULL, k)) < k) {
+    others <- do.call(rbind, ask_workers(rows$shards, "distinct", k))
+    rows$x <- rbind(others[core_distinct_rows(others, NULL, k), , drop = FALSE], rows$x)
+  }
+  rows
+}
+
+#' Exact weighted quantiles of columns that the workers derive from their rows
 #' @param shards A `"kmed_shards"` handle.
-#' @param start List from `resolve_start()`.
+#' @param task String: the worker's task that derives them.
+#' @param d Whole number of columns.
+#' @param beyond Number: the share of the weight above the quantile, or `NA` for a midpoint median.
+#' @param ... The task's arguments.
 #' @noRd
-rows_for_start <- function(shards, start) {
-  x <- shards$template
-  if (!is_given(start)) {
-    parts <- ask_workers(shards, "rows", uniform_rows(shards$rows, start$k), shards$rows_before)
-    places <- unlist(lapply(parts, `[[`, "places"))
-    x <- do.call(rbind, lapply(parts, `[[`, "x"))[order(places), , drop = FALSE]
-  }
-  if (length(core_distinct_rows(x, NULL, start$k)) < start$k) {
-    others <- do.call(rbind, ask_workers(shards, "distinct", start$k))
-    x <- rbind(others[core_distinct_rows(others, NULL, start$k), , drop = FALSE], x)
-  }
-  x
+shard_quantiles <- function(shards, task, d, beyond, ...) {
+  ask_workers(shards, task, ...)
+  core_shard_quantiles(function(task, ...) ask_workers(shards, task, "derived", ...), d, beyond)
 }
 
+#' A quantile of the rows' last measured distances
+#' @inheritParams shard_quantiles
+#' @noRd
+shard_distance <- function(shards, beyond) {
+  distance <- shard_quantiles(shards, "measured", 1, beyond)
+  if (distance == .Machine$double.xmax) Inf else distance
+}
+
+#' `core_fit()` on shards. Its `rows` are those of the sample.
+#' @inheritParams run_from
+#' @noRd
+run_on_shards <- function(from, rows, engine, control) {
+  shards <- rows$shards
+  ask_workers(shards, "begin", engine, rows$factor, before_each(shards, shards$used))
+  shards$meter$is_on <- TRUE
+  run <- core_fit_shards(
+    function(task, ...) ask_workers(shards, task, "fit", ...),
+    function(share) shard_distance(shards, share), from$centers, rows$factor, engine, control
+  )
+  shards$meter$is_on <- FALSE
+  engine["shapes"] <- list(select_shapes(from$shapes, run$order))
+  list(run = run, rows = core_label(rows, run$centers, run$cutoff, engine))
+}
+
+#' `run_cost()` of the run that the workers have just finished
+#' @param shards A `"kmed_shards"` handle.
+#' @param run List: the core's account of it.
+#' @param engine,control Lists from `new_engine()` and `new_control()`.
+#' @noRd
+shard_cost <- function(shards, run, engine, control) {
+  if (control$trim_auto) {
+    return(shard_distance(shards, NA))
+  }
+  sum(unlist(ask_workers(shards, "cost", run$cutoff, engine)))
+}
+
+#' Complete a fit to shards
 #' @param fit A `"kmed"` object.
-#' @param shards A `"kmed_shards"` handle.
+#' @param shards A handle from `prepare_shards()`.
 #' @param engine List from `new_engine()`.
 #' @noRd
-add_shard_outliers <- function(fit, shards, engine) {
+add_shard_results <- function(fit, shards, engine) {
+  fit$traffic <- c(rounds = shards$meter$rounds, bytes = shards$meter$bytes)
+  fit$omitted_count <- shards$rows - sum(shards$used)
+  if (all(fit$cutoff == Inf)) {
+    return(fit)
+  }
   parts <- ask_workers(shards, "outliers", portable_fit(fit), engine$threads)
   counts <- lapply(parts, function(part) as.double(part$counts))
   fit$outlier_count <- as_counts(Reduce(`+`, counts))
@@ -81,17 +142,7 @@ add_shard_outliers <- function(fit, shards, engine) {
   fit
 }
 
-#' What a worker needs of a fit in order to label rows.
-#' @param fit A `"kmed"` object.
-#' @noRd
-portable_fit <- function(fit) unclass(fit)[c("centers", "cutoff", "settings", "shapes")]
-
-#' @param fit A `"kmed"` object.
+#' Free what the workers hold for a fit. After an interrupt, this also collects their late replies.
 #' @param shards A `"kmed_shards"` handle.
-#' @param type String.
-#' @param threads Whole number.
 #' @noRd
-predict_shards <- function(fit, shards, type, threads) {
-  parts <- ask_workers(shards, "predict", portable_fit(fit), type, check_count(threads, "threads"))
-  if (type == "distance") do.call(rbind, parts) else unlist(parts)
-}
+end_shard_fit <- function(shards) try(ask_workers(shards, "end"), silent = TRUE)

@@ -1,8 +1,8 @@
 # The coordinator's end of the messages.
 #
-# A mirai cluster hands a call to whichever worker is next, and an interrupt leaves old replies in a
-# socket. So a request goes to all nodes alike, and each reply names its request and its worker.
-# A request is repeated until every worker has answered; a worker runs it only once.
+# A mirai cluster hands a call to whichever worker is next. So a request goes to all nodes alike,
+# and each reply names its request and its worker. A request is repeated until every worker has
+# answered; a worker runs it only once.
 
 # Unique across the processes that might share a cluster, without touching R's random stream.
 unique_id <- function() {
@@ -10,7 +10,10 @@ unique_id <- function() {
   paste(worker_name(), format(unclass(Sys.time()), digits = 16), process$issued)
 }
 
-worker_name <- function() paste0("process ", Sys.getpid(), " on ", Sys.info()[["nodename"]])
+# Containers can share a process id and a host name, but each R draws its own temporary folder.
+worker_name <- function() paste0(process_address(), ", ", basename(tempdir()))
+
+process_address <- function() paste0("process ", Sys.getpid(), " on ", Sys.info()[["nodename"]])
 
 max_deliveries <- 10
 
@@ -19,21 +22,20 @@ max_deliveries <- 10
 #' @return Character vector: the workers' names.
 #' @noRd
 greet_workers <- function(cl) {
+  id <- unique_id()
   # This is plain base R, since the package may be missing. Local workers lack libraries that this
   # session added, so those are searched first.
   greeting <- bquote(tryCatch(
     {
       package <- loadNamespace("kmedhybrid", lib.loc = c(.(.libPaths()), .libPaths()))
-      list(worker = package$worker_name(), version = getNamespaceVersion(package))
+      list(id = .(id), worker = package$worker_name(), version = getNamespaceVersion(package))
     },
-    error = function(e) list(worker = "", version = NULL)
+    error = function(e) list(id = .(id))
   ))
+  count <- count_nodes(cl)
   workers <- character()
   for (delivery in seq_len(max_deliveries)) {
-    replies <- Filter(
-      function(reply) is.list(reply) && "version" %in% names(reply),
-      call_nodes(list(cl = cl), eval, greeting)
-    )
+    replies <- call_nodes(list(cl = cl), eval, rep(list(greeting), count), id)
     for (i in seq_along(replies)) {
       if (!identical(replies[[i]]$version, getNamespaceVersion("kmedhybrid"))) {
         abort(
@@ -43,14 +45,45 @@ greet_workers <- function(cl) {
       }
     }
     workers <- union(workers, vapply(replies, `[[`, character(1), "worker"))
-    if (length(workers) == length(cl)) {
+    if (length(workers) >= count) {
       return(workers)
     }
   }
   abort(
-    "Only {length(workers)} of the {length(cl)} workers in {.arg cl} answered.",
-    "Make a new cluster."
+    "Only {length(workers)} of the {count} workers in {.arg cl} answered.", "Make a new cluster."
   )
+}
+
+#' @param shards A `"kmed_shards"` handle.
+#' @param task String: a name in `worker_tasks`.
+#' @param arguments List.
+#' @param id String.
+#' @noRd
+new_request <- function(shards, task, arguments, id = unique_id()) {
+  list(id = id, shards = shards$id, task = task, arguments = arguments)
+}
+
+#' Give each worker one plan. Sources can be large, so a plan travels to one worker only.
+#' @param shards A `"kmed_shards"` handle.
+#' @param plans List, with one element a worker.
+#' @return Character vector: the workers' names, in the order of the plans that they took.
+#' @noRd
+hand_out <- function(shards, plans) {
+  holders <- rep(NA_character_, length(plans))
+  for (delivery in seq_len(max_deliveries)) {
+    id <- unique_id()
+    # A plan that met a worker who had one is offered to the next in the following delivery.
+    calls <- max(length(plans), count_nodes(shards$cl))
+    turn <- (seq_len(calls) + delivery - 2) %% length(plans) + 1
+    offers <- replace(plans, !is.na(holders), list(NULL))[turn]
+    offers[duplicated(turn)] <- list(NULL)
+    requests <- lapply(offers, function(plan) new_request(shards, "plan", list(plan), id))
+    for (reply in call_nodes(shards, relay, requests, id)) holders[reply$value] <- reply$worker
+    if (!anyNA(holders)) {
+      return(holders)
+    }
+  }
+  abort_lost(shards, which(!shards$workers %in% holders)[1])
 }
 
 #' Run a task on every worker
@@ -60,14 +93,12 @@ greet_workers <- function(cl) {
 #' @return List: the replies of the workers that hold rows, in the order of their rows.
 #' @noRd
 ask_workers <- function(shards, task, ...) {
-  request <- list(id = unique_id(), shards = shards$id, task = task, arguments = list(...))
+  request <- new_request(shards, task, list(...))
   replies <- list()
   for (delivery in seq_len(max_deliveries)) {
-    received <- call_nodes(shards, relay, request)
-    if (!is.null(shards$meter)) count_traffic(shards$meter, request, received)
-    for (reply in received) {
-      if (is.list(reply) && identical(reply[["id"]], request$id)) replies[[reply$worker]] <- reply
-    }
+    received <- call_nodes(shards, relay, rep(list(request), count_nodes(shards$cl)), request$id)
+    if (isTRUE(shards$meter$is_on)) count_traffic(shards$meter, request, received)
+    for (reply in received) replies[[reply$worker]] <- reply
     silent <- which(!shards$workers %in% names(replies))
     if (length(silent) == 0) {
       return(unpack_replies(unname(replies[shards$workers]), lengths(shards$holdings) > 0))
@@ -77,7 +108,7 @@ ask_workers <- function(shards, task, ...) {
 }
 
 #' What travels with each request, kept tiny.
-#' @param request List from `ask_workers()`.
+#' @param request List from `new_request()`.
 #' @noRd
 relay <- function(request) serve(request)
 
@@ -94,41 +125,13 @@ unpack_replies <- function(replies, has_rows) {
 }
 
 #' @param meter Environment.
-#' @param request List from `ask_workers()`.
+#' @param request List from `new_request()`.
 #' @param replies List, with one element a worker.
 #' @noRd
 count_traffic <- function(meter, request, replies) {
   bytes <- function(message) length(serialize(message, NULL, xdr = FALSE))
   meter$rounds <- meter$rounds + 1
   meter$bytes <- meter$bytes + length(replies) * bytes(request) + bytes(replies)
-}
-
-#' @param shards A `"kmed_shards"` handle.
-#' @param fun Function.
-#' @param argument Any object.
-#' @noRd
-call_nodes <- function(shards, fun, argument) {
-  cl <- shards$cl
-  if (inherits(cl, "miraiCluster")) {
-    check_mirai_connected(shards)
-    # Its nodes are not tied to workers; the next delivery shows which one is gone.
-    return(tryCatch(parallel::clusterCall(cl, fun, argument), error = function(error) list()))
-  }
-  tryCatch(parallel::clusterCall(cl, fun, argument), error = function(error) {
-    responds <- function(i) {
-      !inherits(try(parallel::clusterCall(cl[i], Sys.getpid), silent = TRUE), "try-error")
-    }
-    lost <- Position(Negate(responds), seq_along(cl))
-    if (is.na(lost)) stop(error) else abort_lost(shards, lost)
-  })
-}
-
-#' With no worker connected, mirai would wait for one for ever.
-#' @param shards A `"kmed_shards"` handle.
-#' @noRd
-check_mirai_connected <- function(shards) {
-  connections <- tryCatch(mirai::status(shards$cl)$connections, error = function(error) 0)
-  if (!isTRUE(connections > 0)) abort_lost(shards, 1)
 }
 
 #' @param shards A `"kmed_shards"` handle.

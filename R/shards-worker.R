@@ -1,127 +1,148 @@
 # The worker's end of the messages. `process$stores` holds its rows, one environment a handle.
 
 #' Answer a request, or repeat the answer if it has come before
-#' @param request List from `ask_workers()`.
+#' @param request List from `new_request()`.
 #' @noRd
 serve <- function(request) {
-  if (!identical(process$reply$id, request$id)) {
+  # Plans of one request differ, and a worker that has none yet must look at each.
+  if (request$task == "plan" || !identical(process$reply$id, request$id)) {
     reply <- list(id = request$id, worker = worker_name())
     process$reply <- tryCatch(
       c(reply, list(value = run_worker_task(request))),
-      error = function(error) c(reply, list(error = conditionMessage(error)))
+      error = function(error) c(reply, list(error = conditionMessage(error))),
+      interrupt = function(signal) c(reply, list(error = "The worker was interrupted."))
     )
   }
   process$reply
 }
 
-#' @param request List from `ask_workers()`.
+#' @param request List from `new_request()`.
 #' @noRd
 run_worker_task <- function(request) {
-  if (request$task == "load") process$stores[[request$shards]] <- new.env(parent = emptyenv())
+  if (request$task == "plan" && is.null(process$stores[[request$shards]])) {
+    process$stores[[request$shards]] <- new.env(parent = emptyenv())
+  }
   store <- process$stores[[request$shards]]
   if (request$task == "release") {
     process$stores[[request$shards]] <- NULL
     end_worker_fit(store)
-    store$x <- NULL
+    store <- NULL
     gc()
     return(NULL)
   }
   if (is.null(store)) abort("These shards have been released.", "Call {.fn kmed_shards} again.")
-  if (request$task == "load" || !is.null(store$x)) {
-    do.call(worker_tasks[[request$task]], c(list(store), request$arguments))
+  if (request$task == "plan" || length(store$numbers) > 0) {
+    do.call(worker_tasks[[request$task]], c(list(store), request$arguments), quote = TRUE)
   }
 }
 
+#' Decide which rows take part, as `store$rows`
 #' @param store Environment.
-#' @param plans List, with one element a worker.
-#' @param read Function.
+#' @param na_action String.
 #' @noRd
-load_sources <- function(store, plans, read) {
-  plan <- plans[[worker_name()]]
-  if (length(plan$sources) == 0) {
-    return(NULL)
-  }
-  parts <- unname(
-    Map(function(source, label) read_source(source, label, read), plan$sources, plan$labels)
-  )
-  for (i in seq_along(parts)) {
-    check_same_columns(parts[[i]], parts[[1]], plan$labels[i], plan$labels[1])
-  }
-  store$x <- if (length(parts) == 1) parts[[1]] else do.call(rbind, parts)
-  rm(parts)
-  gc()
+prepare_worker_rows <- function(store, na_action) {
+  end_worker_fit(store)
+  store$rows <- by_source(store, function(x, weights) {
+    rows <- usable_rows(x, na_action, 1, "x")
+    if (!is.null(weights)) rows$weights <- used_weights(weights, rows$used)
+    rows
+  })
+  weights <- store$rows$weights
   list(
-    rows = nrow(store$x), template = store$x[0, , drop = FALSE], unit = core_safe_unit(store$x),
-    label = plan$labels[1]
+    count = nrow(store$rows$x), has_missing = store$rows$has_missing,
+    observed = if (anyNA(store$x)) colSums(!is.na(store$x)) > 0 else !logical(ncol(store$x)),
+    ends = if (length(weights) > 0) range(weights)
   )
 }
 
-#' @param source Any object.
-#' @param label String.
-#' @param read Function.
-#' @noRd
-read_source <- function(source, label, read) {
-  # R gives the reason why a file would not open as a warning before the error.
-  reason <- NULL
-  remember <- function(warning) {
-    reason <<- conditionMessage(warning)
-    tryInvokeRestart("muffleWarning")
-  }
-  tryCatch(
-    {
-      x <- as_numeric_matrix(withCallingHandlers(read(source), warning = remember), "read(source)")
-      if (nrow(x) == 0) abort("It has no rows.", "Leave it out of {.arg sources}.")
-      if (!core_all_finite(x, 1)) {
-        abort_at_first(
-          !is.finite(x), x, "read(source)", "a missing or infinite value",
-          "Have `read` drop such rows."
-        )
-      }
-      x
-    },
-    error = function(error) {
-      abort(
-        "Source {label} could not be used.", "{conditionMessage(error)}",
-        if (!is.null(reason)) "{reason}"
-      )
-    }
-  )
-}
-
-#' Of `wanted`, row numbers in the whole data, those that this worker holds.
 #' @param store Environment.
-#' @param wanted Double vector.
-#' @param rows_before Double vector, named by worker.
+#' @param divisor Number, or `NULL` if the rows count alike.
 #' @noRd
-fetch_rows <- function(store, wanted, rows_before) {
-  local <- wanted - rows_before[[worker_name()]]
-  held <- which(local >= 1 & local <= nrow(store$x))
-  list(places = held, x = store$x[local[held], , drop = FALSE])
+weigh_worker_rows <- function(store, divisor) {
+  weights <- if (!is.null(divisor)) store$rows$weights / divisor
+  store$rows["weights"] <- list(weights)
+  if (!is.null(weights)) list(mass = sum(weights), positive = as.double(sum(weights > 0)))
+}
+
+#' The rows that this worker holds at some places along the weight of the whole data
+#' @param store Environment.
+#' @param places Double vector.
+#' @param before Double vector, named by worker: the weight before each.
+#' @noRd
+fetch_rows <- function(store, places, before) {
+  rows <- store$rows
+  held <- which(findInterval(places, before) == store$index)
+  local <- if (is.null(rows$weights)) {
+    ceiling(places[held] - before[[store$index]])
+  } else {
+    pmin(findInterval(places[held], before[[store$index]] + cumsum(rows$weights)) + 1, nrow(rows$x))
+  }
+  list(places = held, x = rows$x[local, , drop = FALSE])
 }
 
 #' @param store Environment.
 #' @param engine List from `new_engine()`.
 #' @param factor Double vector.
-#' @param rows_before Double vector, named by worker.
+#' @param before Double vector: the used rows before each worker.
 #' @noRd
-begin_worker_fit <- function(store, engine, factor, rows_before) {
-  end_worker_fit(store)
+begin_worker_fit <- function(store, engine, factor, before) {
+  free_worker(store, c("fit", "derived"))
   engine <- new_engine(engine$metric, engine$estimator, engine$threads, engine$shapes)
   store$fit <- core_worker(
-    new_rows(store$x, factor = factor, has_missing = FALSE), engine, rows_before[[worker_name()]]
+    replace(store$rows, "factor", list(factor)), engine, before[[store$index]]
   )
   NULL
 }
 
+#' Hold other columns for the rows, whose quantiles the coordinator will ask for
 #' @param store Environment.
+#' @param x Double matrix.
 #' @noRd
-end_worker_fit <- function(store) {
-  if (!is.null(store$fit)) core_worker_free(store$fit)
-  store$fit <- NULL
+derive <- function(store, x) {
+  free_worker(store, "derived")
+  store$derived <- core_worker(new_rows(x, store$rows$weights), new_engine(threads = 1), 0)
+  NULL
 }
 
 #' @param store Environment.
-#' @param fit A `"kmed"` object.
+#' @inheritParams deviations
+#' @noRd
+derive_deviations <- function(store, center, positive) {
+  free_worker(store, "derived")
+  x <- store$rows$x
+  for (j in seq_along(center)) x[, j] <- deviations(x[, j], center[j], positive)
+  derive(store, x)
+}
+
+#' @param store Environment.
+#' @param slots Character vector: which of the core's objects.
+#' @noRd
+free_worker <- function(store, slots) {
+  for (slot in slots) {
+    if (!is.null(store[[slot]])) core_worker_free(store[[slot]])
+    store[[slot]] <- NULL
+  }
+}
+
+#' @param store Environment, or `NULL`.
+#' @noRd
+end_worker_fit <- function(store) {
+  free_worker(store, c("fit", "derived"))
+  store$rows <- NULL
+}
+
+#' @param store Environment.
+#' @param cutoffs Double vector, empty without trimming.
+#' @param engine List from `new_engine()`.
+#' @noRd
+find_worker_cost <- function(store, cutoffs, engine) {
+  result <- core_worker_rows(store$fit)
+  result$outlier <- result$distance > if (length(cutoffs) == 0) Inf else cutoffs[result$cluster + 1]
+  total_cost(result, store$rows$weights, engine)
+}
+
+#' @param store Environment.
+#' @param fit List from `portable_fit()`.
 #' @param threads Whole number.
 #' @noRd
 find_worker_outliers <- function(store, fit, threads) {
@@ -133,17 +154,44 @@ find_worker_outliers <- function(store, fit, threads) {
   )
 }
 
+#' A task that the core's object in a named slot carries out
+#' @param method Function of that object and the task's arguments.
+#' @noRd
+core_task <- function(method) function(store, slot, ...) method(store[[slot]], ...)
+
 worker_tasks <- list(
+  plan = take_plan,
   load = load_sources,
+  align = align_sources,
+  prepare = prepare_worker_rows,
+  weigh = weigh_worker_rows,
+  weights = function(store) store$rows$weights[store$rows$weights > 0],
   rows = fetch_rows,
-  distinct = function(store, k) store$x[core_distinct_rows(store$x, NULL, k), , drop = FALSE],
+  distinct = function(store, k) store$rows$x[distinct_rows(store$rows, k), , drop = FALSE],
+  deviations = derive_deviations,
+  measured = function(store) {
+    derive(store, matrix(pmin(core_worker_rows(store$fit)$distance, .Machine$double.xmax)))
+  },
   begin = begin_worker_fit,
-  measure = function(store, ...) core_worker_measure(store$fit, ...),
-  distances = function(store, ...) core_worker_distances(store$fit, ...),
-  open_step = function(store, ...) core_worker_open_step(store$fit, ...),
-  renumber = function(store, ...) core_worker_renumber(store$fit, ...),
-  narrow = function(store, ...) core_worker_narrow(store$fit, ...),
+  measure = core_task(core_worker_measure),
+  distances = core_task(core_worker_distances),
+  open_step = core_task(core_worker_open_step),
+  narrow = core_task(core_worker_narrow),
+  means = core_task(core_worker_means),
+  renumber = core_task(core_worker_renumber),
+  cost = find_worker_cost,
   end = end_worker_fit,
   outliers = find_worker_outliers,
-  predict = function(store, fit, type, threads) predict.kmed(fit, store$x, type, threads = threads)
+  preview = function(store, share) {
+    store$x[spread_indices(nrow(store$x), ceiling(share * nrow(store$x))), , drop = FALSE]
+  },
+  predict = function(store, fit, ...) {
+    by_source(store, function(x, weights) predict.kmed(fit, x, ...))
+  },
+  explain = function(store, fit, before) {
+    lines <- by_source(store, function(x, weights) outlier_causes(fit, x))
+    replace(lines, "row", lines$row + before[[store$index]])
+  },
+  check_files = check_label_files,
+  write = write_label_files
 )

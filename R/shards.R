@@ -1,27 +1,35 @@
 #' Data that is spread over a cluster of workers
 #'
 #' Has each worker read its share of the sources once, and keep it. The handle then stands in for
-#' `x` in [kmed_hybrid()] and [kmed_l1()], and for `newdata` in [predict.kmed()]. From the same
-#' start, the fit is identical to that of all the rows in one matrix. See `vignette("shards")`.
+#' the data in [kmed_hybrid()], [kmed_l1()], [kmeans_lloyd()], [choose_k()], [predict.kmed()],
+#' [explain_outliers()] and [plot.kmed()]. From the same start, medians, scales and cutoffs equal
+#' those of all the rows in one matrix; means agree to rounding. See `vignette("shards")`.
 #'
-#' Workers take consecutive sources, in equal numbers. Each needs this package, and while it reads,
-#' memory for twice its share.
+#' Workers take consecutive sources, in equal numbers. Each needs this package, and memory for twice
+#' its share while it reads, scales or omits rows.
 #'
 #' A fit to shards holds nothing per row, and works after the cluster has stopped. Its `traffic`
-#' counts the rounds of messages and their bytes. Starts other than given centres run on a random
-#' sample of 10,000 rows, or 30 a cluster if that is more. `threads` applies to each worker.
-#' Shards do not support `weights`, `scale`, missing values, a `trim` share, labels as a start,
-#' `nstart` for other starts than the robust one, or [kmeans_lloyd()].
+#' counts the rounds of messages in its steps, and their bytes; `omitted_count` counts the rows left
+#' out. Starts and shapes are found on a sample of 10,000 rows, or 30 a cluster if that is more.
+#' Labels cannot be a start. `threads` applies to each worker.
 #'
 #' @param cl A cluster that the parallel package can drive, such as one from
 #'   [parallel::makeCluster()] or `mirai::make_cluster()`.
-#' @param sources Vector or list with one element a shard, typically file paths.
+#' @param sources Vector or list with one element a shard, typically file paths. Each is sent to one
+#'   worker only.
 #' @param read Function that turns one source into a numeric matrix or data frame. It runs on the
-#'   workers. All shards must have the same columns in the same order.
+#'   workers. All shards must have the same columns, which are matched as by [predict.kmed()].
+#' @param weights String or `NULL`: the name of a column that holds the rows' weights. It is not
+#'   clustered.
+#' @param workers Whole number: how many workers to wait for. Those of a remote mirai cluster
+#'   connect late, and `length(cl)` need not be their number. All that have connected by then are
+#'   used.
+#' @param timeout Number of seconds to wait for them.
 #' @param shards,x A handle from `kmed_shards()`.
 #' @param ... Ignored.
 #' @return `kmed_shards()` returns a handle of class `"kmed_shards"`. `release_shards()` frees the
 #'   workers' memory, leaves the cluster running, and returns `NULL`.
+#' @seealso [write_shard_labels()]
 #' @examples
 #' files <- file.path(tempdir(), paste0(levels(iris$Species), ".rds"))
 #' invisible(Map(saveRDS, split(iris[1:4], iris$Species), files))
@@ -36,38 +44,87 @@
 #' parallel::stopCluster(cl)
 #' unlink(files)
 #' @export
-kmed_shards <- function(cl, sources, read = readRDS) {
+kmed_shards <- function(cl, sources, read = readRDS, weights = NULL, workers = length(cl),
+                        timeout = 60) {
   check_shard_arguments(cl, sources, read)
+  if (!is.null(weights) && !is_string(weights)) {
+    abort("{.arg weights} must be the name of a column, not {describe(weights)}.")
+  }
+  await_workers(cl, check_count(workers, "workers"), check_number(timeout, "timeout"))
   shards <- structure(
-    list(cl = cl, id = unique_id(), workers = greet_workers(cl)),
+    list(cl = cl, id = unique_id(), workers = greet_workers(cl), weights = weights),
     class = "kmed_shards"
   )
-  owner <- ceiling(seq_along(sources) * min(length(cl), length(sources)) / length(sources))
-  shares <- lapply(seq_along(cl), function(worker) which(owner == worker))
-  labels <- source_labels(sources)
-  shards$holdings <- lapply(shares, function(share) labels[share])
+  shards$paths <- vapply(sources, source_path, "", USE.NAMES = FALSE)
+  plans <- plan_sources(sources, shards$paths, length(shards$workers))
+  shards$holdings <- lapply(plans, `[[`, "labels")
   loaded <- FALSE
   on.exit(if (!loaded) try(release_shards(shards), silent = TRUE))
-  plans <- lapply(shares, function(share) list(sources = sources[share], labels = labels[share]))
-  parts <- ask_workers(shards, "load", stats::setNames(plans, shards$workers), read)
-  for (part in parts) check_same_columns(part$template, parts[[1]]$template, part$label, labels[1])
-  shards$template <- parts[[1]]$template
-  shards$unit <- sort(vapply(parts, `[[`, numeric(1), "unit"))[(length(parts) + 1) %/% 2]
+  shards$workers <- hand_out(shards, plans)
+  shards <- load_shards(shards, read)
+  loaded <- TRUE
+  shards
+}
+
+#' @param source Any object.
+#' @noRd
+source_path <- function(source) if (is_string(source)) source else NA_character_
+
+#' Deal the sources out in consecutive, equal shares
+#' @param sources Vector or list.
+#' @param paths Character vector from `source_path()`.
+#' @param workers Whole number.
+#' @noRd
+plan_sources <- function(sources, paths, workers) {
+  labels <- ifelse(is.na(paths), paste("number", seq_along(paths)), paste0("\"", paths, "\""))
+  owner <- ceiling(seq_along(paths) * min(workers, length(paths)) / length(paths))
+  lapply(seq_len(workers), function(index) {
+    numbers <- which(owner == index)
+    list(index = index, numbers = numbers, sources = sources[numbers], labels = labels[numbers])
+  })
+}
+
+#' Have the workers read their sources, and note what they hold
+#' @param shards A `"kmed_shards"` handle whose workers have their plans.
+#' @param read Function.
+#' @noRd
+load_shards <- function(shards, read) {
+  parts <- ask_workers(shards, "load", read)
+  template <- parts[[1]]$template
+  weights <- if (!is.null(shards$weights)) which(colnames(template) == shards$weights)
+  if (!is.null(weights) && (length(weights) != 1 || ncol(template) == 1)) {
+    abort(
+      "{.arg weights} must name one of several columns, not {describe(shards$weights)}.",
+      "The sources have {list_columns(template)}."
+    )
+  }
+  units <- unlist(ask_workers(shards, "align", template, shards$holdings[[1]][1], weights))
+  shards$template <- select_columns(template, setdiff(seq_len(ncol(template)), weights))
+  shards$unit <- sort(units)[(length(units) + 1) %/% 2]
   counts <- vapply(parts, `[[`, numeric(1), "rows")
   shards$rows <- sum(counts)
-  shards$rows_before <- stats::setNames(cumsum(counts) - counts, shards$workers[seq_along(parts)])
-  loaded <- TRUE
+  shards$rows_before <- before_each(shards, counts)
   shards
 }
 
 #' @rdname kmed_shards
 #' @export
 release_shards <- function(shards) {
-  if (!inherits(shards, "kmed_shards")) {
-    abort("{.arg shards} must come from {.fn kmed_shards}, not {describe(shards)}.")
-  }
+  check_is_shards(shards)
   ask_workers(shards, "release")
   invisible()
+}
+
+#' @param value Any object.
+#' @noRd
+is_shards <- function(value) inherits(value, "kmed_shards")
+
+#' @param shards Any object.
+#' @noRd
+check_is_shards <- function(shards) {
+  if (!is_shards(shards)) {
+    abort("{.arg shards} must come from {.fn kmed_shards}, not {describe(shards)}.")
+  }
 }
 
 #' @rdname kmed_shards
@@ -96,32 +153,5 @@ check_shard_arguments <- function(cl, sources, read) {
   }
   if (!is.function(read)) {
     abort("{.arg read} must be a function of one source, not {describe(read)}.")
-  }
-}
-
-#' @param sources Vector or list.
-#' @noRd
-source_labels <- function(sources) {
-  vapply(seq_along(sources), function(i) {
-    if (is_string(sources[[i]])) paste0("\"", sources[[i]], "\"") else paste("number", i)
-  }, character(1))
-}
-
-#' @param x Double matrix.
-#' @noRd
-list_columns <- function(x) {
-  if (is.null(colnames(x))) count_of(ncol(x), "unnamed column") else toString(colnames(x), 80)
-}
-
-#' @param x,first Double matrix.
-#' @param label,first_label String.
-#' @noRd
-check_same_columns <- function(x, first, label, first_label) {
-  if (ncol(x) != ncol(first) || !identical(colnames(x), colnames(first))) {
-    abort(
-      "Source {label} has other columns than source {first_label}.",
-      "It has {list_columns(x)}, against {list_columns(first)}.",
-      "Have {.arg read} return the same columns in the same order."
-    )
   }
 }

@@ -104,7 +104,7 @@ check_truth <- function(fit, truth) {
       "{.fn simulate_subg_mixture} returns one."
     )
   }
-  truth$x <- as_matching_matrix(truth$x, colnames(fit$centers), ncol(fit$centers), "truth$x")
+  truth$x <- as_matching_matrix(truth$x, fit_layout(fit), "truth$x")
   truth$centers <- as_centers(truth$centers, new_rows(fit$centers), "truth$centers")
   k <- length(fit$size)
   agrees <- nrow(truth$centers) == k && is.numeric(truth$labels) &&

@@ -20,6 +20,7 @@
 #' augment(fit, iris)
 #' @export
 tidy.kmed <- function(x, ...) {
+  check_fit(x)
   clusters <- cluster_table(x)[c("size", "outliers", "median_distance", "cluster")]
   clusters$cluster <- factor(clusters$cluster)
   centers <- centers_frame(x)
@@ -30,6 +31,7 @@ tidy.kmed <- function(x, ...) {
 #' @rdname tidy.kmed
 #' @export
 glance.kmed <- function(x, ...) {
+  check_fit(x)
   as_tidy(data.frame(
     k = length(x$size), nobs = sum(x$size), outliers = sum(x$outlier_count),
     median_distance = if (is.null(x$distance)) {
@@ -44,6 +46,7 @@ glance.kmed <- function(x, ...) {
 #' @rdname tidy.kmed
 #' @export
 augment.kmed <- function(x, data = NULL, newdata = NULL, ...) {
+  check_fit(x)
   if (is.null(newdata)) {
     check_has_rows(x, "`augment()` without `newdata`")
     data <- data_or_kept(x, data, "data")
@@ -57,9 +60,11 @@ augment.kmed <- function(x, data = NULL, newdata = NULL, ...) {
     result <- x
   } else {
     result <- label_rows(x, newdata)
-    data <- if (is.null(dim(newdata)) && ncol(x$centers) > 1) t(newdata) else newdata
+    is_one_row <- length(dim(newdata)) < 2 && ncol(x$centers) > 1
+    data <- if (is_one_row) t(as_numeric_matrix(newdata)) else newdata
   }
-  data <- as.data.frame(if (inherits(data, "Matrix")) as.matrix(data) else data)
+  if (inherits(data, c("Matrix", "table", "ftable"))) data <- as_numeric_matrix(data, "data")
+  data <- as.data.frame(data)
   data$.cluster <- factor(unname(result$cluster), seq_along(x$size))
   data$.distance <- unname(result$distance)
   data$.outlier <- unname(result$outlier)

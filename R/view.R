@@ -8,11 +8,11 @@ max_drawn_rows <- 10000
 #'   `note`.
 #' @noRd
 cluster_view <- function(fit, data) {
-  total <- if (is.null(data)) sum(fit$size) else NROW(data)
+  check_fit(fit)
+  total <- if (is.null(data)) sum(fit$size) else if (is_shards(data)) data$rows else NROW(data)
+  if (is_shards(data)) data <- shard_preview(data, max_drawn_rows)
   if (is.null(data)) data <- fit$preview$x
-  x <- as_matching_matrix(
-    data_or_kept(fit, data, "data"), colnames(fit$centers), ncol(fit$centers), "data"
-  )
+  x <- as_matching_matrix(data_or_kept(fit, data, "data"), fit_layout(fit), "data")
   x <- x[spread_indices(nrow(x), max_drawn_rows), , drop = FALSE]
   sampled <- nrow(x) < total
   na_action <- if (fit$settings$na_action == "partial") "partial" else "omit"

@@ -29,7 +29,8 @@ choose_k(
 \item{...}{For \code{choose_k()}, further arguments of \code{\link[=kmed_hybrid]{kmed_hybrid()}}. For \code{plot()}, those of
 \code{\link[graphics:plot.default]{graphics::plot.default()}}.}
 
-\item{x}{Numeric matrix, data frame or vector; for the methods, a result of \code{choose_k()}.}
+\item{x}{Numeric matrix, data frame, vector or handle from \code{\link[=kmed_shards]{kmed_shards()}}; for the methods, a
+result of \code{choose_k()}.}
 
 \item{k}{Vector of whole numbers to try. Those above the number of distinct rows are skipped.}
 

@@ -9,8 +9,9 @@ explain_outliers(fit, data = NULL)
 \arguments{
 \item{fit}{A fit of class \code{"kmed"}.}
 
-\item{data}{Matrix or data frame: the fitted rows or new ones, matched to the fit's columns as by
-\code{\link[=predict.kmed]{predict.kmed()}}. By default the data that a small fit keeps.}
+\item{data}{Matrix, data frame or handle from \code{\link[=kmed_shards]{kmed_shards()}}: the fitted rows or new ones,
+matched to the fit's columns as by \code{\link[=predict.kmed]{predict.kmed()}}.
+By default the data that a small fit keeps.}
 }
 \value{
 A data frame with a line for each flagged row, the most outlying first: by its distance

@@ -23,7 +23,8 @@ kmed_hybrid(
 }
 \arguments{
 \item{x}{Numeric matrix, data frame, \code{Matrix} or vector, with one observation a row; or a handle
-from \code{\link[=kmed_shards]{kmed_shards()}}. A double matrix is not copied. A sparse one is made dense, up to 2 GB.}
+from \code{\link[=kmed_shards]{kmed_shards()}}. A double matrix is not copied. A sparse one is made dense, up to 2 GB.
+Values that an SPSS column marks as missing are missing, and units are remembered for new data.}
 
 \item{k}{Whole number of clusters, at most the number of distinct rows. May be left out when
 \code{init} holds centres or labels.}
@@ -119,6 +120,9 @@ Algorithm 1.
 A row equally near two centres goes to the lower number. An empty cluster keeps its centre, with
 a warning if it is still empty at the end. The algorithm lowers no single objective, so it can
 cycle; centres that recur end the run.
+
+Medians cannot tell clusters apart in columns that are mostly one value, such as sparse 0/1 data.
+The fit then warns; \code{kmeans_lloyd(x, k, init = "robust")} serves such data.
 
 Given centres or labels keep their numbering. Other starts number clusters by decreasing size,
 and draw from R's random stream: call \code{\link[=set.seed]{set.seed()}} first to repeat a fit. The robust start draws

@@ -38,7 +38,8 @@ kmeans_lloyd(
 }
 \arguments{
 \item{x}{Numeric matrix, data frame, \code{Matrix} or vector, with one observation a row; or a handle
-from \code{\link[=kmed_shards]{kmed_shards()}}. A double matrix is not copied. A sparse one is made dense, up to 2 GB.}
+from \code{\link[=kmed_shards]{kmed_shards()}}. A double matrix is not copied. A sparse one is made dense, up to 2 GB.
+Values that an SPSS column marks as missing are missing, and units are remembered for new data.}
 
 \item{k}{Whole number of clusters, at most the number of distinct rows. May be left out when
 \code{init} holds centres or labels.}

@@ -6,7 +6,14 @@
 \alias{print.kmed_shards}
 \title{Data that is spread over a cluster of workers}
 \usage{
-kmed_shards(cl, sources, read = readRDS)
+kmed_shards(
+  cl,
+  sources,
+  read = readRDS,
+  weights = NULL,
+  workers = length(cl),
+  timeout = 60
+)
 
 release_shards(shards)
 
@@ -16,10 +23,19 @@ release_shards(shards)
 \item{cl}{A cluster that the parallel package can drive, such as one from
 \code{\link[parallel:makeCluster]{parallel::makeCluster()}} or \code{mirai::make_cluster()}.}
 
-\item{sources}{Vector or list with one element a shard, typically file paths.}
+\item{sources}{Vector or list with one element a shard, typically file paths. Each is sent to one
+worker only.}
 
 \item{read}{Function that turns one source into a numeric matrix or data frame. It runs on the
-workers. All shards must have the same columns in the same order.}
+workers. All shards must have the same columns, which are matched as by \code{\link[=predict.kmed]{predict.kmed()}}.}
+
+\item{weights}{String or \code{NULL}: the name of a column that holds the rows' weights. It is not
+clustered.}
+
+\item{workers}{Whole number: how many workers to wait for. Those of a remote mirai cluster connect
+late, and \code{length(cl)} need not be their number. All that have connected by then are used.}
+
+\item{timeout}{Number of seconds to wait for them.}
 
 \item{shards, x}{A handle from \code{kmed_shards()}.}
 
@@ -30,19 +46,19 @@ workers. All shards must have the same columns in the same order.}
 workers' memory, leaves the cluster running, and returns \code{NULL}.
 }
 \description{
-Has each worker read its share of the sources once, and keep it. The handle then stands in for
-\code{x} in \code{\link[=kmed_hybrid]{kmed_hybrid()}} and \code{\link[=kmed_l1]{kmed_l1()}}, and for \code{newdata} in \code{\link[=predict.kmed]{predict.kmed()}}. From the same
-start, the fit is identical to that of all the rows in one matrix. See \code{vignette("shards")}.
+Has each worker read its share of the sources once, and keep it. The handle then stands in for the
+data in \code{\link[=kmed_hybrid]{kmed_hybrid()}}, \code{\link[=kmed_l1]{kmed_l1()}}, \code{\link[=kmeans_lloyd]{kmeans_lloyd()}}, \code{\link[=choose_k]{choose_k()}}, \code{\link[=predict.kmed]{predict.kmed()}},
+\code{\link[=explain_outliers]{explain_outliers()}} and \code{\link[=plot.kmed]{plot.kmed()}}. From the same start, medians, scales and cutoffs equal those
+of all the rows in one matrix; means agree to rounding. See \code{vignette("shards")}.
 }
 \details{
-Workers take consecutive sources, in equal numbers. Each needs this package, and while it reads,
-memory for twice its share.
+Workers take consecutive sources, in equal numbers. Each needs this package, and memory for twice
+its share while it reads, scales or omits rows.
 
 A fit to shards holds nothing per row, and works after the cluster has stopped. Its \code{traffic}
-counts the rounds of messages and their bytes. Starts other than given centres run on a random
-sample of 10,000 rows, or 30 a cluster if that is more. \code{threads} applies to each worker.
-Shards do not support \code{weights}, \code{scale}, missing values, a \code{trim} share, labels as a start,
-\code{nstart} for other starts than the robust one, or \code{\link[=kmeans_lloyd]{kmeans_lloyd()}}.
+counts the rounds of messages in its steps, and their bytes; \code{omitted_count} counts the rows left
+out. Starts and shapes are found on a sample of 10,000 rows, or 30 a cluster if that is more. Labels
+cannot be a start. \code{threads} applies to each worker.
 }
 \examples{
 files <- file.path(tempdir(), paste0(levels(iris$Species), ".rds"))
@@ -57,4 +73,7 @@ table(predict(fit, shards), iris$Species)
 release_shards(shards)
 parallel::stopCluster(cl)
 unlink(files)
+}
+\seealso{
+\code{\link[=write_shard_labels]{write_shard_labels()}}
 }

@@ -19,8 +19,9 @@ unset, the fastest that the processor can run. All give the same results.
 
 \section{Errors}{
 
-Errors have class \code{kmedhybrid_error} and warnings \code{kmedhybrid_warning}. The two warnings of a fit
-can be caught apart, as \code{kmedhybrid_not_converged} and \code{kmedhybrid_empty_cluster}.
+Errors have class \code{kmedhybrid_error} and warnings \code{kmedhybrid_warning}. The warnings of a fit can
+be caught apart, as \code{kmedhybrid_not_converged}, \code{kmedhybrid_empty_cluster} and
+\code{kmedhybrid_tied_medians}.
 }
 
 \author{

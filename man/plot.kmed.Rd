@@ -10,7 +10,7 @@ autoplot.kmed(object, data = NULL, ...)
 \method{plot}{kmed}(x, data = NULL, col = NULL, ...)
 }
 \arguments{
-\item{data}{Matrix or data frame of rows to draw. By default those that the fit kept: all of a
+\item{data}{Matrix, data frame or shards to draw. By default the rows that the fit kept: all of a
 small table, or a sample of a large one.}
 
 \item{...}{For \code{plot()}, arguments of \code{\link[graphics:plot.default]{graphics::plot.default()}} for the frame, such as \code{main}.}

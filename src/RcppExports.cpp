@@ -154,12 +154,12 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_valley_clarity
-Rcpp::NumericVector core_valley_clarity(SEXP sample, const std::vector<int>& labels, const int k);
+Rcpp::NumericVector core_valley_clarity(SEXP sample, SEXP labels, const int k);
 RcppExport SEXP _kmedhybrid_core_valley_clarity(SEXP sampleSEXP, SEXP labelsSEXP, SEXP kSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type sample(sampleSEXP);
-    Rcpp::traits::input_parameter< const std::vector<int>& >::type labels(labelsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type labels(labelsSEXP);
     Rcpp::traits::input_parameter< const int >::type k(kSEXP);
     rcpp_result_gen = Rcpp::wrap(core_valley_clarity(sample, labels, k));
     return rcpp_result_gen;
@@ -177,12 +177,12 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_learn_shapes
-Rcpp::List core_learn_shapes(SEXP sample, const std::vector<int>& labels, const int k, const Rcpp::List& request, const Rcpp::List& engine);
+Rcpp::List core_learn_shapes(SEXP sample, SEXP labels, const int k, const Rcpp::List& request, const Rcpp::List& engine);
 RcppExport SEXP _kmedhybrid_core_learn_shapes(SEXP sampleSEXP, SEXP labelsSEXP, SEXP kSEXP, SEXP requestSEXP, SEXP engineSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type sample(sampleSEXP);
-    Rcpp::traits::input_parameter< const std::vector<int>& >::type labels(labelsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type labels(labelsSEXP);
     Rcpp::traits::input_parameter< const int >::type k(kSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type request(requestSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type engine(engineSEXP);
@@ -191,16 +191,29 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_fit_shards
-Rcpp::List core_fit_shards(const Rcpp::Function& ask, SEXP centers, SEXP factor, const Rcpp::List& engine, const Rcpp::List& control);
-RcppExport SEXP _kmedhybrid_core_fit_shards(SEXP askSEXP, SEXP centersSEXP, SEXP factorSEXP, SEXP engineSEXP, SEXP controlSEXP) {
+Rcpp::List core_fit_shards(const Rcpp::Function& ask, const Rcpp::Function& cutoff, SEXP centers, SEXP factor, const Rcpp::List& engine, const Rcpp::List& control);
+RcppExport SEXP _kmedhybrid_core_fit_shards(SEXP askSEXP, SEXP cutoffSEXP, SEXP centersSEXP, SEXP factorSEXP, SEXP engineSEXP, SEXP controlSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::Function& >::type ask(askSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::Function& >::type cutoff(cutoffSEXP);
     Rcpp::traits::input_parameter< SEXP >::type centers(centersSEXP);
     Rcpp::traits::input_parameter< SEXP >::type factor(factorSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type engine(engineSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type control(controlSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_fit_shards(ask, centers, factor, engine, control));
+    rcpp_result_gen = Rcpp::wrap(core_fit_shards(ask, cutoff, centers, factor, engine, control));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_shard_quantiles
+std::vector<double> core_shard_quantiles(const Rcpp::Function& ask, const int d, const double beyond);
+RcppExport SEXP _kmedhybrid_core_shard_quantiles(SEXP askSEXP, SEXP dSEXP, SEXP beyondSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::Function& >::type ask(askSEXP);
+    Rcpp::traits::input_parameter< const int >::type d(dSEXP);
+    Rcpp::traits::input_parameter< const double >::type beyond(beyondSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_shard_quantiles(ask, d, beyond));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -257,6 +270,29 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_worker_rows
+Rcpp::List core_worker_rows(SEXP worker);
+RcppExport SEXP _kmedhybrid_core_worker_rows(SEXP workerSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type worker(workerSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_worker_rows(worker));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_worker_means
+std::vector<double> core_worker_means(SEXP worker, SEXP centers, SEXP cutoffs, const int k);
+RcppExport SEXP _kmedhybrid_core_worker_means(SEXP workerSEXP, SEXP centersSEXP, SEXP cutoffsSEXP, SEXP kSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type worker(workerSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type centers(centersSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type cutoffs(cutoffsSEXP);
+    Rcpp::traits::input_parameter< const int >::type k(kSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_worker_means(worker, centers, cutoffs, k));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_worker_open_step
 std::vector<double> core_worker_open_step(SEXP worker, SEXP centers, SEXP cutoffs, const int k);
 RcppExport SEXP _kmedhybrid_core_worker_open_step(SEXP workerSEXP, SEXP centersSEXP, SEXP cutoffsSEXP, SEXP kSEXP) {
@@ -299,12 +335,15 @@ static const R_CallMethodDef CallEntries[] = {
     {"_kmedhybrid_core_valley_clarity", (DL_FUNC) &_kmedhybrid_core_valley_clarity, 3},
     {"_kmedhybrid_core_fill_from_neighbours", (DL_FUNC) &_kmedhybrid_core_fill_from_neighbours, 2},
     {"_kmedhybrid_core_learn_shapes", (DL_FUNC) &_kmedhybrid_core_learn_shapes, 5},
-    {"_kmedhybrid_core_fit_shards", (DL_FUNC) &_kmedhybrid_core_fit_shards, 5},
+    {"_kmedhybrid_core_fit_shards", (DL_FUNC) &_kmedhybrid_core_fit_shards, 6},
+    {"_kmedhybrid_core_shard_quantiles", (DL_FUNC) &_kmedhybrid_core_shard_quantiles, 3},
     {"_kmedhybrid_core_worker", (DL_FUNC) &_kmedhybrid_core_worker, 3},
     {"_kmedhybrid_core_worker_free", (DL_FUNC) &_kmedhybrid_core_worker_free, 1},
     {"_kmedhybrid_core_worker_renumber", (DL_FUNC) &_kmedhybrid_core_worker_renumber, 2},
     {"_kmedhybrid_core_worker_measure", (DL_FUNC) &_kmedhybrid_core_worker_measure, 2},
     {"_kmedhybrid_core_worker_distances", (DL_FUNC) &_kmedhybrid_core_worker_distances, 2},
+    {"_kmedhybrid_core_worker_rows", (DL_FUNC) &_kmedhybrid_core_worker_rows, 1},
+    {"_kmedhybrid_core_worker_means", (DL_FUNC) &_kmedhybrid_core_worker_means, 4},
     {"_kmedhybrid_core_worker_open_step", (DL_FUNC) &_kmedhybrid_core_worker_open_step, 4},
     {"_kmedhybrid_core_worker_narrow", (DL_FUNC) &_kmedhybrid_core_worker_narrow, 3},
     {NULL, NULL, 0}

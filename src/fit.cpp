@@ -46,12 +46,14 @@ Rcpp::List core_fit(const Rcpp::List& rows, SEXP centers, SEXP labels, const Rcp
   options.from_labels = Rf_isNull(labels) == FALSE;
   RowResults out(data.x.n_rows);
   if (options.from_labels) {
-    std::transform(INTEGER_RO(labels), INTEGER_RO(labels) + data.x.n_rows, out.cluster.begin(),
-                   [](const int label) { return label - 1; });
+    const std::vector<int> given = glue::as_labels(labels, data.x.n_rows, Rf_nrows(centers));
+    std::copy(given.begin(), given.end(), out.cluster.begin());
   }
-  kmed::LocalRows local(data, glue::as_rule(engine), glue::as_estimator(engine), executor,
-                        out.cluster.begin(), out.distance.begin());
-  const kmed::Result result = kmed::fit(local, options, glue::view(centers));
+  const kmed::LabelingRule rule = glue::as_rule(engine);
+  kmed::LocalRows local(data, rule, glue::as_estimator(engine), executor, out.cluster.begin(),
+                        out.distance.begin());
+  const kmed::Result result =
+      kmed::fit(local, options, glue::as_centers(centers, data.x.n_cols, rule.shapes));
   local.forget();
   return Rcpp::List::create(Rcpp::Named("run") = glue::to_r(result),
                             Rcpp::Named("rows") = out.finish(result.cutoffs, executor));
@@ -64,9 +66,10 @@ Rcpp::List core_label(const Rcpp::List& rows, SEXP centers, SEXP cutoffs,
   const kmed::Executor executor = glue::as_executor(engine["threads"]);
   RowResults out(data.x.n_rows);
   const kmed::LabelingRule rule = glue::as_rule(engine);
-  kmed::Labeler(data, rule, glue::view(centers), out.cluster.begin(), out.distance.begin())
+  kmed::Labeler(data, rule, glue::as_centers(centers, data.x.n_cols, rule.shapes),
+                out.cluster.begin(), out.distance.begin())
       .run(executor);
-  return out.finish(glue::view_vector(cutoffs), executor);
+  return out.finish(glue::as_cutoffs(cutoffs, Rf_nrows(centers)), executor);
 }
 
 // [[Rcpp::export(rng = false)]]

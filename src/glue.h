@@ -11,14 +11,21 @@
 
 namespace glue {
 
+// R checks what users pass, and says what is wrong. This is the last guard of the core's memory.
+inline void require(const bool holds, const char* const what) {
+  if (!holds) Rcpp::stop("kmedhybrid was given %s that do not fit.", what);
+}
+
 // A view of a double matrix. Reading through REAL_RO() never makes R copy it.
 inline arma::mat view(SEXP matrix) {
+  require(TYPEOF(matrix) == REALSXP, "numbers");
   return {const_cast<double*>(REAL_RO(matrix)), static_cast<arma::uword>(Rf_nrows(matrix)),
           static_cast<arma::uword>(Rf_ncols(matrix)), false, true};
 }
 
 inline arma::vec view_vector(SEXP vector) {
   if (Rf_xlength(vector) == 0) return {};
+  require(TYPEOF(vector) == REALSXP, "numbers");
   return {const_cast<double*>(REAL_RO(vector)), static_cast<arma::uword>(Rf_xlength(vector)), false,
           true};
 }
@@ -49,6 +56,9 @@ inline SEXP allocate(const SEXPTYPE type, const kmed::Index length) {
 
 // `rows` is a list as new_rows() makes it.
 inline kmed::Data as_data(const Rcpp::List& rows) {
+  const R_xlen_t weights = Rf_xlength(rows["weights"]);
+  require(weights == 0 || weights == Rf_nrows(rows["x"]), "weights");
+  require(Rf_xlength(rows["factor"]) == Rf_ncols(rows["x"]), "scales");
   return {view(rows["x"]), view_vector(rows["weights"]), view_vector(rows["factor"]),
           Rcpp::as<bool>(rows["has_missing"])};
 }
@@ -76,6 +86,7 @@ inline kmed::Shapes as_shapes(const Rcpp::List& engine) {
   const Rcpp::List shapes = engine["shapes"];
   const Rcpp::NumericVector whitening = shapes["whitening"];
   const Rcpp::IntegerVector size = whitening.attr("dim");
+  require(size.size() == 3, "shapes");
   return {arma::cube(whitening.begin(), size.at(0), size.at(1), size.at(2)),
           arma::vec(Rcpp::as<std::vector<double>>(shapes["handicap"]))};
 }
@@ -86,6 +97,35 @@ inline kmed::LabelingRule as_rule(const Rcpp::List& engine) {
     if (kernel.name == name) return {as_metric(engine), kernel, as_shapes(engine)};
   }
   Rcpp::stop("This processor has no kernel named '%s'.", name);
+}
+
+// A view of at least one centre, for rows of `d` columns that have these shapes.
+inline arma::mat as_centers(SEXP centers, const kmed::Index d, const kmed::Shapes& shapes) {
+  const auto k = static_cast<kmed::Index>(Rf_nrows(centers));
+  require(k > 0 && static_cast<kmed::Index>(Rf_ncols(centers)) == d, "centres");
+  const arma::cube& whitening = shapes.whitening;
+  require(shapes.is_round() ||
+              (whitening.n_cols == d && (whitening.n_rows == 1 || whitening.n_rows == d)),
+          "shapes");
+  require(!shapes.are_own() || (whitening.n_slices == k && shapes.handicap.n_elem == k), "shapes");
+  return view(centers);
+}
+
+// No cutoffs, or one for each of k clusters.
+inline arma::vec as_cutoffs(SEXP cutoffs, const R_xlen_t k) {
+  require(Rf_xlength(cutoffs) == 0 || Rf_xlength(cutoffs) == k, "cutoffs");
+  return view_vector(cutoffs);
+}
+
+// `labels` count from 1, with 0 for none; the result counts from 0.
+inline std::vector<int> as_labels(SEXP labels, const kmed::Index n, const int k) {
+  auto numbers = Rcpp::as<std::vector<int>>(labels);
+  require(numbers.size() == n, "labels");
+  for (int& label : numbers) {
+    require(label >= 0 && label <= k, "labels");
+    --label;
+  }
+  return numbers;
 }
 
 inline kmed::Estimator as_estimator(const Rcpp::List& engine) {

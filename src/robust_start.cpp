@@ -11,10 +11,11 @@ Rcpp::NumericMatrix core_robust_start(SEXP sample, const int k, const Rcpp::List
                                               glue::as_executor(engine["threads"])));
 }
 
-// `labels` count from 0, with -1 for a row that is left out.
+// `labels` count from 1, with 0 for a row that is left out.
 // [[Rcpp::export(rng = false)]]
-Rcpp::NumericVector core_valley_clarity(SEXP sample, const std::vector<int>& labels, const int k) {
-  return glue::to_r(kmed::start::valley_clarity(glue::view(sample), labels, k));
+Rcpp::NumericVector core_valley_clarity(SEXP sample, SEXP labels, const int k) {
+  return glue::to_r(kmed::start::valley_clarity(glue::view(sample),
+                                                glue::as_labels(labels, Rf_nrows(sample), k), k));
 }
 
 // [[Rcpp::export(rng = false)]]

@@ -3,13 +3,14 @@
 
 #include "shapes/learn.h"
 
-// `labels` count from 0, with -1 for an outlier. `request` has the flags of shapes::Request.
+// `labels` count from 1, with 0 for an outlier. `request` has the flags of shapes::Request.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List core_learn_shapes(SEXP sample, const std::vector<int>& labels, const int k,
-                             const Rcpp::List& request, const Rcpp::List& engine) {
-  const kmed::shapes::Learned learned = kmed::shapes::learn(
-      glue::view(sample), labels, k, {request["own"], request["settle"], request["search"]},
-      glue::as_rule(engine).kernel, glue::as_executor(engine["threads"]));
+Rcpp::List core_learn_shapes(SEXP sample, SEXP labels, const int k, const Rcpp::List& request,
+                             const Rcpp::List& engine) {
+  const kmed::shapes::Learned learned =
+      kmed::shapes::learn(glue::view(sample), glue::as_labels(labels, Rf_nrows(sample), k), k,
+                          {request["own"], request["settle"], request["search"]},
+                          glue::as_rule(engine).kernel, glue::as_executor(engine["threads"]));
   return Rcpp::List::create(Rcpp::Named("centers") = glue::to_r(learned.centers),
                             Rcpp::Named("cost") = -kmed::quantile(learned.density, 0.5),
                             Rcpp::Named("scatter") = glue::to_r(learned.scatter),

@@ -1,7 +1,7 @@
 // Fitting rows that are spread over workers. R carries the messages.
 #include "glue_iterate.h"
 
-#include "shards/sharded_medians.h"
+#include "shards/sharded_means.h"
 
 namespace {
 
@@ -27,11 +27,29 @@ struct Worker {
 
 Worker& as_worker(SEXP pointer) { return *Rcpp::XPtr<Worker>(pointer); }
 
+// The rounds of a step's medians or quantiles. The first also carries `centers` and `cutoffs`.
+kmed::Ask rounds_of(const Rcpp::Function& ask, const arma::mat& centers, const arma::vec& cutoffs,
+                    const kmed::Index k) {
+  return [=](const arma::mat& low, const arma::mat& high) {
+    return Rcpp::as<std::vector<kmed::Reply>>(
+        low.is_empty() ? ask("open_step", glue::to_r(centers), glue::to_r(cutoffs), k)
+                       : ask("narrow", glue::to_r(low), glue::to_r(high)));
+  };
+}
+
+// With empty `centers`, the rows keep the labels that were last measured.
+void open_step(Worker& worker, SEXP centers, SEXP cutoffs, const int k) {
+  if (Rf_xlength(centers) > 0) worker.local.label(glue::view(centers));
+  worker.local.assign(glue::as_cutoffs(cutoffs, k), k);
+}
+
 // The coordinator's view: `ask(name, ...)` runs a task on every worker and lists their replies.
+// `cutoff(share)` is distance_cutoff().
 class ShardedRows final : public kmed::Rows {
  public:
-  ShardedRows(const Rcpp::Function& ask, kmed::Geometry geometry, const kmed::Estimator estimator)
-      : ask_(ask), geometry_(std::move(geometry)), estimator_(estimator) {}
+  ShardedRows(const Rcpp::Function& ask, const Rcpp::Function& cutoff, kmed::Geometry geometry,
+              const kmed::Estimator estimator)
+      : ask_(ask), cutoff_(cutoff), geometry_(std::move(geometry)), estimator_(estimator) {}
 
   const kmed::Geometry& geometry() const override { return geometry_; }
 
@@ -49,24 +67,26 @@ class ShardedRows final : public kmed::Rows {
     kmed::DistanceSample sample(sizes.n_elem);
     for (const Rcpp::List reply : Rcpp::List(ask_("distances", glue::to_r(sizes)))) {
       for (kmed::Index h = 0; h < sample.size(); ++h) {
-        for (const double distance : glue::view_vector(reply[static_cast<R_xlen_t>(h)])) {
-          sample[h].push_back({distance, 1});
-        }
+        const arma::vec pairs = glue::view_vector(reply[static_cast<R_xlen_t>(h)]);
+        for (kmed::Index i = 0; i + 1 < pairs.n_elem; i += 2)
+          sample[h].push_back({pairs[i], pairs[i + 1]});
       }
     }
     return sample;
   }
 
-  double distance_cutoff(double /*share*/) override { Rcpp::stop("Shards take no trim share."); }
+  double distance_cutoff(const double share) override { return Rcpp::as<double>(cutoff_(share)); }
 
   void estimate(const arma::vec& cutoffs, arma::mat& centers) override {
-    const auto ask = [&](const arma::mat& low, const arma::mat& high) {
-      return Rcpp::as<std::vector<kmed::Reply>>(
-          low.is_empty()
-              ? ask_("open_step", glue::to_r(pending_), glue::to_r(cutoffs), centers.n_rows)
-              : ask_("narrow", glue::to_r(low), glue::to_r(high)));
-    };
-    kmed::find_sharded_medians(ask, estimator_, centers);
+    if (estimator_ == kmed::Estimator::mean) {
+      kmed::combine_means(Rcpp::as<std::vector<kmed::Reply>>(ask_(
+                              "means", glue::to_r(pending_), glue::to_r(cutoffs), centers.n_rows)),
+                          centers);
+    } else {
+      kmed::find_sharded_medians(
+          rounds_of(ask_, pending_, cutoffs, centers.n_rows),
+          [&](const double total) { return kmed::Middle(total, estimator_); }, centers);
+    }
     pending_.reset();
   }
 
@@ -77,6 +97,7 @@ class ShardedRows final : public kmed::Rows {
 
  private:
   Rcpp::Function ask_;
+  Rcpp::Function cutoff_;
   kmed::Geometry geometry_;
   kmed::Estimator estimator_;
   arma::mat pending_;
@@ -85,15 +106,30 @@ class ShardedRows final : public kmed::Rows {
 }  // namespace
 
 // [[Rcpp::export(rng = false)]]
-Rcpp::List core_fit_shards(const Rcpp::Function& ask, SEXP centers, SEXP factor,
-                           const Rcpp::List& engine, const Rcpp::List& control) {
+Rcpp::List core_fit_shards(const Rcpp::Function& ask, const Rcpp::Function& cutoff, SEXP centers,
+                           SEXP factor, const Rcpp::List& engine, const Rcpp::List& control) {
   const kmed::Options options = glue::as_options(control);
-  ShardedRows rows(ask,
+  ShardedRows rows(ask, cutoff,
                    {glue::as_metric(engine), glue::view_vector(factor), glue::as_shapes(engine)},
                    glue::as_estimator(engine));
   return glue::to_r(kmed::fit(rows, options, glue::view(centers)));
 }
 
+// Each of `d` columns' quantile that leaves the share `beyond` above it, or for NA its midpoint
+// median. A column without values gets NA.
+// [[Rcpp::export(rng = false)]]
+std::vector<double> core_shard_quantiles(const Rcpp::Function& ask, const int d,
+                                         const double beyond) {
+  arma::mat quantiles(1, d, arma::fill::value(NA_REAL));
+  const auto middle_of = [beyond](const double total) {
+    return std::isnan(beyond) ? kmed::Middle(total, kmed::Estimator::midpoint_median)
+                              : kmed::Middle(kmed::kept_mass(total, beyond));
+  };
+  kmed::find_sharded_medians(rounds_of(ask, {}, {}, 1), middle_of, quantiles);
+  return {quantiles.begin(), quantiles.end()};
+}
+
+// Every row starts in cluster 0.
 // [[Rcpp::export(rng = false)]]
 SEXP core_worker(const Rcpp::List& rows, const Rcpp::List& engine, const double rows_before) {
   return Rcpp::XPtr<Worker>(new Worker(rows, engine, static_cast<kmed::Index>(rows_before)));
@@ -112,22 +148,37 @@ Rcpp::NumericVector core_worker_measure(SEXP worker, SEXP centers) {
   return glue::to_r(as_worker(worker).local.measure(glue::view(centers)));
 }
 
+// For each cluster, distances and their weights in turn.
 // [[Rcpp::export(rng = false)]]
 std::vector<std::vector<double>> core_worker_distances(SEXP worker, SEXP sizes) {
   std::vector<std::vector<double>> distances;
   for (const auto& cluster : as_worker(worker).local.sample_distances(glue::view_vector(sizes))) {
     distances.emplace_back();
-    for (const kmed::Weighted& item : cluster) distances.back().push_back(item.value);
+    for (const kmed::Weighted& item : cluster)
+      distances.back().insert(distances.back().end(), {item.value, item.weight});
   }
   return distances;
 }
 
-// With empty `centers`, the rows keep the labels that were last measured.
+// The rows' clusters, from 0, and their last measured distances.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List core_worker_rows(SEXP worker) {
+  const Worker& self = as_worker(worker);
+  return Rcpp::List::create(Rcpp::Named("cluster") = self.label,
+                            Rcpp::Named("distance") = self.distance);
+}
+
+// [[Rcpp::export(rng = false)]]
+std::vector<double> core_worker_means(SEXP worker, SEXP centers, SEXP cutoffs, const int k) {
+  Worker& self = as_worker(worker);
+  open_step(self, centers, cutoffs, k);
+  return kmed::answer_means(self.local, self.data, self.executor);
+}
+
 // [[Rcpp::export(rng = false)]]
 std::vector<double> core_worker_open_step(SEXP worker, SEXP centers, SEXP cutoffs, const int k) {
   Worker& self = as_worker(worker);
-  if (Rf_xlength(centers) > 0) self.local.label(glue::view(centers));
-  self.local.assign(glue::view_vector(cutoffs), k);
+  open_step(self, centers, cutoffs, k);
   return kmed::answer_request(self.local, self.data.x.n_cols, {}, {}, self.executor);
 }
 

@@ -1,19 +1,20 @@
 # Labelled tables that CRAN packages ship, and ways to dirty them. Their help pages credit the
 # people who measured and labelled them.
 
-#' Up to 2,000 complete rows of a table
+#' The complete rows of a table
 #' @param package,name Strings: where it is.
 #' @param class String: the column of labels.
 #' @param columns Vector: the columns to cluster, by default all others.
 #' @param standardise Flag: are they in unlike units?
+#' @param most Number of rows to keep, evenly.
 #' @return A list of `x`, `labels` and `k`.
-real_table <- function(package, name, class, columns = NULL, standardise = TRUE) {
+real_table <- function(package, name, class, columns = NULL, standardise = TRUE, most = 2000) {
   found <- new.env()
   utils::data(list = name, package = package, envir = found)
   table <- as.data.frame(found[[name]])
   x <- data.matrix(table[if (is.null(columns)) names(table) != class else columns])
   rows <- which(stats::complete.cases(x))
-  rows <- rows[unique(round(seq(1, length(rows), length.out = 2000)))]
+  rows <- rows[unique(round(seq(1, length(rows), length.out = min(most, length(rows)))))]
   x <- x[rows, apply(x[rows, ], 2, stats::sd) > 0]
   labels <- as.integer(factor(table[[class]][rows]))
   if (standardise) x <- scale(x)[, ]

@@ -1,5 +1,5 @@
 # A fit to 2e7 x 16 rows in 20 files on 2 workers. Takes a few minutes, 3 GB of disk and 10 of
-# memory.
+# memory. The untidy runs scale the columns, and lack 5% of the cells.
 here <- dirname(sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE)))
 source(file.path(here, "common.R"))
 
@@ -16,33 +16,46 @@ invisible(parallel::clusterApply(writers, files, function(file, centers) {
 }, centers))
 parallel::stopCluster(writers)
 
+#' @param file String.
+read_with_gaps <- function(file) {
+  x <- readRDS(file)
+  replace(x, (x * 1e6) %% 1 < 0.05, NA)
+}
+
 #' @param x Matrix or shards.
-#' @param threads Whole number.
-timed_fit <- function(x, threads) {
+#' @param ... Further arguments of `kmed_hybrid()`.
+timed_fit <- function(x, ...) {
   fit <- NULL
-  time <- interleave(list(function() seconds(fit <<- fixed_steps(x, start, threads = threads))), 3)
+  time <- seconds(fit <- fixed_steps(x, start, ...))
   c(fit, list(seconds = time))
 }
 
 #' @param engine String: `"PSOCK"` or `"mirai"`.
 #' @param count Whole number of files.
-sharded_fit <- function(engine, count) {
+#' @param untidy Flag.
+sharded_fit <- function(engine, count, untidy) {
   cl <- if (engine == "mirai") mirai::make_cluster(2) else parallel::makeCluster(2)
   on.exit(parallel::stopCluster(cl))
-  timed_fit(kmed_shards(cl, files[seq_len(count)]), threads = 1)
+  shards <- kmed_shards(cl, files[seq_len(count)], if (untidy) read_with_gaps else readRDS)
+  fit <- timed_fit(shards, threads = 1, scale = untidy, na_action = "partial")
+  c(fit, list(coordinator_mb = memory_mb("VmHWM")))
 }
 
 engines <- c("PSOCK", if (has_peer("mirai")) "mirai")
-runs <- data.frame(engine = c("PSOCK", engines), files = c(2, rep(20, length(engines))))
-fits <- Map(sharded_fit, runs$engine, runs$files)
-coordinator_mb <- memory_mb("VmHWM")
+runs <- rbind(
+  data.frame(engine = "PSOCK", files = c(2, 20, 2), untidy = c(TRUE, TRUE, FALSE)),
+  data.frame(engine = engines, files = 20, untidy = FALSE)
+)
+fits <- Map(sharded_fit, runs$engine, runs$files, runs$untidy)
 
 in_memory <- timed_fit(do.call(rbind, lapply(files, readRDS)), threads = 2)
-for (fit in fits[runs$files == 20]) stopifnot(identical(fit$centers, in_memory$centers))
+for (fit in fits[runs$files == 20 & !runs$untidy]) {
+  stopifnot(identical(fit$centers, in_memory$centers))
+}
 
 per_step <- t(sapply(fits, function(fit) c(fit$traffic, seconds = fit$seconds) / fit$iter))
 save_result(data.frame(
   engine = c(runs$engine, "in memory"), rows = as.integer(c(runs$files, 20) * 1e6),
-  rbind(per_step, c(NA, NA, in_memory$seconds / in_memory$iter)),
-  coordinator_mb = c(rep(coordinator_mb, nrow(runs)), NA), row.names = NULL
+  untidy = c(runs$untidy, FALSE), rbind(per_step, c(NA, NA, in_memory$seconds / in_memory$iter)),
+  coordinator_mb = c(vapply(fits, `[[`, 0, "coordinator_mb"), NA), row.names = NULL
 ), "shards", here)

@@ -1,6 +1,8 @@
-# Times kmed_hybrid() against its peers, on 2 threads. Takes about ten minutes and 5 GB.
+# Times kmed_hybrid() against its peers, on 2 threads. Takes some minutes and 5 GB, and needs the
+# packages of real-tables.R.
 here <- dirname(sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE)))
 source(file.path(here, "common.R"))
+source(file.path(here, "real-tables.R"))
 Sys.setenv(OMP_NUM_THREADS = 2)
 # These slow a current OpenBLAS down.
 Sys.unsetenv(c("OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE"))
@@ -30,8 +32,9 @@ time_clusterr <- function(data) {
 
 time_flexclust <- function(data) {
   family <- flexclust::kccaFamily(dist = flexclust::distEuclidean, cent = flexclust::centMedian)
-  10 * seconds(
-    flexclust::kcca(data$x, data$start, family, control = list(iter.max = 2), simple = TRUE)
+  tenth <- data$x[seq_len(nrow(data$x) / 10), ]
+  100 * seconds(
+    flexclust::kcca(tenth, data$start, family, control = list(iter.max = 2), simple = TRUE)
   )
 }
 
@@ -41,13 +44,18 @@ python <- Find(function(path) {
 }, c("/usr/bin/python3", Sys.which("python3")))
 if (is.null(python)) message("Skipping scikit-learn, which is not installed.")
 
-time_sklearn <- function(data) {
+#' @param data List of `x` and `start`.
+#' @param steps Whole number: the most.
+#' @return Seconds and steps of scikit-learn's faster algorithm.
+run_sklearn <- function(data, steps) {
   path <- tempfile()
   on.exit(unlink(path))
   writeBin(as.vector(t(rbind(data$start, data$x))), path)
   arguments <- c(shQuote(c(file.path(here, "sklearn_kmeans.py"), path)), rev(dim(data$start)))
-  20 * as.numeric(system2(python, arguments, stdout = TRUE))
+  scan(text = system2(python, c(arguments, steps), stdout = TRUE), quiet = TRUE)
 }
+
+time_sklearn <- function(data) 20 * Reduce(`/`, run_sklearn(data, 20))
 
 #' @param timers Named list of timers.
 #' @param data List from `shuffled_mixture()`.
@@ -74,7 +82,9 @@ set.seed(1)
 shapes <- list(
   "1e6 x 16, k = 10" = shuffled_mixture(1e6, 16, 10),
   "1e6 x 2, k = 20" = shuffled_mixture(1e6, 2, 20, 0.5),
-  "1e5 x 128, k = 50" = shuffled_mixture(1e5, 128, 50)
+  "1e5 x 128, k = 50" = shuffled_mixture(1e5, 128, 50),
+  "6e5 x 3, k = 12" = shuffled_mixture(6e5, 3, 12, 2),
+  "6e5 x 20, k = 12" = shuffled_mixture(6e5, 20, 12, 2.5)
 )
 timers <- Filter(Negate(is.null), list(
   kmedhybrid = time_ours, floor = time_floor, sklearn = if (!is.null(python)) time_sklearn,
@@ -96,7 +106,29 @@ ours_small <- time_small(function(start) kmed_hybrid(small$x, init = start))
 time_sample <- function(fit, times) {
   function() 1000 * seconds(replicate(times, fit(small$x, 4))) / times
 }
+weights <- sample(1:2, 1e6, replace = TRUE)
+gappy <- replace(main, "x", list(replace(main$x, stats::runif(length(main$x)) < 0.05, NA)))
+against_plain <- function(data, ...) c(function() time_ours(data, ...), function() time_ours(main))
+against_round <- function(shape) {
+  lapply(c(shape, "round"), function(one) function() seconds(kmed_hybrid(dirty$x, 10, shape = one)))
+}
+many <- shuffled_mixture(24000, 12, 1000, 1, radius = 10)$x
+tables <- real_tables()
+time_tables <- function(fit, ...) {
+  function() seconds(for (table in tables) fit(table$x, table$k, ...))
+}
 pairs <- list(
+  "Weights against none (s)" = against_plain(main, weights = weights),
+  "trim = \"auto\" against none (s)" = against_plain(main, trim = "auto"),
+  "5% of cells missing against none (s)" = against_plain(gappy, na_action = "partial"),
+  "shape = \"shared\" against the default call (s)" = against_round("shared"),
+  "shape = \"own\" against the default call (s)" = against_round("own"),
+  "Default call against kmeans(), 24,000 x 12, k = 1,000 (s)" = c(
+    function() seconds(kmed_hybrid(many, 1000)), function() seconds(stats::kmeans(many, 1000))
+  ),
+  "Default call against kmeans(nstart = 10), 18 real tables (s)" = c(
+    time_tables(kmed_hybrid), time_tables(stats::kmeans, nstart = 10)
+  ),
   "2 threads against 1 (s)" = c(
     function() time_ours(main), function() time_ours(main, threads = 1)
   ),
@@ -116,11 +148,13 @@ pairs <- list(
 )
 figures <- lapply(Filter(Negate(is.null), pairs), interleave)
 rm(large)
-for (shape in names(shapes)) {
+for (shape in names(shapes)[1:3]) {
   figures[[paste0("Extra memory against its limit, ", shape, " (MB)")]] <-
     peak_memory(shapes[[shape]], init = shapes[[shape]]$start, tol = 0, max_iter = 20)
 }
 figures[["Extra memory against its limit, default call (MB)"]] <- peak_memory(dirty, 10)
+figures[["Extra memory against its limit, with weights (MB)"]] <-
+  peak_memory(main, init = main$start, tol = 0, max_iter = 20, weights = weights)
 figures <- do.call(rbind, figures)
 save_result(
   data.frame(comparison = rownames(figures), first = figures[, 1], second = figures[, 2]), "pairs",
@@ -148,3 +182,26 @@ awkward <- list(
 )
 times <- sapply(awkward, race, timers = list(kmedhybrid = time_ours, kmeans = time_lloyd))
 save_result(data.frame(data = names(awkward), t(times)), "awkward", here)
+
+#' Whole fits of one of mlbench's tables, standardised, from the same 5 random starts
+#' @param name String.
+#' @param class String: its column of labels.
+whole_fits <- function(name, class) {
+  table <- real_table("mlbench", name, class, most = Inf)
+  distinct <- unique(table$x)
+  turns <- replicate(5, {
+    data <- list(x = table$x, start = distinct[sample.int(nrow(distinct), table$k), ])
+    c(
+      kmedhybrid = seconds(fixed_steps(data$x, data$start, 300)),
+      sklearn = if (is.null(python)) NA else run_sklearn(data, 300)[1],
+      kmeans = seconds(stats::kmeans(data$x, data$start, 300)),
+      default = seconds(kmed_hybrid(data$x, table$k))
+    )
+  })
+  label <- sprintf("%s, %d x %d, k = %d", name, nrow(table$x), ncol(table$x), table$k)
+  data.frame(data = label, t(1000 * apply(turns, 1, stats::median)))
+}
+whole <- Map(
+  whole_fits, c("LetterRecognition", "Satellite", "Shuttle"), c("lettr", "classes", "Class")
+)
+save_result(do.call(rbind, whole), "whole", here)

@@ -36,6 +36,8 @@ test_that("cluster's silhouette and gap statistic work", {
   expect_identical(nrow(cluster::silhouette(omitting, stats::dist(airquality))), 111L)
   expect_identical(nrow(cluster::silhouette(omitting, dmatrix = as.matrix(dist(airquality)))), 111L)
   expect_refusal(cluster::silhouette(fit, iris[1:4]), "must hold the distances")
+  square <- matrix(stats::rnorm(100), 10)
+  expect_refusal(cluster::silhouette(kmed_hybrid(square, 2), square), "must hold the distances")
   gap <- cluster::clusGap(scale(faithful), kmed_hybrid, K.max = 3, B = 5, verbose = FALSE)
   expect_identical(which.max(gap$Tab[, "gap"]), 2L)
 })
@@ -59,6 +61,15 @@ test_that("clue sees a hard partition", {
   expect_identical(clue::cl_prototypes(fit), fit$centers)
   expect_identical(unclass(clue::cl_predict(fit, x[1:5, ])), fit$cluster[1:5])
   expect_equal(as.vector(clue::cl_agreement(fit, fit, method = "cRand")), 1)
+})
+
+test_that("clue sees no class for omitted rows", {
+  omitting <- kmed_hybrid(airquality, 2, na_action = "omit")
+  expect_identical(dim(clue::cl_membership(omitting)), c(111L, 2L))
+  complete <- kmed_hybrid(stats::na.omit(airquality), 2)
+  expect_equal(as.vector(clue::cl_agreement(omitting, complete)), 1)
+  shares <- clue::cl_predict(omitting, airquality, "memberships")
+  expect_identical(unname(shares[, 2] == 1), omitting$cluster == 2)
 })
 
 test_that("fpc bootstraps a fit", {

@@ -176,7 +176,7 @@ test_that("tiny tables of whole numbers leave no cluster empty", {
   set.seed(16)
   least <- replicate(400, {
     x <- matrix(sample(0:2, 36, replace = TRUE), ncol = sample(2:4, 1))
-    min(kmed_hybrid(x, sample(nrow(unique(x)), 1))$size)
+    min(quietly(kmed_hybrid(x, sample(nrow(unique(x)), 1)))$size)
   })
   expect_gt(min(least), 0)
 })

@@ -1,46 +1,3 @@
-local_cluster <- function(engine, env = parent.frame()) {
-  if (engine == "mirai") skip_if_not_installed("mirai")
-  cl <- if (engine == "mirai") {
-    mirai::make_cluster(2)
-  } else {
-    withr::with_options(
-      list(socketOptions = "no-delay"),
-      parallel::makeCluster(
-        2,
-        rscript_args = c("-e", shQuote("options(socketOptions = 'no-delay')"))
-      )
-    )
-  }
-  withr::defer(stop_cluster(cl), env)
-  # The two workers use up the two cores that CRAN allows.
-  withr::local_options(kmedhybrid.threads = 1, .local_envir = env)
-  cl
-}
-
-# stopCluster() gives up at a dead worker, and would leave the sockets open.
-stop_cluster <- function(cl) {
-  try(parallel::stopCluster(cl), silent = TRUE)
-  for (node in cl) try(close(node$con), silent = TRUE)
-}
-
-# Writes `x` to `count` files of unequal lengths.
-write_shards <- function(x, count, env = parent.frame()) {
-  files <- file.path(
-    withr::local_tempdir(.local_envir = env), paste0("part", seq_len(count), ".rds")
-  )
-  part <- findInterval(seq_len(nrow(x)), c(1, sort(sample(2:nrow(x), count - 1))))
-  for (i in seq_len(count)) saveRDS(x[part == i, , drop = FALSE], files[i])
-  files
-}
-
-expect_same_fit <- function(shards, x, ..., method = kmed_hybrid) {
-  fits <- lapply(list(shards, x), function(data) withr::with_seed(1, quietly(method(data, ...))))
-  fields <- c("centers", "size", "iter", "converged", "cutoff", "outlier_count", "history")
-  testthat::expect_identical(unclass(fits[[1]])[fields], unclass(fits[[2]])[fields])
-  testthat::expect_identical(predict(fits[[1]], shards), fits[[2]]$cluster)
-  fits[[1]]
-}
-
 for (engine in c("PSOCK", "mirai")) {
   test_that(paste("1 to 7 shards give the in-memory fit on", engine), {
     cl <- local_cluster(engine)
@@ -90,8 +47,8 @@ for (engine in c("PSOCK", "mirai")) {
       kmed_shards(cl, c(files, "absent.rds")), "Source \"absent.rds\" could not be used"
     )
     faults <- list(
-      "It has no rows" = iris[0, 1:4], "has other columns" = iris[4:1], "is a factor" = iris,
-      "missing or infinite" = iris[NA_integer_, 1:4]
+      "It has no rows" = iris[0, 1:4], "has other columns" = iris[1:3], "is a factor" = iris,
+      "an infinite value" = iris[1:4] / 0, "lacks the column" = stats::setNames(iris[1:4], 1:4)
     )
     for (fault in names(faults)) {
       saveRDS(faults[[fault]], files[4])
@@ -130,15 +87,13 @@ for (engine in c("PSOCK", "mirai")) {
 test_that("what shards don't support is refused", {
   cl <- local_cluster("PSOCK")
   shards <- kmed_shards(cl, list(iris[1:70, 1:4], iris[71:150, 1:4]), identity)
-  unsupported <- list(
-    list(weights = 1:150), list(scale = TRUE), list(na_action = "omit"), list(trim = 0.1),
-    list(init = iris$Species), list(init = "random", nstart = 2)
+  expect_refusal(kmed_hybrid(shards, init = iris$Species), "Shards do not support labels")
+  expect_refusal(kmed_hybrid(shards, 3, weights = 1:150), "must be a column of the sources")
+  expect_refusal(
+    kmed_shards(cl, list(iris[1:4]), identity, "w"), "must name one of several columns"
   )
-  for (arguments in unsupported) {
-    expect_refusal(do.call(kmed_hybrid, c(list(shards, 3), arguments)), "Shards do not support")
-  }
-  expect_refusal(kmeans_lloyd(shards, 3), "Shards do not support `kmeans_lloyd()`")
-  expect_refusal(choose_k(shards), "does not support shards")
+  expect_refusal(kmed_shards(cl, "a", weights = 1), "`weights` must be the name of a column")
+  expect_refusal(kmed_shards(cl, "a", workers = 3), "Only 2 of 3 workers have connected")
   expect_refusal(kmed_hybrid(shards, 150), "only 149 distinct rows")
   expect_refusal(kmed_shards(2, "a"), "`cl` must be a cluster")
   expect_refusal(kmed_shards(cl, character()), "`sources` must be a vector or list")

@@ -112,6 +112,7 @@ struct Middle {
   double lower;
   double upper;
 
+  explicit Middle(const double mass) : lower(mass), upper(mass) {}
   Middle(const double total, const Estimator estimator)
       : lower(total * (estimator == Estimator::midpoint_median ? 0.5 - kWeightTolerance
                                                                : 0.5 + kWeightTolerance)),

@@ -7,6 +7,7 @@
 #include "base/base.h"
 
 #include <functional>
+#include <stdexcept>
 
 #include "fit/local_rows.h"
 #include "shards/landmarks.h"
@@ -62,11 +63,14 @@ inline RankBounds read_cell(const std::vector<Reply>& replies, std::vector<Index
   return bounds;
 }
 
+// Which masses are sought of a total: those of a median, or of another quantile.
+using MiddleOf = std::function<Middle(double)>;
+
 // Sets `center` and returns nothing if the median is now known; an empty cluster keeps its centre.
-inline std::optional<Interval> narrow_cell(RankBounds bounds, const Estimator estimator,
+inline std::optional<Interval> narrow_cell(RankBounds bounds, const MiddleOf& middle_of,
                                            double& center) {
   if (bounds.total() == 0) return std::nullopt;
-  const Middle middle(bounds.total(), estimator);
+  const Middle middle = middle_of(bounds.total());
   const Interval lower = bounds.locate(middle.lower);
   const Interval upper = bounds.locate(middle.upper);
   if (lower.low < lower.high || upper.low < upper.high) return Interval{lower.low, upper.high};
@@ -76,17 +80,19 @@ inline std::optional<Interval> narrow_cell(RankBounds bounds, const Estimator es
 
 using Ask = std::function<std::vector<Reply>(const arma::mat& low, const arma::mat& high)>;
 
-inline void find_sharded_medians(const Ask& ask, const Estimator estimator, arma::mat& centers) {
+inline void find_sharded_medians(const Ask& ask, const MiddleOf& middle_of, arma::mat& centers) {
   arma::mat low(arma::size(centers), arma::fill::zeros);
   arma::mat high = low;
   std::vector<Reply> replies = ask({}, {});
-  while (true) {
+  // A round narrows an interval many times over, so this many mean that the replies contradict.
+  constexpr int kMostRounds = 200;
+  for (int round = 0; round < kMostRounds; ++round) {
     std::vector<Index> places(replies.size(), 0);
     bool open = false;
     for (Index cell = 0; cell < centers.n_elem; ++cell) {
       if (std::isnan(low[cell])) continue;
       const std::optional<Interval> next =
-          narrow_cell(read_cell(replies, places), estimator, centers[cell]);
+          narrow_cell(read_cell(replies, places), middle_of, centers[cell]);
       low[cell] = next ? next->low : arma::datum::nan;
       high[cell] = next ? next->high : arma::datum::nan;
       open = open || next.has_value();
@@ -94,6 +100,7 @@ inline void find_sharded_medians(const Ask& ask, const Estimator estimator, arma
     if (!open) return;
     replies = ask(low, high);
   }
+  throw std::runtime_error("The workers' replies contradict each other. Call kmed_shards() again.");
 }
 
 }  // namespace kmed

@@ -1,0 +1,115 @@
+# A fit is a plain list that a user can alter, so each method checks the parts that it reads.
+
+#' For the functions that are no methods
+#' @param fit Any object.
+#' @noRd
+check_is_fit <- function(fit) {
+  if (!inherits(fit, "kmed")) {
+    abort("{.arg fit} must come from {.fn kmed_hybrid}, not {describe(fit)}.")
+  }
+  check_model(fit)
+}
+
+#' What labeling needs of a fit
+#' @param fit A `"kmed"` object.
+#' @noRd
+check_model <- function(fit) {
+  require_part(is.list(fit) && is_finite_array(fit$centers, 2), "centers")
+  k <- nrow(fit$centers)
+  d <- ncol(fit$centers)
+  require_part(is_numbers(fit$cutoff, k), "cutoff")
+  require_part(is.list(fit$settings) && are_sound_settings(fit$settings, d), "settings")
+  shape <- shape_of(fit$settings)
+  require_part(
+    if (shape == "round") is.null(fit$shapes) else are_sound_shapes(fit$shapes, k, d), "shapes"
+  )
+}
+
+#' All parts that the other methods read
+#' @param fit A `"kmed"` object.
+#' @noRd
+check_fit <- function(fit) {
+  check_model(fit)
+  k <- nrow(fit$centers)
+  for (part in c("size", "outlier_count")) require_part(is_numbers(fit[[part]], k), part)
+  require_part(is_number(fit$iter), "iter")
+  require_part(isTRUE(fit$converged) || isFALSE(fit$converged), "converged")
+  require_part(is_one_of(fit$stopped_by, c("tol", "cycle", "max_iter")), "stopped_by")
+  for (part in c("outlier_groups", "preview")) {
+    require_part(is.null(fit[[part]]) || is.list(fit[[part]]), part)
+  }
+  if (!is.null(fit$cluster)) check_row_results(fit, k)
+}
+
+#' @param fit A `"kmed"` object.
+#' @param k Whole number.
+#' @noRd
+check_row_results <- function(fit, k) {
+  n <- length(fit$cluster)
+  require_part(
+    is.numeric(fit$cluster) && all(unique(fit$cluster) %in% c(seq_len(k), NA)), "cluster"
+  )
+  require_part(is.numeric(fit$distance) && length(fit$distance) == n, "distance")
+  require_part(is.logical(fit[["outlier"]]) && length(fit[["outlier"]]) == n, "outlier")
+}
+
+#' @param is_sound Flag.
+#' @param part String.
+#' @noRd
+require_part <- function(is_sound, part) {
+  if (!isTRUE(is_sound)) {
+    abort(
+      "The fit has been altered: its {.code {part}} is damaged, or disagrees with its other parts.",
+      "To label by other centres, call {.code kmed_hybrid(x, init = centers, max_iter = 0)}."
+    )
+  }
+}
+
+#' @param settings List.
+#' @param d Whole number.
+#' @noRd
+are_sound_settings <- function(settings, d) {
+  is_positive <- function(value, n) {
+    is.vector(value) && is_numbers(value, n) && all(value > 0 & is.finite(value))
+  }
+  units <- settings$column_units
+  all(
+    is_one_of(settings$metric, c("euclidean", "manhattan")),
+    is_one_of(settings$na_action, na_actions),
+    is_one_of(shape_of(settings), shape_names), is_string(settings$estimator),
+    is_string(settings$init), is.logical(settings$weighted), !anyNA(settings$weighted),
+    length(settings$weighted) == 1, is_positive(settings$unit, 1),
+    is.null(settings$scale) || is_positive(settings$scale, d),
+    is.null(units) || is.character(units) && length(units) == d
+  )
+}
+
+#' @param shapes Any object.
+#' @param k,d Whole numbers.
+#' @noRd
+are_sound_shapes <- function(shapes, k, d) {
+  if (!is.list(shapes) || !is_finite_array(shapes$whitening, 3)) {
+    return(FALSE)
+  }
+  size <- dim(shapes$whitening)
+  is_numbers(shapes$handicap, k) &&
+    all(size[1] %in% c(1, d), size[2] == d, size[3] %in% c(1, k), shapes$handicap > 0) &&
+    all(apply(shapes$whitening, 3, if (size[1] == d) diag else identity) > 0)
+}
+
+#' @param value Any object.
+#' @param n Whole number: the length that it must have.
+#' @noRd
+is_numbers <- function(value, n) is.numeric(value) && length(value) == n && !anyNA(value)
+
+#' @param value Any object.
+#' @param rank Whole number of dimensions.
+#' @noRd
+is_finite_array <- function(value, rank) {
+  is.double(value) && length(dim(value)) == rank && length(value) > 0 && all(is.finite(value))
+}
+
+#' @param value Any object.
+#' @param choices Character vector.
+#' @noRd
+is_one_of <- function(value, choices) is_string(value) && value %in% choices

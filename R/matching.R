@@ -1,0 +1,115 @@
+# The one rule by which other data is matched to a fit's columns.
+
+#' What other data is matched to
+#' @param x Double matrix with the columns' names.
+#' @param units Character vector with `NA` for a column that has none, or `NULL`.
+#' @noRd
+new_layout <- function(x, units = attr(x, "column_units")) {
+  list(names = colnames(x), d = ncol(x), units = units)
+}
+
+#' @param fit A `"kmed"` object.
+#' @noRd
+fit_layout <- function(fit) new_layout(fit$centers, fit$settings$column_units)
+
+#' A table's columns in the order and the units of another's
+#'
+#' Columns go by name when both sides have names, and otherwise by position.
+#' @param x The user's table, or a vector: one column if there is just one, and otherwise one row.
+#' @param layout List from `new_layout()`.
+#' @param arg String: the name of `x`.
+#' @noRd
+as_matching_matrix <- function(x, layout, arg) {
+  if (layout$d > 1 && is.numeric(x) && length(dim(x)) < 2) {
+    row <- as_numeric_matrix(x, arg)
+    x <- structure(t(row), column_units = rep(attr(row, "column_units"), nrow(row)))
+  }
+  # A data frame's other columns may be of any type, so they go before types are checked.
+  x <- if (is.data.frame(x)) flatten_frame(x) else as_numeric_matrix(x, arg)
+  if (has_names(layout$names) && has_names(colnames(x))) {
+    x <- select_columns(x, match_names(colnames(x), layout$names, arg))
+  }
+  x <- as_numeric_matrix(x, arg)
+  if (ncol(x) != layout$d) {
+    abort(
+      "{.arg {arg}} has {ncol(x)} column{?s}, but the data has {layout$d}.",
+      "Pass the same columns."
+    )
+  }
+  convert_units(x, layout$units, arg)
+}
+
+#' @param names Character vector or `NULL`.
+#' @noRd
+has_names <- function(names) any(!is.na(names) & nzchar(names))
+
+#' @param x Matrix or data frame.
+#' @param places Integer vector.
+#' @noRd
+select_columns <- function(x, places) {
+  if (identical(places, seq_len(ncol(x)))) {
+    return(x)
+  }
+  `attr<-`(x[, places, drop = FALSE], "column_units", attr(x, "column_units")[places])
+}
+
+#' Where each wanted column is
+#'
+#' Columns that share a name, or have none, go in their order. A name on one side only may stand for
+#' a blank on the other, if no column is left over.
+#' @param found,wanted Character vectors.
+#' @param arg String.
+#' @noRd
+match_names <- function(found, wanted, arg) {
+  found[is.na(found)] <- ""
+  wanted[is.na(wanted)] <- ""
+  numbered <- function(names) paste(names, stats::ave(seq_along(names), names, FUN = seq_along))
+  places <- match(numbered(wanted), numbered(found))
+  spare <- setdiff(seq_along(found), places)
+  repeated <- intersect(found[spare], wanted)
+  open <- which(is.na(places))
+  if (length(spare) == length(open) && all(!nzchar(found[spare]) | !nzchar(wanted[open]))) {
+    return(replace(places, open, spare))
+  }
+  if (length(open) > 0) abort_lacking(wanted, open, arg)
+  if (length(repeated) > 0) {
+    kind <- if (nzchar(repeated[1])) "named {.code {repeated[1]}}" else "without a name"
+    abort(paste0("{.arg {arg}} has more than one column ", kind, "."), "Keep those of the data.")
+  }
+  places
+}
+
+#' @param wanted Character vector.
+#' @param open Integer vector: the places in it that were not found.
+#' @param arg String.
+#' @noRd
+abort_lacking <- function(wanted, open, arg) {
+  absent <- ifelse(nzchar(wanted[open]), paste0("`", wanted[open], "`"), paste("number", open))
+  abort(
+    "{.arg {arg}} lacks {cli::qty(absent)}the column{?s} {absent}.",
+    "Add or rename columns to match the data, or drop all names to match by position."
+  )
+}
+
+#' A column without a unit is taken to be in the wanted one.
+#' @param x Double matrix.
+#' @param wanted Character vector or `NULL`.
+#' @param arg String.
+#' @noRd
+convert_units <- function(x, wanted, arg) {
+  found <- attr(x, "column_units")
+  in_unit <- function(values, unit) units::set_units(values, unit, mode = "standard")
+  for (j in which(found != wanted)) {
+    values <- tryCatch(in_unit(in_unit(x[, j], found[j]), wanted[j]), error = function(error) NULL)
+    if (is.null(values)) {
+      label <- column_label(x, j)
+      abort(
+        "Column {label} of {.arg {arg}} is in {found[j]}, but the data's is in {wanted[j]}.",
+        "Pass it in a unit that converts to that."
+      )
+    }
+    x[, j] <- as.double(values)
+  }
+  if (!is.null(found)) attr(x, "column_units") <- wanted
+  x
+}

@@ -1,0 +1,145 @@
+# The package reads no files, but it is where a user learns that one was read the wrong way.
+
+#' Text in ASCII, with "?" for every other byte, so that no encoding can trip a pattern
+#' @param text Character vector or matrix.
+#' @noRd
+as_ascii <- function(text) {
+  text[] <- iconv(text, "latin1", "ASCII", sub = "?")
+  text
+}
+
+#' @param text Character vector or matrix.
+#' @noRd
+is_unreadable <- function(text) {
+  text <- as_ascii(text)
+  !is.na(text) & nzchar(trimws(text)) & is.na(suppressWarnings(as.numeric(text)))
+}
+
+#' @param text Character vector.
+#' @return Two strings or more: what is wrong, and what to do.
+#' @noRd
+text_fault <- function(text) {
+  rows <- which(is_unreadable(text))
+  if (length(rows) == 0) {
+    return(c("holds numbers as text", "Convert it with `as.numeric()`."))
+  }
+  c(
+    misreading(text, rows), paste("is text", text_example(text, rows)),
+    "Drop it, or convert it to numbers. If that value means missing, list it in `na.strings`."
+  )
+}
+
+#' @param text Character vector.
+#' @param rows Integer vector: where it is no number.
+#' @noRd
+text_example <- function(text, rows) {
+  shown <- encodeString(text[rows[1]], quote = "\"")
+  if (nchar(shown) > 50) shown <- paste0(substr(shown, 1, 45), "...\"")
+  sprintf("(%s in row %d)", shown, rows[1])
+}
+
+#' The likely mistake in reading a file, and its remedy; or `NULL`
+#' @inheritParams text_example
+#' @noRd
+misreading <- function(text, rows) {
+  found <- as_ascii(text[rows])
+  if (length(rows) == 0) {
+    return(NULL)
+  }
+  for (kind in text_kinds) {
+    if (mean(grepl(kind$pattern, found)) >= kind$share) {
+      shown <- rows[grepl(kind$pattern, found)]
+      return(c(paste(kind$fault, text_example(text, shown)), kind$remedy))
+    }
+  }
+  # A title, the true header and a row of units, with blank rows between them, fit in ten rows.
+  below <- trimws(as_ascii(text[-seq_len(max(rows))]))
+  above <- trimws(as_ascii(text[seq_len(max(rows))]))
+  has_numbers <- function(values) any(!is.na(suppressWarnings(as.numeric(values))))
+  if (max(rows) <= 10 && has_numbers(below) && !has_numbers(above)) {
+    first <- if (max(rows) == 1) "row" else paste(max(rows), "rows")
+    c(
+      paste("is text only in its first", first, text_example(text, rows)),
+      paste(
+        "A title or a row of units may stand above the numbers: read the file with `skip`.",
+        "If that value means missing, list it in `na.strings`."
+      )
+    )
+  }
+}
+
+#' @param pattern String: a regular expression.
+#' @param share Number: how much of a column's text must match it.
+#' @param fault,remedy Strings.
+#' @noRd
+text_kind <- function(pattern, share, fault, remedy) {
+  list(pattern = pattern, share = share, fault = fault, remedy = remedy)
+}
+
+# The first that matches is reported.
+text_kinds <- list(
+  text_kind(
+    "[0-9].*;|;.*[0-9]", 0.8, "holds several values separated by semicolons",
+    "Read the file with `read.csv2()`, or with `sep = \";\"` if its decimal mark is a point."
+  ),
+  text_kind(
+    "[0-9].*\t|\t.*[0-9]", 0.8, "holds several values separated by tabs",
+    "Read the file with `read.delim()` or `sep = \"\\t\"`."
+  ),
+  text_kind(
+    "[0-9].*[|]|[|].*[0-9]", 0.8, "holds several values separated by bars",
+    "Read the file with `sep = \"|\"`."
+  ),
+  text_kind(
+    "^ *[-+]?[0-9. ]*,[0-9]+ *$", 1, "is text that looks like numbers with a decimal comma",
+    paste(
+      "Read the file with `dec = \",\"` or `read.csv2()`. If the comma marks thousands, these are",
+      "formatted numbers: parse them with `readr::parse_number()`."
+    )
+  ),
+  text_kind(
+    "^[-+($? ]*[0-9]{1,3}([, '?]+[0-9]{3}|[0-9])*([.,][0-9]+)?[%)$? ]*$", 1,
+    "holds formatted numbers",
+    "Parse them with `readr::parse_number()`, or remove the marks with `gsub()`."
+  ),
+  text_kind(
+    "[0-9],[^,]*,|[.][0-9]+,[-0-9]", 0.8, "holds several values separated by commas",
+    "Read the file with `read.csv()` or `sep = \",\"`."
+  ),
+  text_kind(
+    "^ *[-0-9.e]*[0-9]( +[-0-9.e]*[0-9])+( .*)?$", 0.8, "holds several values separated by spaces",
+    "Read the file with `read.table()` or `sep = \"\"`."
+  )
+)
+
+#' @param x Double matrix.
+#' @param j Whole number: a column that is wholly missing.
+#' @noRd
+abort_empty_column <- function(x, j) {
+  abort(
+    "Column {column_label(x, j)} of {.arg x} is wholly missing, from row 1 on.",
+    if (nrow(x) > 0 && all(is.nan(x[, j]))) {
+      "Drop it: no {.arg na_action} can use it. {.fn scale} does this to a constant column."
+    } else if (j == ncol(x) && j > 1) {
+      "It is empty: drop it. A separator at the end of every line of a file makes such a column."
+    } else {
+      "It is empty. Drop it: no {.arg na_action} can use it."
+    }
+  )
+}
+
+#' Stop if the only missing values are whole rows
+#' @param missing Logical matrix.
+#' @param arg String.
+#' @noRd
+check_no_empty_rows <- function(missing, arg) {
+  counts <- rowSums(missing)
+  empty <- which(counts == ncol(missing))
+  if (ncol(missing) > 1 && length(empty) > 0 && length(empty) == sum(counts > 0)) {
+    where <- if (empty[1] + length(empty) > nrow(missing)) "at its end, from" else "the first in"
+    abort(
+      "{.arg {arg}} has {count_of(length(empty), 'wholly empty row')}, {where} row {empty[1]}.",
+      "Lines of bare separators are read so. Drop them, or set {.code na_action = \"omit\"}."
+    )
+  }
+}

@@ -1,0 +1,124 @@
+# A worker reads its sources into `store`: their rows as `x`, any `weights`, and for each source its
+# `number`, its `label` and the row at which it `ends`.
+
+#' Take a plan, unless this worker has one
+#' @param store Environment.
+#' @param plan List of `index`, `sources`, `numbers` and `labels`; or `NULL`.
+#' @return Whole number: the index of the plan that it now has, or `NULL`.
+#' @noRd
+take_plan <- function(store, plan) {
+  if (is.null(store$index)) list2env(as.list(plan), store)
+  store$index
+}
+
+#' @param store Environment.
+#' @param read Function.
+#' @noRd
+load_sources <- function(store, read) {
+  store$parts <- unname(Map(read_source, store$sources, store$labels, list(read)))
+  store$sources <- NULL
+  store$ends <- cumsum(vapply(store$parts, nrow, 1))
+  first <- store$parts[[1]]
+  template <- structure(first[0, , drop = FALSE], column_units = attr(first, "column_units"))
+  list(rows = max(store$ends), template = template)
+}
+
+#' Join the sources in the columns of the very first, and take the weights out
+#' @param store Environment.
+#' @param template Double matrix without rows.
+#' @param first_label String.
+#' @param weights Whole number or `NULL`: the column of weights.
+#' @return Number: the rows' safe unit.
+#' @noRd
+align_sources <- function(store, template, first_label, weights) {
+  for (i in seq_along(store$parts)) {
+    store$parts[[i]] <- match_source(store$parts[[i]], template, store$labels[i], first_label)
+  }
+  store$x <- if (length(store$parts) == 1) store$parts[[1]] else do.call(rbind, store$parts)
+  store$parts <- NULL
+  units <- attr(template, "column_units")
+  if (!is.null(units)) attr(store$x, "column_units") <- units
+  if (!is.null(weights)) {
+    store$weights <- unname(store$x[, weights])
+    store$x <- select_columns(store$x, seq_len(ncol(store$x))[-weights])
+  }
+  gc()
+  core_safe_unit(store$x)
+}
+
+#' @param source Any object.
+#' @param label String.
+#' @param read Function.
+#' @noRd
+read_source <- function(source, label, read) {
+  # R gives the reason why a file would not open as a warning before the error.
+  reason <- NULL
+  remember <- function(warning) {
+    reason <<- conditionMessage(warning)
+    tryInvokeRestart("muffleWarning")
+  }
+  tryCatch(
+    {
+      x <- as_numeric_matrix(withCallingHandlers(read(source), warning = remember), "read(source)")
+      if (nrow(x) == 0) abort("It has no rows.", "Leave it out of {.arg sources}.")
+      if (!core_all_finite(x, 1)) check_no_infinity(x, "read(source)")
+      x
+    },
+    error = function(error) abort_source(label, c(conditionMessage(error), reason))
+  )
+}
+
+#' @param label String.
+#' @param reasons Character vector.
+#' @noRd
+abort_source <- function(label, reasons) {
+  abort("Source {label} could not be used.", sprintf("{reasons[%d]}", seq_along(reasons)))
+}
+
+#' Sources are matched as new data is, but none may have a column too many.
+#' @param x,template Double matrices.
+#' @param label,first_label Strings.
+#' @noRd
+match_source <- function(x, template, label, first_label) {
+  refuse <- function(reason) {
+    abort("Source {label} has other columns than source {first_label}.", "{reason}")
+  }
+  if (ncol(x) != ncol(template)) {
+    refuse(paste0("It has ", list_columns(x), ", against ", list_columns(template), "."))
+  }
+  x <- tryCatch(
+    as_matching_matrix(x, new_layout(template), "read(source)"),
+    kmedhybrid_error = function(error) refuse(conditionMessage(error))
+  )
+  if (!identical(colnames(x), colnames(template))) colnames(x) <- colnames(template)
+  x
+}
+
+#' @param x Double matrix.
+#' @noRd
+list_columns <- function(x) {
+  if (is.null(colnames(x))) count_of(ncol(x), "unnamed column") else toString(colnames(x), 80)
+}
+
+#' @param store Environment.
+#' @param i Whole number: which of this worker's sources.
+#' @noRd
+source_rows <- function(store, i) seq(c(0, store$ends)[i] + 1, store$ends[i])
+
+#' Run a check of rows. If it fails, find the source that fails it, so that rows count from its
+#' start.
+#' @param store Environment.
+#' @param check Function of `x` and its weights.
+#' @noRd
+by_source <- function(store, check) {
+  tryCatch(check(store$x, store$weights), kmedhybrid_error = function(error) {
+    for (i in seq_along(store$ends)) {
+      rows <- source_rows(store, i)
+      tryCatch(
+        check(store$x[rows, , drop = FALSE], store$weights[rows]),
+        kmedhybrid_error = function(error) abort_source(store$labels[i], conditionMessage(error))
+      )
+    }
+    stop(error)
+  })
+}

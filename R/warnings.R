@@ -1,0 +1,54 @@
+#' Warn of what went wrong in a fit, each cause once
+#' @param fit List: the fit so far.
+#' @param rows List from `prepare_rows()`.
+#' @param start Double matrix: the centres that the first run began at.
+#' @noRd
+warn_about <- function(fit, rows, start) {
+  if (!fit$converged && fit$iter > 0) {
+    warn(
+      "The centres had not settled after {fit$iter} step{?s}.",
+      "Raise {.arg max_iter} or {.arg tol}.",
+      class = "kmedhybrid_not_converged"
+    )
+  }
+  empty <- if (any(fit$size == 0)) "kmedhybrid_empty_cluster"
+  if (medians_are_tied(fit, rows, start)) {
+    warn(
+      "Most columns are mostly one value, as in 0/1 data, so medians cannot tell clusters apart.",
+      "Use trimmed means: {.code kmeans_lloyd(x, {length(fit$size)}, init = \"robust\")}.",
+      class = c("kmedhybrid_tied_medians", empty)
+    )
+  } else if (!is.null(empty)) {
+    warn(
+      "Cluster{?s} {as.character(which(fit$size == 0))} {?is/are} empty.",
+      "Choose a smaller {.arg k} or another {.arg init}.",
+      class = empty
+    )
+  }
+}
+
+#' Whether ties have cost a fit its clusters
+#'
+#' That is so when most of the varying columns are mostly one value, and a cluster is empty or means
+#' would divide the rows quite differently.
+#' @inheritParams warn_about
+#' @noRd
+medians_are_tied <- function(fit, rows, start) {
+  # Unless some centre shares a value with the first, ties have done no harm.
+  others <- fit$centers[-1, , drop = FALSE]
+  shared <- any(others == rep(fit$centers[1, ], each = nrow(others)))
+  if (!shared || fit$iter == 0 || fit$settings$estimator == "mean") {
+    return(FALSE)
+  }
+  x <- rows$x[spread_indices(nrow(rows$x), 2000), , drop = FALSE]
+  tied <- colMeans(x == rep(column_medians(x), each = nrow(x)), na.rm = TRUE)
+  if (!isTRUE(mean(tied[tied < 1] > 0.5) > 0.5)) {
+    return(FALSE)
+  }
+  sample <- new_rows(x, factor = rows$factor)
+  by_means <- core_fit(
+    sample, start, NULL, new_engine(estimator = "mean"), new_control("auto", 20, NULL)
+  )
+  by_medians <- core_label(sample, fit$centers, NULL, new_engine())
+  any(fit$size == 0) || mislabel_rate(by_medians$cluster, by_means$rows$cluster) > 0.15
+}
