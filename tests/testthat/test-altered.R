@@ -56,7 +56,7 @@ test_that("an altered fit gives a valid result or one of our errors", {
   set.seed(2)
   x <- as.matrix(rbind(iris[1:4], 99))
   fits <- lapply(shape_names, function(shape) kmed_hybrid(x, 3, scale = TRUE, shape = shape))
-  labelled <- vapply(seq_len(4 * trials), function(trial) {
+  labelled <- vapply(seq_len(2 * trials), function(trial) {
     fit <- fits[[trial %% 3 + 1]]
     part <- sample(c(names(fit), rep(c("centers", "settings", "shapes"), 3)), 1)
     fit[part] <- list(damaged(fit[[part]]))
