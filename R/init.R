@@ -66,7 +66,7 @@ check_distinct <- function(rows, k) {
 #' @inheritParams check_distinct
 #' @noRd
 distinct_rows <- function(rows, k) {
-  core_distinct_rows(rows$x, if (!is.null(rows$weights)) which(rows$weights > 0), k)
+  core_distinct_rows(rows$x, if (min(rows$weights, 1) == 0) which(rows$weights > 0), k)
 }
 
 #' @param rows List from `prepare_rows()`.

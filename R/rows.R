@@ -121,7 +121,7 @@ check_weights <- function(weights, n, used) {
     abort("{.arg weights} must hold one number for each of the {n} rows, not {describe(weights)}.")
   }
   weights <- used_weights(read_column(weights, 1, "weights"), used)
-  divisor <- weight_divisor(range(weights))
+  divisor <- weight_divisor(c(min(weights), max(weights)))
   if (!is.null(divisor)) weights / divisor
 }
 
@@ -129,14 +129,16 @@ check_weights <- function(weights, n, used) {
 #' @param used Logical vector or `NULL`.
 #' @noRd
 used_weights <- function(weights, used) {
-  bad <- which((!is.finite(weights) | weights < 0) & if (is.null(used)) TRUE else used)
-  if (length(bad) > 0) {
+  kept <- as.double(if (is.null(used)) weights else weights[used])
+  # These take no memory, unlike a test of each weight.
+  if (!isTRUE(min(kept, 0) == 0 && max(kept, 0) < Inf)) {
+    bad <- which((!is.finite(weights) | weights < 0) & if (is.null(used)) TRUE else used)
     abort(
       "{.arg weights} is {weights[bad[1]]} in row {bad[1]}.",
       "Weights must be finite and not negative; use 0 to leave a row out."
     )
   }
-  as.double(if (is.null(used)) weights else weights[used])
+  kept
 }
 
 #' Dividing by a power of two rounds nothing, and keeps sums from overflowing.

@@ -32,8 +32,9 @@ workers. All shards must have the same columns, which are matched as by \code{\l
 \item{weights}{String or \code{NULL}: the name of a column that holds the rows' weights. It is not
 clustered.}
 
-\item{workers}{Whole number: how many workers to wait for. Those of a remote mirai cluster connect
-late, and \code{length(cl)} need not be their number. All that have connected by then are used.}
+\item{workers}{Whole number: how many workers to wait for. Those of a remote mirai cluster
+connect late, and \code{length(cl)} need not be their number. All that have connected by then are
+used.}
 
 \item{timeout}{Number of seconds to wait for them.}
 
@@ -46,10 +47,10 @@ late, and \code{length(cl)} need not be their number. All that have connected by
 workers' memory, leaves the cluster running, and returns \code{NULL}.
 }
 \description{
-Has each worker read its share of the sources once, and keep it. The handle then stands in for the
-data in \code{\link[=kmed_hybrid]{kmed_hybrid()}}, \code{\link[=kmed_l1]{kmed_l1()}}, \code{\link[=kmeans_lloyd]{kmeans_lloyd()}}, \code{\link[=choose_k]{choose_k()}}, \code{\link[=predict.kmed]{predict.kmed()}},
-\code{\link[=explain_outliers]{explain_outliers()}} and \code{\link[=plot.kmed]{plot.kmed()}}. From the same start, medians, scales and cutoffs equal those
-of all the rows in one matrix; means agree to rounding. See \code{vignette("shards")}.
+Has each worker read its share of the sources once, and keep it. The handle then stands in for
+the data in \code{\link[=kmed_hybrid]{kmed_hybrid()}}, \code{\link[=kmed_l1]{kmed_l1()}}, \code{\link[=kmeans_lloyd]{kmeans_lloyd()}}, \code{\link[=choose_k]{choose_k()}}, \code{\link[=predict.kmed]{predict.kmed()}},
+\code{\link[=explain_outliers]{explain_outliers()}} and \code{\link[=plot.kmed]{plot.kmed()}}. From the same start, medians, scales and cutoffs equal
+those of all the rows in one matrix; means agree to rounding. See \code{vignette("shards")}.
 }
 \details{
 Workers take consecutive sources, in equal numbers. Each needs this package, and memory for twice
@@ -57,8 +58,8 @@ its share while it reads, scales or omits rows.
 
 A fit to shards holds nothing per row, and works after the cluster has stopped. Its \code{traffic}
 counts the rounds of messages in its steps, and their bytes; \code{omitted_count} counts the rows left
-out. Starts and shapes are found on a sample of 10,000 rows, or 30 a cluster if that is more. Labels
-cannot be a start. \code{threads} applies to each worker.
+out. Starts and shapes are found on a sample of 10,000 rows, or 30 a cluster if that is more.
+Labels cannot be a start. \code{threads} applies to each worker.
 }
 \examples{
 files <- file.path(tempdir(), paste0(levels(iris$Species), ".rds"))

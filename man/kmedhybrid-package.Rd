@@ -6,7 +6,7 @@
 \alias{kmedhybrid-package}
 \title{kmedhybrid: Fast Clustering that Resists Outliers}
 \description{
-The k-medians-hybrid algorithm of Jana, Yang and Kulkarni (2023) \doi{10.48550/arXiv.2306.09977} labels rows by Euclidean distance and estimates centres by coordinatewise medians. This implementation adds a robust start and an outlier rule that need no tuning, and handles weights, missing values and data spread over a computing cluster. It includes the paper's baselines, simulator and experiments.
+The k-medians-hybrid algorithm of Jana, Yang and Kulkarni (2023) \doi{10.48550/arXiv.2306.09977} labels rows by Euclidean distance and estimates centres by coordinatewise medians. This implementation adds a robust start and an outlier rule that need no tuning, learns the clusters' shapes, and handles weights, missing values and data spread over a computing cluster. It includes the paper's baselines, simulator and experiments.
 }
 \section{Options}{
 

@@ -36,9 +36,9 @@ through this session. A file holds a data frame of \code{cluster}, \code{distanc
 with the source's rows.
 }
 \details{
-Nothing is written unless every file can be. Each is written under a hidden name and then renamed,
-so a file that exists is complete. A worker that is killed outright leaves its hidden file, which
-the next call replaces.
+Nothing is written unless every file can be. Each is written under a hidden name and then
+renamed, so a file that exists is complete. A worker that is killed outright leaves its hidden
+file, which the next call replaces.
 }
 \examples{
 sources <- file.path(tempdir(), paste0(levels(iris$Species), ".rds"))

@@ -249,7 +249,7 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_worker_measure
-Rcpp::NumericVector core_worker_measure(SEXP worker, SEXP centers);
+Rcpp::NumericMatrix core_worker_measure(SEXP worker, SEXP centers);
 RcppExport SEXP _kmedhybrid_core_worker_measure(SEXP workerSEXP, SEXP centersSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;

@@ -57,15 +57,15 @@ class ShardedRows final : public kmed::Rows {
   void label(const arma::mat& centers) override { pending_ = centers; }
 
   arma::vec measure(const arma::mat& centers) override {
-    arma::vec sizes(centers.n_rows, arma::fill::zeros);
-    for (SEXP reply : Rcpp::List(ask_("measure", glue::to_r(centers))))
-      sizes += glue::view_vector(reply);
-    return sizes;
+    arma::mat sizes(centers.n_rows, 2);
+    for (SEXP reply : Rcpp::List(ask_("measure", glue::to_r(centers)))) sizes += glue::view(reply);
+    weighted_sizes_ = sizes.col(1);
+    return sizes.col(0);
   }
 
-  kmed::DistanceSample sample_distances(const arma::vec& sizes) override {
-    kmed::DistanceSample sample(sizes.n_elem);
-    for (const Rcpp::List reply : Rcpp::List(ask_("distances", glue::to_r(sizes)))) {
+  kmed::DistanceSample sample_distances() override {
+    kmed::DistanceSample sample(weighted_sizes_.n_elem);
+    for (const Rcpp::List reply : Rcpp::List(ask_("distances", glue::to_r(weighted_sizes_)))) {
       for (kmed::Index h = 0; h < sample.size(); ++h) {
         const arma::vec pairs = glue::view_vector(reply[static_cast<R_xlen_t>(h)]);
         for (kmed::Index i = 0; i + 1 < pairs.n_elem; i += 2)
@@ -101,6 +101,7 @@ class ShardedRows final : public kmed::Rows {
   kmed::Geometry geometry_;
   kmed::Estimator estimator_;
   arma::mat pending_;
+  arma::vec weighted_sizes_;
 };
 
 }  // namespace
@@ -143,16 +144,19 @@ void core_worker_renumber(SEXP worker, SEXP order) {
   as_worker(worker).local.renumber(arma::conv_to<arma::uvec>::from(glue::view_vector(order)));
 }
 
+// The clusters' sizes in two columns: all rows, and those that have weight.
 // [[Rcpp::export(rng = false)]]
-Rcpp::NumericVector core_worker_measure(SEXP worker, SEXP centers) {
-  return glue::to_r(as_worker(worker).local.measure(glue::view(centers)));
+Rcpp::NumericMatrix core_worker_measure(SEXP worker, SEXP centers) {
+  kmed::LocalRows& local = as_worker(worker).local;
+  const arma::vec sizes = local.measure(glue::view(centers));
+  return glue::to_r(arma::mat(arma::join_rows(sizes, local.weighted_sizes())));
 }
 
 // For each cluster, distances and their weights in turn.
 // [[Rcpp::export(rng = false)]]
 std::vector<std::vector<double>> core_worker_distances(SEXP worker, SEXP sizes) {
   std::vector<std::vector<double>> distances;
-  for (const auto& cluster : as_worker(worker).local.sample_distances(glue::view_vector(sizes))) {
+  for (const auto& cluster : as_worker(worker).local.sample_among(glue::view_vector(sizes))) {
     distances.emplace_back();
     for (const kmed::Weighted& item : cluster)
       distances.back().insert(distances.back().end(), {item.value, item.weight});

@@ -3,6 +3,8 @@
 here <- dirname(sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE)))
 source(file.path(here, "common.R"))
 source(file.path(here, "real-tables.R"))
+# Its summary() finds its own functions only if it is attached.
+suppressMessages(library(mclust))
 options(kmedhybrid.threads = 1)
 
 # Rows that a peer trims go to their nearest centre, so that they don't count as wrong.
@@ -21,7 +23,10 @@ methods <- list(
     ifelse(fit$cluster == 0, nearest, fit$cluster)
   },
   mclust = function(x, k) {
-    bic <- mclust::mclustBIC(x, k, c("EII", "VII", "EEI", "VVI", "EEE", "VVV"), verbose = FALSE)
+    # Full covariances of 180 columns would take it a minute a fit.
+    models <- c("EII", "VII", "EEI", "VVI", if (ncol(x) <= 64) c("EEE", "VVV"))
+    first <- list(subset = sample.int(nrow(x), min(nrow(x), 500)))
+    bic <- mclust::mclustBIC(x, k, models, initialization = first, verbose = FALSE)
     summary(bic, x)$classification
   }
 )

@@ -33,6 +33,13 @@ test_that("a row of weight 0 affects neither the start nor the centres", {
   }
 })
 
+test_that("many rows of weight 0 don't thin out the few that set a fence", {
+  set.seed(8)
+  x <- c(stats::rnorm(30), 50, stats::rnorm(1e5))
+  fit <- kmed_hybrid(x, 1, weights = rep(1:0, c(31, 1e5)))
+  expect_identical(fit$cutoff, kmed_hybrid(x[1:31], 1)$cutoff)
+})
+
 test_that("weights decide which groups are the populous ones", {
   set.seed(2)
   sim <- simulate_subg_mixture(c(100, 100, 30), sigma = 1, centers = diag(20, 3))

@@ -21,7 +21,7 @@ inline void algorithm1(Rows& rows, arma::mat& centers, bool labelled, Trimming& 
     if (!std::exchange(labelled, false)) {
       if (trimming.is_on() || stopping.wants_distances()) {
         const arma::vec sizes = rows.measure(centers);
-        trimming.update(rows, centers, sizes);
+        trimming.update(rows, centers);
         stopping.calibrate(rows, sizes);
       } else {
         rows.label(centers);

@@ -39,7 +39,7 @@ inline Result fit(Rows& rows, const Options& options, const arma::mat& start) {
   const auto converge = [&](const bool labelled) {
     algorithm1(rows, result.centers, labelled, trimming, stopping);
     result.sizes = rows.measure(result.centers);
-    trimming.update(rows, result.centers, result.sizes);
+    trimming.update(rows, result.centers);
   };
   if (options.from_labels && options.max_iter == 0) rows.estimate({}, result.centers);
   converge(options.from_labels);

@@ -36,20 +36,30 @@ class LocalRows final : public Rows {
 
   arma::vec measure(const arma::mat& centers) override {
     Labeler(data_, rule_, centers, label_, distance_).run(executor_);
+    const Index k = centers.n_rows;
+    // The first k count the rows that have weight, and the others those that have none.
     std::vector<arma::Col<Index>> counts(chunks());
     for_each_chunk([&](const Index c, const Index first, const Index last) {
-      arma::Col<Index> own(centers.n_rows);
-      for (Index row = first; row < last; ++row) ++own[label_[row]];
+      arma::Col<Index> own(2 * k);
+      for (Index row = first; row < last; ++row)
+        ++own[label_[row] + (data_.weight(row) > 0 ? 0 : k)];
       counts[c] = own;
     });
-    arma::vec sizes(centers.n_rows);
-    for (const arma::Col<Index>& part : counts) sizes += arma::conv_to<arma::vec>::from(part);
-    return sizes;
+    arma::vec total(2 * k);
+    for (const arma::Col<Index>& part : counts) total += arma::conv_to<arma::vec>::from(part);
+    weighted_sizes_ = total.head(k);
+    return total.head(k) + total.tail(k);
   }
+
+  // Each cluster's rows of positive weight, when they were last measured.
+  const arma::vec& weighted_sizes() const { return weighted_sizes_; }
+
+  DistanceSample sample_distances() override { return sample_among(weighted_sizes_); }
 
   // A large cluster is thinned by a hash of each row's place in the whole data. So the sample is
   // the same however the rows are sharded, and holds still while other rows change cluster.
-  DistanceSample sample_distances(const arma::vec& sizes) override {
+  // `sizes` are the weighted_sizes() of the whole data.
+  DistanceSample sample_among(const arma::vec& sizes) {
     constexpr double kMostSampled = 4096;
     std::vector<std::uint8_t> halvings(sizes.n_elem, 0);
     for (Index h = 0; h < sizes.n_elem; ++h) {
@@ -155,6 +165,7 @@ class LocalRows final : public Rows {
   int* label_;
   double* distance_;
   Index rows_before_;
+  arma::vec weighted_sizes_;
   // How many halvings of its cluster each row survives.
   std::vector<std::uint8_t> luck_;
   std::optional<State> state_;

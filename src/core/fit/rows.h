@@ -28,8 +28,8 @@ class Rows {
   // Labels the rows and records their distances. Returns the clusters' sizes.
   virtual arma::vec measure(const arma::mat& centers) = 0;
 
-  // The measured distances. `sizes` counts all rows, and decides how far a cluster is thinned.
-  virtual DistanceSample sample_distances(const arma::vec& sizes) = 0;
+  // The measured distances of the rows that have weight, thinned in a large cluster.
+  virtual DistanceSample sample_distances() = 0;
 
   // The least distance that leaves at most `share` of the weight beyond it.
   virtual double distance_cutoff(double share) = 0;

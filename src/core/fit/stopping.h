@@ -41,7 +41,7 @@ class StoppingRule {
   // Centres have settled when they move a ten-thousandth of the typical distance to a centre.
   void calibrate(Rows& rows, const arma::vec& sizes) {
     if (!wants_distances()) return;
-    DistanceSample sample = rows.sample_distances(sizes);
+    DistanceSample sample = rows.sample_distances();
     std::vector<Weighted> spreads;
     for (Index h = 0; h < sample.size(); ++h) {
       if (!sample[h].empty()) spreads.push_back({weighted_median(sample[h]), sizes[h]});

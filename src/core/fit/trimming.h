@@ -19,9 +19,9 @@ class Trimming {
   const arma::vec& cutoffs() const { return cutoffs_; }
 
   // Sets the cutoffs from rows that have just been measured against `centers`.
-  void update(Rows& rows, const arma::mat& centers, const arma::vec& sizes) {
+  void update(Rows& rows, const arma::mat& centers) {
     if (options_.trim_auto && !frozen_) {
-      set_fences(rows.sample_distances(sizes), centers, rows.geometry());
+      set_fences(rows.sample_distances(), centers, rows.geometry());
     } else if (options_.trim_share > 0) {
       cutoffs_.set_size(centers.n_rows);
       cutoffs_.fill(rows.distance_cutoff(options_.trim_share));

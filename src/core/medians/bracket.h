@@ -38,7 +38,10 @@ class Bracket {
   Index stored() const { return values_.size() + weights_.size() + removed_.size(); }
   // Taking weights out leaves rounding behind, which matters once most of the mass has gone.
   bool is_worn() const { return !weights_.empty() && 4 * total() < most_; }
-  void reserve(const Index count) { values_.reserve(count); }
+  void reserve(const Index count, const bool weighted) {
+    values_.reserve(count);
+    weights_.reserve(weighted ? count : 0);
+  }
 
   // The value of a covered mass.
   double at(const double mass, Selector& selector) const {

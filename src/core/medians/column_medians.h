@@ -161,7 +161,8 @@ class ColumnMedians {
     const double reach = std::clamp(1.2 / std::sqrt(static_cast<double>(sample.size)), 0.03, 0.4);
     Bracket bracket(bench.selector.at_mass(sample, mass * (0.5 - reach)),
                     bench.selector.at_mass(sample, mass * (0.5 + reach)));
-    bracket.reserve(static_cast<Index>(2.3 * reach * static_cast<double>(members_.size(h))));
+    bracket.reserve(static_cast<Index>(2.3 * reach * static_cast<double>(members_.size(h))),
+                    sample.weights != nullptr);
     return bracket;
   }
 

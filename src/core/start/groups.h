@@ -108,6 +108,7 @@ class Step {
     rival = kNoCluster;
     for (int h = 0; h < static_cast<int>(groups_.count()); ++h) {
       const double cost = distances[h] * (h == label ? leaving_[h] : joining_[h]);
+      // Among many groups this is nearly always so, and among few it would be mispredicted.
       if (groups_.count() > 32 && cost >= second) continue;
       rival = cost < least ? best : cost < second ? h : rival;
       second = std::min(second, std::max(cost, least));
