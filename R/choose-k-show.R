@@ -53,5 +53,5 @@ choice_view <- function(choice) {
 choice_criteria <- list(
   distinctness = c("Distinctness of the weakest cluster", "the valleys between the clusters"),
   bic = c("Penalised log likelihood", "the fit of round, overlapping clusters"),
-  silhouette = c("Mean silhouette", "the mean silhouette")
+  silhouette = c("Mean silhouette", "the mean silhouette, from the last k with valleys on")
 )

@@ -102,7 +102,7 @@ inline arma::mat own_scatter(const Sum& sum, const arma::mat& pooled) {
   const double squares = is_diagonal(pooled)
                              ? arma::accu(sum.products / pooled)
                              : arma::trace(to_round(factor, to_round(factor, sum.products).t()));
-  const arma::mat target = pooled * ((squares / d + kWidthPrior) / (sum.count + kWidthPrior));
+  arma::mat target = pooled * ((squares / d + kWidthPrior) / (sum.count + kWidthPrior));
   if (is_diagonal(pooled) || sum.count < 1) return target;
   const double least = std::max(kLeastPrior * d * d / sum.count, kLeastPriorShare * sum.count);
   return mix_with(sum, target, least).scatter;
