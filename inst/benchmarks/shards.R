@@ -24,9 +24,10 @@ read_with_gaps <- function(file) {
 
 #' @param x Matrix or shards.
 #' @param ... Further arguments of `kmed_hybrid()`.
-timed_fit <- function(x, ...) {
+#' @param times Whole number of timings, of which the median counts.
+timed_fit <- function(x, ..., times = 1) {
   fit <- NULL
-  time <- seconds(fit <- fixed_steps(x, start, ...))
+  time <- interleave(list(function() seconds(fit <<- fixed_steps(x, start, ...))), times)
   c(fit, list(seconds = time))
 }
 
@@ -48,7 +49,7 @@ runs <- rbind(
 )
 fits <- Map(sharded_fit, runs$engine, runs$files, runs$untidy)
 
-in_memory <- timed_fit(do.call(rbind, lapply(files, readRDS)), threads = 2)
+in_memory <- timed_fit(do.call(rbind, lapply(files, readRDS)), threads = 2, times = 3)
 for (fit in fits[runs$files == 20 & !runs$untidy]) {
   stopifnot(identical(fit$centers, in_memory$centers))
 }

@@ -91,3 +91,10 @@ test_that("workers that connect late are waited for, up to a time-out", {
   expect_output(print(shards), "on 2 workers")
   expect_same_fit(shards, flowers, 3)
 })
+
+test_that("socket workers that start late give the right fit", {
+  withr::local_options(kmedhybrid.threads = 1)
+  cl <- parallel::makeCluster(2, rscript_args = c("-e", shQuote("Sys.sleep(1)")))
+  withr::defer(stop_cluster(cl))
+  expect_same_fit(kmed_shards(cl, write_shards(flowers, 3)), flowers, 3)
+})
