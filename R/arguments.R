@@ -47,7 +47,7 @@ check_choice <- function(value, choices, arg) {
 
 #' @param value Any object.
 #' @noRd
-is_number <- function(value) is.numeric(value) && length(value) == 1 && !is.na(value)
+is_number <- function(value) is_numbers(value, 1)
 
 #' @param value Any object.
 #' @noRd

@@ -14,29 +14,27 @@ prepare_shards <- function(shards, weights, scale, na_action) {
       "Name it in {.code kmed_shards(weights = )}."
     )
   }
+  gather <- function(parts, name) do.call(rbind, lapply(parts, `[[`, name))
   parts <- ask_workers(shards, "prepare", na_action)
-  gather <- function(name) do.call(rbind, lapply(parts, `[[`, name))
-  for (j in which(colSums(gather("observed")) == 0)) abort_empty_column(shards$template, j)
-  shards$used <- as.double(gather("count"))
+  for (j in which(colSums(gather(parts, "observed")) == 0)) abort_empty_column(shards$template, j)
+  shards$used <- as.double(gather(parts, "count"))
   check_some_used(sum(shards$used))
-  divisor <- if (!is.null(shards$weights)) weight_divisor(range(gather("ends")))
-  parts <- c(parts, ask_workers(shards, "weigh", divisor))
-  shards[c("mass", "positive")] <- list(as.vector(gather("mass")), sum(gather("positive")))
+  divisor <- if (!is.null(shards$weights)) weight_divisor(range(gather(parts, "ends")))
+  weighed <- ask_workers(shards, "weigh", divisor)
+  shards$mass <- as.vector(gather(weighed, "mass"))
+  shards$positive <- sum(gather(weighed, "positive"))
   shards$meter <- list2env(list(rounds = 0, bytes = 0))
-  rows <- new_rows(shards$template, has_missing = any(gather("has_missing")))
+  rows <- new_rows(shards$template, has_missing = any(gather(parts, "has_missing")))
   rows[c("input", "shards")] <- list(shards$template, shards)
   add_factors(rows, scale, shards$unit, function(center, positive) {
     shard_quantiles(shards, "deviations", ncol(shards$template), NA, center, positive)
   })
 }
 
-#' What comes before each worker's part, named by worker
-#' @param shards A `"kmed_shards"` handle.
+#' What comes before each worker's part
 #' @param amounts Double vector, with one element for each worker that holds rows.
 #' @noRd
-before_each <- function(shards, amounts) {
-  stats::setNames(cumsum(c(0, amounts))[seq_along(amounts)], shards$workers[seq_along(amounts)])
-}
+before_each <- function(amounts) cumsum(c(0, amounts))[seq_along(amounts)]
 
 #' The rows that `search_rows()` would choose of the whole data
 #' @param rows List from `prepare_shards()`.
@@ -52,7 +50,7 @@ shard_sample <- function(rows, k, random) {
       sum(shards$mass), shards$positive, unlist(ask_workers(shards, "weights")), k, random
     )
   }
-  before <- before_each(shards, if (is.null(shards$mass)) shards$used else shards$mass)
+  before <- before_each(if (is.null(shards$mass)) shards$used else shards$mass)
   parts <- ask_workers(shards, "rows", places, before)
   order <- order(unlist(lapply(parts, `[[`, "places")))
   rows$x <- do.call(rbind, lapply(parts, `[[`, "x"))[order, , drop = FALSE]
@@ -97,7 +95,7 @@ shard_distance <- function(shards, beyond) {
 #' @noRd
 run_on_shards <- function(from, rows, engine, control) {
   shards <- rows$shards
-  ask_workers(shards, "begin", engine, rows$factor, before_each(shards, shards$used))
+  ask_workers(shards, "begin", engine, rows$factor, before_each(shards$used))
   shards$meter$is_on <- TRUE
   run <- core_fit_shards(
     function(task, ...) ask_workers(shards, task, "fit", ...),

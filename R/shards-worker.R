@@ -67,7 +67,7 @@ weigh_worker_rows <- function(store, divisor) {
 #' The rows that this worker holds at some places along the weight of the whole data
 #' @param store Environment.
 #' @param places Double vector.
-#' @param before Double vector, named by worker: the weight before each.
+#' @param before Double vector: the weight before each worker.
 #' @noRd
 fetch_rows <- function(store, places, before) {
   rows <- store$rows

@@ -103,7 +103,7 @@ load_shards <- function(shards, read) {
   shards$unit <- sort(units)[(length(units) + 1) %/% 2]
   counts <- vapply(parts, `[[`, numeric(1), "rows")
   shards$rows <- sum(counts)
-  shards$rows_before <- before_each(shards, counts)
+  shards$rows_before <- before_each(counts)
   shards
 }
 

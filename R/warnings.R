@@ -46,9 +46,8 @@ medians_are_tied <- function(fit, rows, start) {
     return(FALSE)
   }
   sample <- new_rows(x, factor = rows$factor)
-  by_means <- core_fit(
-    sample, start, NULL, new_engine(estimator = "mean"), new_control("auto", 20, NULL)
-  )
-  by_medians <- core_label(sample, fit$centers, NULL, new_engine())
+  engine <- new_engine(estimator = "mean", threads = 1)
+  by_means <- core_fit(sample, start, NULL, engine, new_control("auto", 20, NULL))
+  by_medians <- core_label(sample, fit$centers, NULL, engine)
   any(fit$size == 0) || mislabel_rate(by_medians$cluster, by_means$rows$cluster) > 0.15
 }
