@@ -1,6 +1,7 @@
 // Fitting and labeling rows that are in memory.
 #include "glue_iterate.h"
 
+#include "base/pages.h"
 #include "fit/local_rows.h"
 
 namespace {
@@ -10,7 +11,11 @@ struct RowResults {
   explicit RowResults(const kmed::Index n)
       : cluster(glue::allocate(INTSXP, n)),
         distance(glue::allocate(REALSXP, n)),
-        outlier(glue::allocate(LGLSXP, n)) {}
+        outlier(glue::allocate(LGLSXP, n)) {
+    kmed::prefer_huge_pages(cluster.begin(), n * sizeof(int));
+    kmed::prefer_huge_pages(distance.begin(), n * sizeof(double));
+    kmed::prefer_huge_pages(outlier.begin(), n * sizeof(int));
+  }
 
   // Flags the rows beyond their cutoffs, and numbers clusters from 1.
   Rcpp::List finish(const arma::vec& cutoffs, const kmed::Executor& executor) {
@@ -19,8 +24,8 @@ struct RowResults {
     int* const labels = cluster.begin();
     int* const flags = outlier.begin();
     const double* const distances = distance.begin();
-    executor.run(kmed::ceil_div(n, kChunk), static_cast<double>(n), [&](const kmed::Index c) {
-      for (kmed::Index i = c * kChunk; i < std::min(n, (c + 1) * kChunk); ++i) {
+    executor.run_chunks(n, kChunk, static_cast<double>(n), [&](const kmed::Chunk chunk) {
+      for (kmed::Index i = chunk.first; i < chunk.last; ++i) {
         flags[i] = static_cast<int>(!cutoffs.is_empty() && distances[i] > cutoffs[labels[i]]);
         ++labels[i];
       }

@@ -52,6 +52,7 @@ class ShardedRows final : public kmed::Rows {
       : ask_(ask), cutoff_(cutoff), geometry_(std::move(geometry)), estimator_(estimator) {}
 
   const kmed::Geometry& geometry() const override { return geometry_; }
+  const kmed::Executor& executor() const override { return executor_; }
 
   // Labeling travels with the next request, which saves a round.
   void label(const arma::mat& centers) override { pending_ = centers; }
@@ -100,6 +101,7 @@ class ShardedRows final : public kmed::Rows {
   Rcpp::Function cutoff_;
   kmed::Geometry geometry_;
   kmed::Estimator estimator_;
+  kmed::Executor executor_ = glue::as_executor(1);
   arma::mat pending_;
   arma::vec weighted_sizes_;
 };

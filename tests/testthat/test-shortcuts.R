@@ -1,12 +1,14 @@
 # Each case forces a shortcut in the core to give up, and checks the answer against the twin.
 
-expect_exact <- function(x, centers, max_iter = 6) {
-  twin <- twin_algorithm1(x, centers, max_iter = max_iter)
+expect_exact <- function(x, centers, max_iter = 6, median = "upper", ...) {
+  estimate <- if (median == "upper") upper_median else midpoint_median
+  twin <- twin_algorithm1(x, centers, estimate = estimate, max_iter = max_iter)
   for_each_engine(function(threads) {
-    expect_twin(
-      quietly(kmed_hybrid(x, init = centers, tol = 0, max_iter = max_iter, threads = threads)),
-      twin
-    )
+    fit <- quietly(kmed_hybrid(
+      x,
+      init = centers, tol = 0, max_iter = max_iter, median = median, threads = threads, ...
+    ))
+    expect_twin(fit, twin)
   }, threads = 2)
 }
 
@@ -15,6 +17,9 @@ test_that("a bracket placed from a misleading sample falls back to all values", 
   # 2,560 rows are sampled at every tenth, from the sixth on.
   x <- matrix(stats::rnorm(2560))
   x[seq(6, 2560, by = 10)] <- 100 + stats::rnorm(256)
+  expect_exact(x, matrix(0))
+  # A slight bias misses the first bracket, but not the wider second.
+  x[seq(6, 2560, by = 10)] <- 0.3 + stats::qnorm(stats::ppoints(256))
   expect_exact(x, matrix(0))
 })
 
@@ -53,15 +58,81 @@ test_that("the filter stays exact beyond the range and precision of single float
   expect_exact(case$x, rbind(case$centers, case$x[3, ]))
 })
 
+test_that("the filter's margin holds for rows far nearer to, or farther from, its origin", {
+  set.seed(9)
+  for (reach in c(1e-4, 1, 1e4)) {
+    centers <- matrix(stats::rnorm(6 * 40), 6)
+    # Rows almost on the plane that divides the first two centres.
+    across <- centers[1, ] - centers[2, ]
+    x <- matrix(stats::rnorm(2048 * 40, sd = reach), ncol = 40)
+    x <- x - outer(c(x %*% across) / sum(across^2) + reach * stats::rnorm(2048, sd = 1e-7), across)
+    expect_exact(sweep(x, 2, colMeans(centers[1:2, ]), "+"), centers, max_iter = 1)
+  }
+})
+
 test_that("distances after the filter are the exact kernel's", {
   set.seed(7)
-  case <- random_case(3000, 9, 20, digits = 0)
-  case$x[5, 1] <- 1e60
-  expected <- sqrt(apply(twin_sums(case$x, case$centers), 1, min))
-  for_each_engine(function(threads) {
-    fit <- quietly(kmed_hybrid(case$x, init = case$centers, max_iter = 0, threads = threads))
-    expect_identical(fit$distance, expected)
-  }, threads = 2)
+  for (k in c(5, 16, 17, 64, 65)) {
+    case <- random_case(3000, 9, k, digits = k %% 2 * 15)
+    case$x[5, 1] <- 1e60
+    expected <- sqrt(apply(twin_sums(case$x, case$centers), 1, min))
+    for_each_engine(function(threads) {
+      fit <- quietly(kmed_hybrid(case$x, init = case$centers, max_iter = 0, threads = threads))
+      expect_identical(fit$distance, expected)
+    }, threads = 2)
+  }
+})
+
+test_that("coded columns give exact medians beside tied, skewed and extreme ones", {
+  set.seed(10)
+  case <- random_case(7000, 75, 6, digits = 15)
+  x <- case$x
+  x[, 2] <- round(x[, 2])
+  x[, 3] <- 7
+  x[, 4] <- round(x[, 4], 1) / 100
+  x[, 5] <- exp(3 * x[, 5]) / 1e6
+  x[, 6] <- x[, 6] * 1e-310
+  x[, 7] <- x[, 7] + 1e12
+  # These rows are beyond the range of the codes, so that whole clusters share one.
+  x[1:40, 8:75] <- x[1:40, 8:75] + rep(c(-500, 500), each = 20)
+  x[41, ] <- 1e4
+  centers <- x[c(1, 21, 41:47), ]
+  expect_exact(x, centers, max_iter = 3)
+  x[, -1][sample.int(7000 * 74, 50000)] <- NA
+  x[1:20, 9] <- NA
+  x[, 10] <- c(1, rep(NA, 6999))
+  expect_exact(x, centers, max_iter = 3, median = "midpoint", na_action = "partial")
+})
+
+test_that("codes and brackets take over from each other as a cluster grows and shrinks", {
+  set.seed(11)
+  x <- matrix(stats::rnorm(68000 * 24, sd = 0.01), ncol = 24)
+  x[, 1] <- c(stats::rnorm(67000), stats::rnorm(1000, 40))
+  on_axis <- function(places) cbind(places, matrix(0, length(places), 23), deparse.level = 0)
+  largest <- function(centers) {
+    sizes <- function(steps) quietly(kmed_hybrid(x, init = centers, max_iter = steps))$size
+    vapply(0:2, function(steps) max(sizes(steps)), numeric(1)) > 65535
+  }
+  shrinking <- on_axis(c(0, 4.5, 39, 40, 41))
+  expect_identical(largest(shrinking), c(TRUE, FALSE, FALSE))
+  expect_exact(x, shrinking, max_iter = 3)
+  x[, 1] <- stats::rnorm(68000, rep(c(0, 8, 40), c(65000, 1000, 2000)))
+  growing <- on_axis(c(0, 10, 1000, 2000, 3000))
+  expect_identical(largest(growing), c(FALSE, TRUE, TRUE))
+  expect_exact(x, growing, max_iter = 3)
+})
+
+test_that("a fence does not depend on the order or the clumping of its distances", {
+  set.seed(12)
+  for (distances in list(
+    sqrt(stats::rchisq(3000, 5)), round(stats::rexp(3000), 1), exp(stats::rnorm(3000, sd = 100)),
+    c(rep(0, 2000), stats::runif(900), Inf), 1 + stats::runif(500) / 1e5, stats::runif(25)
+  )) {
+    fences <- vapply(
+      list(sort(distances), rev(sort(distances)), distances), core_fence, numeric(1), 5, 0.25
+    )
+    expect_identical(fences[-1], fences[c(1, 1)])
+  }
 })
 
 test_that("brackets carry weights and pass over missing values", {

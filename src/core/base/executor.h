@@ -15,6 +15,13 @@
 
 namespace kmed {
 
+// A stretch of a range, and its place among the stretches.
+struct Chunk {
+  Index number;
+  Index first;
+  Index last;
+};
+
 class Executor {
  public:
   // `poll` runs now and then, and throws to stop the work. It may call R, which "Writing R
@@ -33,6 +40,14 @@ class Executor {
         task(next++);
       }
     }
+  }
+
+  // The same for each Chunk of 0, ..., count - 1. All but the last have the given size.
+  template <class Task>
+  void run_chunks(const Index count, const Index size, const double work, const Task& task) const {
+    run(ceil_div(count, size), work, [&](const Index c) {
+      task(Chunk{c, c * size, std::min(count, (c + 1) * size)});
+    });
   }
 
   // Gives the caller a chance to interrupt. It does nothing in a task that runs beside others.

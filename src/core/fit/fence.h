@@ -7,7 +7,7 @@
 
 #include "base/base.h"
 
-#include "medians/select.h"
+#include "fit/distance_sort.h"
 
 namespace kmed {
 
@@ -17,56 +17,29 @@ inline constexpr double kFenceDeviations = 3.5;
 // A cluster's fence starts around this share of its rows.
 inline constexpr double kFenceStart = 0.25;
 
-// Sorting is most of a fence's cost. Spreading the distances over as many buckets first leaves
-// little to compare. The bits of a double rise with its value, and so serve as a logarithm.
-inline void sort_distances(std::vector<Weighted>& items) {
-  const auto by_value = [](const Weighted& a, const Weighted& b) { return a.value < b.value; };
-  if (items.size() < 32) return std::sort(items.begin(), items.end(), by_value);
-  const auto bits = [](const Weighted& item) {
-    std::int64_t bits = 0;
-    std::memcpy(&bits, &item.value, sizeof bits);
-    return bits;
-  };
-  // The buckets span a factor of 16 around a typical distance.
-  std::array<Weighted, 3> few{items.front(), items[items.size() / 2], items.back()};
-  std::sort(few.begin(), few.end(), by_value);
-  const std::int64_t typical = bits(few[1]);
-  const auto count = static_cast<double>(2 * items.size());
-  const auto bucket = [&](const Weighted& item) {
-    const double place = (static_cast<double>(bits(item) - typical) * 0x1p-54 + 0.5) * count;
-    return static_cast<Index>(std::clamp(place, 0.0, count - 1));
-  };
-  std::vector<std::uint32_t> next(2 * items.size() + 1, 0);
-  for (const Weighted& item : items) ++next[bucket(item) + 1];
-  const Index fullest = *std::max_element(next.begin(), next.end());
-  std::partial_sum(next.begin(), next.end(), next.begin());
-  std::vector<Weighted> sorted(items.size());
-  for (const Weighted& item : items) sorted[next[bucket(item)]++] = item;
-  for (Index b = 0, first = 0; fullest > 1 && b + 1 < next.size(); first = next[b++]) {
-    if (next[b] > first + 1) std::sort(sorted.begin() + first, sorted.begin() + next[b], by_value);
-  }
-  items = std::move(sorted);
-}
-
 // Positive distances in ascending order, without repeats. Merging ties makes a weight and a
 // repeated row the same thing.
 class DistanceProfile {
  public:
+  DistanceProfile() = default;
   explicit DistanceProfile(std::vector<Weighted> distances) {
     constexpr double kRounding = 1 + 1e-6;
     sort_distances(distances);
-    values_.reserve(distances.size());
-    cumulative_.reserve(distances.size());
+    values_.resize(distances.size());
+    cumulative_.resize(distances.size());
+    Index count = 0;
+    double last = 0;
+    double sum = 0;
     for (const Weighted& item : distances) {
       if (item.value == 0) {
         at_center_ += item.weight;
-      } else if (!values_.empty() && item.value <= values_.back() * kRounding) {
-        cumulative_.back() += item.weight;
-      } else {
-        cumulative_.push_back(weight() + item.weight);
-        values_.push_back(item.value);
+        continue;
       }
+      if (item.value > last * kRounding) values_[count++] = last = item.value;
+      cumulative_[count - 1] = sum += item.weight;
     }
+    values_.resize(count);
+    cumulative_.resize(count);
   }
 
   // Whether at least half of the weight is on the centre itself.

@@ -34,12 +34,10 @@ class Labeler {
     const Index n = job_.data.x.n_rows;
     // Whole tiles, and few enough that an interrupt is answered soon.
     const Index terms = packed_.n_elem + job_.shapes.whitening.n_elem / 2;
-    // They stay in the cache too, if they will be read twice.
-    const Index most = job_.distance == nullptr ? 256 : std::max<Index>(1, 1024 / packed_.n_rows);
-    const Index chunk = 64 * std::clamp<Index>(500000 / terms, 1, std::min<Index>(most, 256));
+    const Index size = 64 * std::clamp<Index>(500000 / terms, 1, 256);
     const double work = static_cast<double>(n) * static_cast<double>(terms) / 8;
-    executor.run(ceil_div(n, chunk), work, [&](const Index c) {
-      label_chunk({c * chunk, std::min(chunk, n - c * chunk)});
+    executor.run_chunks(n, size, work, [&](const Chunk chunk) {
+      label_chunk({chunk.first, chunk.last - chunk.first});
     });
   }
 
@@ -56,21 +54,21 @@ class Labeler {
     return packed;
   }
 
-  // With few centres the filter saves nothing, and more are needed to pay for measuring afterwards.
+  // With few centres the filter saves nothing.
   // The upper limits keep the error rate small and cluster numbers exact in single precision.
   bool filter_pays() const {
     const Index k = centers_.n_rows;
     const Index d = centers_.n_cols;
     return job_.metric == Metric::euclidean && job_.shapes.is_round() && !job_.data.has_missing &&
-           job_.data.x.n_rows >= 1024 && (job_.distance == nullptr ? k > 4 : k > 16 && d >= 8) &&
-           d < 100000 && k < 1000000;
+           job_.data.x.n_rows >= 1024 && k > 4 && d < 100000 && k < 1000000;
   }
 
   std::optional<FilterCenters> filter_centers() const {
     const Index k = centers_.n_rows;
     const Index d = centers_.n_cols;
     FilterCenters filter{arma::vec(d), arma::fmat(d, packed_.n_cols, arma::fill::zeros),
-                         arma::fvec(packed_.n_cols)};
+                         arma::fvec(packed_.n_cols),
+                         arma::resize(packed_.t(), kLookupStep * ceil_div(k, kLookupStep), d)};
     // Twice the bound for converting both vectors and summing d products in single precision.
     filter.error_rate = static_cast<float>(d + 8) * std::numeric_limits<float>::epsilon();
     filter.offset.fill(std::numeric_limits<float>::infinity());
@@ -88,40 +86,20 @@ class Labeler {
         filter.negated.at(j, h) = static_cast<float>(-coordinate);
       }
       filter.offset[h] = static_cast<float>(norm * (0.5 - filter.error_rate));
+      filter.largest = std::max(filter.largest, static_cast<float>(norm));
     }
     return filter;
   }
 
   void label_chunk(const RowSet rows) const {
     std::vector<Index> open;
-    if (filter_) {
-      open = kernel_.label_clear_rows(job_, *filter_, rows);
-      if (job_.distance != nullptr) measure_labelled(rows);
-    }
+    if (filter_) open = kernel_.label_clear_rows(job_, *filter_, rows);
     kernel_.label_exactly(job_, filter_ ? RowSet{0, open.size(), open.data()} : rows);
     if (!filter_) find_unlabelled(job_.label, rows.first, rows.count, open);
     for (const Index row : open) {
       if (job_.label[row] == kNoCluster) label_carefully(row);
     }
     if (job_.data.has_missing && job_.distance != nullptr) stretch_partial_distances(rows);
-  }
-
-  // Each row's distance to its own centre, summed as the exact kernel sums it. Rows that the filter
-  // left open get a number that is overwritten.
-  void measure_labelled(const RowSet rows) const {
-    std::vector<const double*> center(rows.count);
-    for (Index i = 0; i < rows.count; ++i) {
-      center[i] = packed_.colptr(std::max(job_.label[rows.first + i], 0));
-    }
-    double* const sums = job_.distance + rows.first;
-    std::fill_n(sums, rows.count, 0);
-    for (Index j = 0; j < packed_.n_rows; ++j) {
-      const double* const column = job_.data.x.colptr(j) + rows.first;
-      const double factor = job_.data.factor[j];
-#pragma GCC unroll 4
-      for (Index i = 0; i < rows.count; ++i) sums[i] += square(column[i] * factor - center[i][j]);
-    }
-    for (Index i = 0; i < rows.count; ++i) sums[i] = std::sqrt(sums[i]);
   }
 
   void label_carefully(const Index row) const {

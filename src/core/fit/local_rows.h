@@ -6,6 +6,7 @@
 #include <optional>
 #include <utility>
 
+#include "fit/census.h"
 #include "fit/labeling.h"
 #include "fit/rows.h"
 #include "medians/estimation.h"
@@ -26,9 +27,11 @@ class LocalRows final : public Rows {
         executor_(executor),
         label_(label),
         distance_(distance),
-        rows_before_(rows_before) {}
+        census_(data, label, distance, rows_before, executor),
+        has_weightless_(!data.weights.is_empty() && data.weights.min() == 0) {}
 
   const Geometry& geometry() const override { return geometry_; }
+  const Executor& executor() const override { return executor_; }
 
   void label(const arma::mat& centers) override {
     Labeler(data_, rule_, centers, label_, nullptr).run(executor_);
@@ -36,19 +39,9 @@ class LocalRows final : public Rows {
 
   arma::vec measure(const arma::mat& centers) override {
     Labeler(data_, rule_, centers, label_, distance_).run(executor_);
-    const Index k = centers.n_rows;
-    // The first k count the rows that have weight, and the others those that have none.
-    std::vector<arma::Col<Index>> counts(chunks());
-    for_each_chunk([&](const Index c, const Index first, const Index last) {
-      arma::Col<Index> own(2 * k);
-      for (Index row = first; row < last; ++row)
-        ++own[label_[row] + (data_.weight(row) > 0 ? 0 : k)];
-      counts[c] = own;
-    });
-    arma::vec total(2 * k);
-    for (const arma::Col<Index>& part : counts) total += arma::conv_to<arma::vec>::from(part);
-    weighted_sizes_ = total.head(k);
-    return total.head(k) + total.tail(k);
+    const arma::vec sizes = census_.count(centers.n_rows, false);
+    weighted_sizes_ = has_weightless_ ? census_.count(centers.n_rows, true) : sizes;
+    return sizes;
   }
 
   // Each cluster's rows of positive weight, when they were last measured.
@@ -56,35 +49,8 @@ class LocalRows final : public Rows {
 
   DistanceSample sample_distances() override { return sample_among(weighted_sizes_); }
 
-  // A large cluster is thinned by a hash of each row's place in the whole data. So the sample is
-  // the same however the rows are sharded, and holds still while other rows change cluster.
   // `sizes` are the weighted_sizes() of the whole data.
-  DistanceSample sample_among(const arma::vec& sizes) {
-    constexpr double kMostSampled = 4096;
-    std::vector<std::uint8_t> halvings(sizes.n_elem, 0);
-    for (Index h = 0; h < sizes.n_elem; ++h) {
-      while (sizes[h] > std::ldexp(kMostSampled, halvings[h])) ++halvings[h];
-    }
-    if (luck_.empty()) draw_luck();
-    std::vector<RowList> lucky(chunks());
-    for_each_chunk([&](const Index c, const Index first, const Index last) {
-      RowList rows(last - first);
-      Index count = 0;
-      for (Index row = first; row < last; ++row) {
-        rows[count] = static_cast<std::uint32_t>(row);
-        count += static_cast<Index>(luck_[row] >= halvings[label_[row]]);
-      }
-      lucky[c].assign(rows.begin(), rows.begin() + count);
-    });
-    DistanceSample sample(sizes.n_elem);
-    for (const RowList& rows : lucky) {
-      for (const Index row : rows) {
-        if (data_.weight(row) > 0)
-          sample[label_[row]].push_back({distance_[row], data_.weight(row)});
-      }
-    }
-    return sample;
-  }
+  DistanceSample sample_among(const arma::vec& sizes) { return census_.sample(sizes); }
 
   double distance_cutoff(const double share) override {
     const Span distances{distance_, data_.x.n_rows,
@@ -110,17 +76,18 @@ class LocalRows final : public Rows {
   void assign(const arma::vec& cutoffs, const Index k) {
     if (!state_) state_.emplace(data_, k, estimator_, rule_.kernel);
     const int* const label = label_;
-    if (cutoffs.is_empty() && data_.weights.is_empty()) {
+    if (cutoffs.is_empty() && !has_weightless_) {
       return state_->members.assign([label](const Index row) { return label[row]; }, executor_);
     }
-    const double* const limit = cutoffs.memptr();
-    const double* const distance = cutoffs.is_empty() ? nullptr : distance_;
-    const double* const weight = data_.weights.is_empty() ? nullptr : data_.weights.memptr();
     // All ones is kNoCluster, which spares a branch that outliers would make hard to predict.
-    const auto cluster_of = [=](const Index row) {
-      const bool trimmed = distance != nullptr && distance[row] > limit[label[row]];
-      const bool weightless = weight != nullptr && weight[row] == 0;
-      return label[row] | -static_cast<int>(trimmed) | -static_cast<int>(weightless);
+    const auto unless_trimmed = [label, distance = distance_,
+                                 limit = cutoffs.memptr()](const Index row) {
+      return label[row] | -static_cast<int>(distance[row] > limit[label[row]]);
+    };
+    if (!has_weightless_) return state_->members.assign(unless_trimmed, executor_);
+    const auto cluster_of = [&](const Index row) {
+      const int cluster = cutoffs.is_empty() ? label[row] : unless_trimmed(row);
+      return cluster | -static_cast<int>(data_.weights[row] == 0);
     };
     state_->members.assign(cluster_of, executor_);
   }
@@ -137,26 +104,6 @@ class LocalRows final : public Rows {
     CenterEstimator estimator;
   };
 
-  static constexpr Index kChunk = 1 << 15;
-
-  Index chunks() const { return ceil_div(data_.x.n_rows, kChunk); }
-
-  // Calls task(chunk, its first row, the row after its last) on the threads.
-  template <class Task>
-  void for_each_chunk(const Task& task) const {
-    const Index n = data_.x.n_rows;
-    executor_.run(chunks(), static_cast<double>(n),
-                  [&](const Index c) { task(c, c * kChunk, std::min(n, (c + 1) * kChunk)); });
-  }
-
-  void draw_luck() {
-    luck_.resize(data_.x.n_rows);
-    for_each_chunk([&](Index, const Index first, const Index last) {
-      for (Index row = first; row < last; ++row)
-        luck_[row] = __builtin_ctzll(mix_bits(rows_before_ + row) | (1ULL << 63U));
-    });
-  }
-
   const Data& data_;
   LabelingRule rule_;
   Geometry geometry_;
@@ -164,10 +111,9 @@ class LocalRows final : public Rows {
   const Executor& executor_;
   int* label_;
   double* distance_;
-  Index rows_before_;
+  Census census_;
+  bool has_weightless_;
   arma::vec weighted_sizes_;
-  // How many halvings of its cluster each row survives.
-  std::vector<std::uint8_t> luck_;
   std::optional<State> state_;
 };
 

@@ -3,6 +3,7 @@
 
 #include "base/base.h"
 
+#include "base/executor.h"
 #include "fit/geometry.h"
 #include "medians/select.h"
 
@@ -21,6 +22,9 @@ class Rows {
   virtual ~Rows() = default;
 
   virtual const Geometry& geometry() const = 0;
+
+  // The threads of this process.
+  virtual const Executor& executor() const = 0;
 
   // Labels each row by its nearest centre.
   virtual void label(const arma::mat& centers) = 0;

@@ -21,7 +21,7 @@ class Trimming {
   // Sets the cutoffs from rows that have just been measured against `centers`.
   void update(Rows& rows, const arma::mat& centers) {
     if (options_.trim_auto && !frozen_) {
-      set_fences(rows.sample_distances(), centers, rows.geometry());
+      set_fences(rows.sample_distances(), centers, rows.geometry(), rows.executor());
     } else if (options_.trim_share > 0) {
       cutoffs_.set_size(centers.n_rows);
       cutoffs_.fill(rows.distance_cutoff(options_.trim_share));
@@ -37,17 +37,21 @@ class Trimming {
   }
 
  private:
-  void set_fences(DistanceSample sample, const arma::mat& centers, const Geometry& geometry) {
-    std::vector<DistanceProfile> profiles;
+  void set_fences(DistanceSample sample, const arma::mat& centers, const Geometry& geometry,
+                  const Executor& executor) {
+    std::vector<DistanceProfile> profiles(sample.size());
     arma::vec gaps(sample.size());
     cutoffs_.set_size(sample.size());
-    for (Index h = 0; h < sample.size(); ++h) {
-      const DistanceProfile& profile = profiles.emplace_back(std::move(sample[h]));
+    // Sorting a distance costs about as much as visiting thirty values.
+    Index work = centers.n_rows * centers.n_elem;
+    for (const std::vector<Weighted>& distances : sample) work += 30 * distances.size();
+    executor.run(sample.size(), static_cast<double>(work), [&](const Index h) {
+      const DistanceProfile& profile = profiles[h] = DistanceProfile(std::move(sample[h]));
       gaps[h] = gap_from(h, centers, geometry);
       cutoffs_[h] = profile.fence(centers.n_cols, kFenceStart);
       // Identical rows have no spread to judge by; the gap to the next centre stands in for it.
       if (profile.is_point()) cutoffs_[h] = std::min(cutoffs_[h], gaps[h]);
-    }
+    });
     open_closed_fences(profiles, gaps + median({cutoffs_.memptr(), cutoffs_.n_elem}));
   }
 

@@ -24,32 +24,32 @@ KMED_TARGET inline Doubles load(const double* const from) {
 }
 
 // Asks for the next tile's rows while this one is worked on. The processor cannot foresee so many
-// columns by itself, and would stall if all were asked for at once, so each pass takes a part.
-struct Ahead {
-  // For a tile of `count` rows that ends at `next`, with so many passes over its columns. Columns
-  // don't start on a line of the cache, so this asks for each line by its last value.
-  Ahead(const Data& data, const Index next, const Index count, const Index passes)
-      : row(data.x.memptr() + std::min<Index>(next + kLineValues - 1, data.x.n_rows)),
-        stride(data.x.n_rows),
-        left(next + count + kLineValues <= stride ? count : 0),
-        part(kLineValues * ceil_div(count / kLineValues, passes)) {}
+// columns by itself, and would stall if all were asked for at once, so they are asked for in turn.
+template <Index kRows>
+class Ahead {
+ public:
+  // The next tile starts at row `next`, and this one takes so many passes over its columns. Columns
+  // don't start on a line of the cache, so each line is asked for by its last value.
+  Ahead(const Data& data, const Index next, const Index passes)
+      : column_(data.x.memptr() + std::min<Index>(next + kLineValues - 1, data.x.n_rows)),
+        stride_(data.x.n_rows),
+        passes_(passes),
+        wait_(next + kRows + kLineValues <= stride_ ? 1 : SIZE_MAX) {}
 
-  // GCC deletes a call that only prefetches, unless it is inlined first.
-  template <int kLocality>
-  __attribute__((always_inline)) void fetch(const Index j) const {
-    for (Index i = 0; i < std::min(part, left); i += kLineValues)
-      __builtin_prefetch(row + j * stride + i, 0, kLocality);
+  // Call it once for each column of each pass. GCC deletes a prefetch that it has not inlined.
+  __attribute__((always_inline)) void tick() {
+    if (--wait_ > 0) return;
+#pragma GCC unroll 8
+    for (Index i = 0; i < kRows; i += kLineValues) __builtin_prefetch(column_ + i);
+    column_ += stride_;
+    wait_ = passes_;
   }
 
-  void next_pass() {
-    row += std::min(part, left);
-    left -= std::min(part, left);
-  }
-
-  const double* row;
-  Index stride;
-  Index left;
-  Index part;
+ private:
+  const double* column_;
+  Index stride_;
+  Index passes_;
+  Index wait_;
 };
 
 // Copies up to a tile of rows to `tile`, scaled. A short tile repeats its last row.
@@ -82,12 +82,13 @@ KMED_TARGET inline Doubles term(const Doubles values, const double center) {
 // Compares a tile with the group of centres that starts at `group`.
 template <Metric kMetric, bool kMissing>
 KMED_TARGET inline void compare_group(const ExactJob& job, const Strip* const tile,
-                                      const Index group, const Ahead ahead, Nearest& nearest) {
+                                      const Index group, Ahead<kTileRows>& ahead,
+                                      Nearest& nearest) {
   const Index d = job.centers.n_rows;
   const double* const centers = job.centers.colptr(group);
   Doubles sums[kCenterGroup][kVectors] = {};
   for (Index j = 0; j < d; ++j) {
-    ahead.fetch<3>(j);
+    ahead.tick();
 #pragma GCC unroll 4
     for (Index g = 0; g < kCenterGroup; ++g) {
 #pragma GCC unroll 4
@@ -185,9 +186,10 @@ KMED_TARGET inline void label_tiles(const ExactJob& job, const RowSet rows) {
       // A shared shape is the round rule on whitened rows.
       for (Index a = job.shapes.whitening.n_cols; a-- > 0;)
         tile[a] = whitened(job.shapes, 0, a, tile.data());
-      Ahead ahead(job.data, rows.list == nullptr ? part.first + part.count : job.data.x.n_rows,
-                  kTileRows, job.centers.n_cols / kCenterGroup);
-      for (Index group = 0; group < job.centers.n_cols; group += kCenterGroup, ahead.next_pass()) {
+      Ahead<kTileRows> ahead(job.data,
+                             rows.list == nullptr ? part.first + part.count : job.data.x.n_rows,
+                             job.centers.n_cols / kCenterGroup);
+      for (Index group = 0; group < job.centers.n_cols; group += kCenterGroup) {
         compare_group<kMetric, kMissing>(job, tile.data(), group, ahead, nearest);
       }
     }

@@ -19,28 +19,30 @@ struct Leaders {
   FloatStrip label;
 };
 
-// Copies a whole tile of rows to `tile`, and adds their squared norms to `norms`.
-KMED_TARGET inline void load_float_tile(const Data& data, const arma::vec& origin,
-                                        const Index first, FloatStrip* const tile,
-                                        FloatStrip& norms) {
+// Copies a whole tile of rows to `tile`, and returns their squared norms.
+KMED_TARGET __attribute__((always_inline)) inline FloatStrip load_float_tile(
+    const Data& data, const arma::vec& origin, const Index first, FloatStrip* const tile) {
+  FloatStrip norms{};
   for (Index j = 0; j < data.x.n_cols; ++j) {
     const double* const from = data.x.colptr(j) + first;
-    float* const to = reinterpret_cast<float*>(tile + j);
     const double factor = data.factor[j];
     const double shift = origin[j];
-#pragma GCC unroll 8
-    for (Index v = 0; v < 2 * kVectors; ++v) {
-      store_as(load(from + v * kLanes) * factor - shift, to + v * kLanes);
+#pragma GCC unroll 4
+    for (Index v = 0; v < kVectors; ++v) {
+      const Floats values = narrow(load(from + 2 * v * kLanes) * factor - shift,
+                                   load(from + (2 * v + 1) * kLanes) * factor - shift);
+      tile[j].part[v] = values;
+      norms.part[v] += values * values;
     }
   }
-  for (Index j = 0; j < data.x.n_cols; ++j) {
-#pragma GCC unroll 4
-    for (Index v = 0; v < kVectors; ++v) norms.part[v] += tile[j].part[v] * tile[j].part[v];
-  }
+  return norms;
 }
 
-KMED_TARGET inline void score_group(const FilterCenters& centers, const FloatStrip* const tile,
-                                    const Index group, const Ahead ahead, Leaders& leaders) {
+KMED_TARGET __attribute__((always_inline)) inline void score_group(const FilterCenters& centers,
+                                                                   const FloatStrip* const tile,
+                                                                   const Index group,
+                                                                   Ahead<kFloatRows>& ahead,
+                                                                   Leaders& leaders) {
   const Index d = centers.negated.n_rows;
   const float* const negated = centers.negated.colptr(group);
   Floats scores[kCenterGroup][kVectors];
@@ -50,7 +52,7 @@ KMED_TARGET inline void score_group(const FilterCenters& centers, const FloatStr
     for (Index v = 0; v < kVectors; ++v) scores[g][v] = centers.offset[group + g] - Floats{};
   }
   for (Index j = 0; j < d; ++j) {
-    ahead.fetch<2>(j);
+    ahead.tick();
 #pragma GCC unroll 4
     for (Index g = 0; g < kCenterGroup; ++g) {
 #pragma GCC unroll 4
@@ -78,17 +80,61 @@ KMED_TARGET inline void score_group(const FilterCenters& centers, const FloatStr
 }
 
 // Writes the label of each row whose leader is beyond doubt, and kNoCluster for the others.
-KMED_TARGET inline void store_clear_rows(const Leaders& leaders, const FloatStrip& norms,
-                                         const float error_rate, int* const label) {
+// Returns whether there are others.
+KMED_TARGET __attribute__((always_inline)) inline bool store_clear_rows(
+    const Leaders& leaders, const FloatStrip& norms, const FilterCenters& centers,
+    int* const label) {
   constexpr float kUnderflow = 1e-30F;
+  Floats least{};
+#pragma GCC unroll 4
   for (Index v = 0; v < kVectors; ++v) {
-    // |c|^2 <= 2 |x|^2 + 2 |x - c|^2, and |x - c|^2 = |x|^2 + 2 score. This is twice the sum of
-    // the two squared norms' bounds, which allows for the score's own error.
-    const Floats size = 10.0F * norms.part[v] + 8.0F * leaders.best.part[v];
-    const Floats margin = 2 * error_rate * size + kUnderflow;
+    // The leader's squared norm: |c|^2 <= 2 |x|^2 + 2 |x - c|^2 = 4 (|x|^2 + score). The fifth part
+    // allows for the score's own error.
+    const Floats leader =
+        lesser(5.0F * (norms.part[v] + leaders.best.part[v]), Floats{} + centers.largest);
+    const Floats margin = centers.error_rate * (norms.part[v] + 2.0F * leader) + kUnderflow;
     const Floats lead = leaders.second.part[v] - leaders.best.part[v];
     const Floats none = Floats{} + static_cast<float>(kNoCluster);
-    store_as(lead > margin ? leaders.label.part[v] : none, label + v * kFloatLanes);
+    const Floats labels = lead > margin ? leaders.label.part[v] : none;
+    store_as(labels, label + v * kFloatLanes);
+    least = lesser(least, labels);
+  }
+  return any_negative(least);
+}
+
+// Each row's distance to its own centre, summed as the exact kernel sums it. A row without a label
+// gets a number that will be overwritten.
+KMED_TARGET __attribute__((always_inline)) inline void measure_tile(const ExactJob& job,
+                                                                    const FilterCenters& centers,
+                                                                    const Index first,
+                                                                    Ahead<kFloatRows>& ahead) {
+  int own[kFloatRows];
+  for (Index i = 0; i < kFloatRows; ++i) own[i] = std::max(job.label[first + i], 0);
+  Doubles sums[2 * kVectors] = {};
+  for (Index j = 0; j < job.data.x.n_cols; ++j) {
+    const double* const from = job.data.x.colptr(j) + first;
+    const Lookup center{centers.exact.colptr(j), centers.exact.n_rows};
+    const double factor = job.data.factor[j];
+    ahead.tick();
+#pragma GCC unroll 8
+    for (Index v = 0; v < 2 * kVectors; ++v) {
+      const Doubles gap = load(from + v * kLanes) * factor - look_up(center, own + v * kLanes);
+      sums[v] += gap * gap;
+    }
+  }
+#pragma GCC unroll 8
+  for (Index v = 0; v < 2 * kVectors; ++v) {
+    const Doubles distances = square_root(sums[v]);
+    std::memcpy(job.distance + first + v * kLanes, &distances, sizeof distances);
+  }
+}
+
+KMED_TARGET __attribute__((always_inline)) inline void prefetch_results(const ExactJob& job,
+                                                                        const Index first) {
+#pragma GCC unroll 8
+  for (Index row = first + 7; row < first + kFloatRows; row += kLineValues) {
+    __builtin_prefetch(job.label + row, 1);
+    if (job.distance != nullptr) __builtin_prefetch(job.distance + row, 1);
   }
 }
 
@@ -98,23 +144,26 @@ KMED_TARGET inline std::vector<Index> label_clear_rows(const ExactJob& job,
                                                        const RowSet rows) {
   std::vector<FloatStrip> tile(job.data.x.n_cols);
   std::vector<Index> unclear;
+  const Index passes = centers.negated.n_cols / kCenterGroup + (job.distance != nullptr ? 1 : 0);
   const Index last = rows.first + rows.count;
   Index first = rows.first;
   for (; first + kFloatRows <= last; first += kFloatRows) {
-    FloatStrip norms{};
-    load_float_tile(job.data, centers.origin, first, tile.data(), norms);
-    Leaders leaders{};
+    prefetch_results(job, first);
+    const FloatStrip norms = load_float_tile(job.data, centers.origin, first, tile.data());
+    Leaders leaders;
+#pragma GCC unroll 4
     for (Index v = 0; v < kVectors; ++v) {
-      leaders.best.part[v] = Floats{} + std::numeric_limits<float>::infinity();
+      leaders.best.part[v] = leaders.second.part[v] =
+          Floats{} + std::numeric_limits<float>::infinity();
+      leaders.label.part[v] = Floats{};
     }
-    leaders.second = leaders.best;
-    Ahead ahead(job.data, first + kFloatRows, kFloatRows, centers.negated.n_cols / kCenterGroup);
-    for (Index group = 0; group < centers.negated.n_cols;
-         group += kCenterGroup, ahead.next_pass()) {
+    Ahead<kFloatRows> ahead(job.data, first + kFloatRows, passes);
+    for (Index group = 0; group < centers.negated.n_cols; group += kCenterGroup) {
       score_group(centers, tile.data(), group, ahead, leaders);
     }
-    store_clear_rows(leaders, norms, centers.error_rate, job.label + first);
-    find_unlabelled(job.label, first, kFloatRows, unclear);
+    if (store_clear_rows(leaders, norms, centers, job.label + first))
+      find_unlabelled(job.label, first, kFloatRows, unclear);
+    if (job.distance != nullptr) measure_tile(job, centers, first, ahead);
   }
   for (; first < last; ++first) {
     job.label[first] = kNoCluster;

@@ -19,6 +19,14 @@ namespace kmed {
 // Kernels take centres in groups of this many, so that each loaded row serves several.
 inline constexpr Index kCenterGroup = 4;
 
+// A number for each cluster, padded to a multiple of kLookupStep.
+struct Lookup {
+  const double* values;
+  Index size;
+};
+
+inline constexpr Index kLookupStep = 16;
+
 struct ExactJob {
   const Data& data;
   // Scaled and whitened centres, one a column, padded to whole groups with copies of the last.
@@ -38,8 +46,28 @@ struct FilterCenters {
   arma::fmat negated;
   // Half the squared norm, less the centre's part of the rounding error.
   arma::fvec offset;
-  // A score is off by less than this times the squared norms of its row and centre.
+  // The scaled centres, one a row, padded to a multiple of kLookupStep.
+  arma::mat exact;
+  // A score is off by less than this times |x|^2 / 4 + |c|^2 / 2.
   float error_rate = 0;
+  // The largest squared norm.
+  float largest = 0;
+};
+
+// A code stands for a value, and is below kCodeCount. A panel holds the codes of some columns.
+using Code = std::int16_t;
+inline constexpr Code kCodeCount = 1 << 14;
+inline constexpr Code kNoCode = INT16_MAX;
+inline constexpr Index kPanelColumns = 8;
+using CodeRow = Code __attribute__((vector_size(16)));
+using CountRow = std::uint16_t __attribute__((vector_size(16)));
+// The rows of kNoCode that follow a list of codes: one vector of the widest kernel.
+inline constexpr Index kCodePadding = 4;
+
+struct RankedCodes {
+  CodeRow code;
+  // How many codes are lower.
+  CountRow below;
 };
 
 // Rows first, ..., first + count - 1; or, with a list, the rows at those places in it.
@@ -70,6 +98,15 @@ inline void find_unlabelled(const int* const label, Index first, const Index cou
 // A number of rows, rounded up to whole vectors of the widest kernel.
 inline Index padded(const Index count) { return 8 * ceil_div(count, 8); }
 
+// How an interval divides some values: the masses below it and on its ends, and how many lie
+// inside.
+struct Sifted {
+  double below;
+  double at_low;
+  double at_high;
+  Index inside;
+};
+
 // The scratch that selection needs: two sides, each with a spare vector after either list.
 inline Index select_room(const Index values, const Index removed) {
   return 2 * (values + removed + 16);
@@ -96,6 +133,8 @@ inline constexpr Index kBytes = 16;
 inline constexpr Index kVectors = 2;
 using Doubles = double __attribute__((vector_size(kBytes)));
 using Floats = float __attribute__((vector_size(kBytes)));
+using Codes = Code __attribute__((vector_size(kBytes)));
+using Counts = std::uint16_t __attribute__((vector_size(kBytes)));
 inline Floats multiply_add(const Floats a, const float b, const Floats c) { return a * b + c; }
 inline Floats lesser(const Floats a, const Floats b) { return a < b ? a : b; }
 inline Floats greater(const Floats a, const Floats b) { return a > b ? a : b; }
@@ -107,6 +146,11 @@ inline void store_as(const Vector values, Number* const to) {
   for (Index i = 0; i < lanes.size(); ++i) lanes[i] = static_cast<Number>(values[i]);
   std::memcpy(to, lanes.data(), sizeof lanes);
 }
+inline Floats narrow(const Doubles a, const Doubles b) {
+  return Floats{static_cast<float>(a[0]), static_cast<float>(a[1]), static_cast<float>(b[0]),
+                static_cast<float>(b[1])};
+}
+inline bool any_negative(const Floats a) { return std::min({a[0], a[1], a[2], a[3]}) < 0; }
 inline Doubles load_padded(const double* const from, const Index count) {
   return Doubles{from[0], count > 1 ? from[1] : kInfinity};
 }
@@ -117,6 +161,21 @@ inline Index split_vector(const Doubles keys, const Doubles values, const double
   low[first] = high[1 - first] = values[1];
   return first + static_cast<Index>(keys[1] < pivot);
 }
+inline Doubles look_up(const Lookup table, const int* const places) {
+  return Doubles{table.values[places[0]], table.values[places[1]]};
+}
+inline Codes repeat(const CodeRow row) { return row; }
+inline Counts count_less(const Counts counts, const Codes a, const Codes b) {
+  return counts - reinterpret_cast<Counts>(a < b);
+}
+inline std::uint32_t equal_lanes(const Codes a, const Codes b) {
+  const Codes bits = (a == b) & Codes{1, 2, 4, 8, 16, 32, 64, 128};
+  std::array<std::uint64_t, 2> halves;
+  std::memcpy(halves.data(), &bits, sizeof bits);
+  // The product's top quarter is the sum of the four quarters.
+  return static_cast<std::uint32_t>(((halves[0] | halves[1]) * 0x0001000100010001U) >> 48U);
+}
+#include "kernels/kernel_codes.h"
 #include "kernels/kernel_exact.h"
 #include "kernels/kernel_filter.h"
 #include "kernels/kernel_pairs.h"
@@ -131,15 +190,18 @@ inline constexpr Index kBytes = 32;
 inline constexpr Index kVectors = 2;
 using Doubles = double __attribute__((vector_size(kBytes)));
 using Floats = float __attribute__((vector_size(kBytes)));
+using Codes = Code __attribute__((vector_size(kBytes)));
+using Counts = std::uint16_t __attribute__((vector_size(kBytes)));
 KMED_TARGET inline Floats multiply_add(const Floats a, const float b, const Floats c) {
   return _mm256_fmadd_ps(a, _mm256_set1_ps(b), c);
 }
 KMED_TARGET inline Floats lesser(const Floats a, const Floats b) { return _mm256_min_ps(a, b); }
 KMED_TARGET inline Floats greater(const Floats a, const Floats b) { return _mm256_max_ps(a, b); }
 KMED_TARGET inline Doubles square_root(const Doubles a) { return _mm256_sqrt_pd(a); }
-KMED_TARGET inline void store_as(const Doubles values, float* const to) {
-  _mm_storeu_ps(to, _mm256_cvtpd_ps(values));
+KMED_TARGET inline Floats narrow(const Doubles a, const Doubles b) {
+  return _mm256_set_m128(_mm256_cvtpd_ps(b), _mm256_cvtpd_ps(a));
 }
+KMED_TARGET inline bool any_negative(const Floats a) { return _mm256_movemask_ps(a) != 0; }
 KMED_TARGET inline void store_as(const Doubles values, int* const to) {
   _mm_storeu_si128(reinterpret_cast<__m128i*>(to), _mm256_cvttpd_epi32(values));
 }
@@ -174,6 +236,22 @@ KMED_TARGET inline Index split_vector(const Doubles keys, const Doubles values, 
   store_lanes(values, below ^ 15U, high);
   return __builtin_popcount(below);
 }
+KMED_TARGET inline Doubles look_up(const Lookup table, const int* const places) {
+  return Doubles{table.values[places[0]], table.values[places[1]], table.values[places[2]],
+                 table.values[places[3]]};
+}
+KMED_TARGET inline Codes repeat(const CodeRow row) {
+  return reinterpret_cast<Codes>(_mm256_broadcastsi128_si256(reinterpret_cast<__m128i>(row)));
+}
+KMED_TARGET inline Counts count_less(const Counts counts, const Codes a, const Codes b) {
+  return counts - reinterpret_cast<Counts>(a < b);
+}
+KMED_TARGET inline std::uint32_t equal_lanes(const Codes a, const Codes b) {
+  const auto equal = reinterpret_cast<__m256i>(a == b);
+  return _mm_movemask_epi8(
+      _mm_packs_epi16(_mm256_castsi256_si128(equal), _mm256_extracti128_si256(equal, 1)));
+}
+#include "kernels/kernel_codes.h"
 #include "kernels/kernel_exact.h"
 #include "kernels/kernel_filter.h"
 #include "kernels/kernel_pairs.h"
@@ -182,11 +260,13 @@ KMED_TARGET inline Index split_vector(const Doubles keys, const Doubles values, 
 }  // namespace avx2
 
 namespace avx512 {
-#define KMED_TARGET __attribute__((target("avx512f,avx512dq")))
+#define KMED_TARGET __attribute__((target("avx512f,avx512dq,avx512bw")))
 inline constexpr Index kBytes = 64;
 inline constexpr Index kVectors = 4;
 using Doubles = double __attribute__((vector_size(kBytes)));
 using Floats = float __attribute__((vector_size(kBytes)));
+using Codes = Code __attribute__((vector_size(kBytes)));
+using Counts = std::uint16_t __attribute__((vector_size(kBytes)));
 KMED_TARGET inline Floats multiply_add(const Floats a, const float b, const Floats c) {
   return _mm512_fmadd_ps(a, _mm512_set1_ps(b), c);
 }
@@ -197,8 +277,12 @@ KMED_TARGET inline Floats greater(const Floats a, const Floats b) {
   return _mm512_maskz_max_ps(0xffff, a, b);
 }
 KMED_TARGET inline Doubles square_root(const Doubles a) { return _mm512_maskz_sqrt_pd(0xff, a); }
-KMED_TARGET inline void store_as(const Doubles values, float* const to) {
-  _mm256_storeu_ps(to, _mm512_maskz_cvtpd_ps(0xff, values));
+KMED_TARGET inline Floats narrow(const Doubles a, const Doubles b) {
+  return _mm512_maskz_insertf32x8(0xffff, _mm512_castps256_ps512(_mm512_maskz_cvtpd_ps(0xff, a)),
+                                  _mm512_maskz_cvtpd_ps(0xff, b), 1);
+}
+KMED_TARGET inline bool any_negative(const Floats a) {
+  return _mm512_movepi32_mask(reinterpret_cast<__m512i>(a)) != 0;
 }
 KMED_TARGET inline void store_as(const Doubles values, int* const to) {
   _mm256_storeu_si256(reinterpret_cast<__m256i*>(to), _mm512_maskz_cvttpd_epi32(0xff, values));
@@ -217,6 +301,36 @@ KMED_TARGET inline Index split_vector(const Doubles keys, const Doubles values, 
   _mm512_storeu_pd(high, _mm512_mask_compress_pd(values, _knot_mask8(below), values));
   return __builtin_popcount(below);
 }
+// A shuffle serves 16 entries, and a few shuffles are quicker than eight loads.
+KMED_TARGET inline Doubles look_up(const Lookup table, const int* const places) {
+  const __m512i index = _mm512_maskz_cvtepi32_epi64(
+      0xff, _mm256_loadu_si256(reinterpret_cast<const __m256i*>(places)));
+  if (table.size > 4 * kLookupStep) {
+    const double* const at = table.values;
+    return Doubles{at[places[0]], at[places[1]], at[places[2]], at[places[3]],
+                   at[places[4]], at[places[5]], at[places[6]], at[places[7]]};
+  }
+  Doubles found = _mm512_permutex2var_pd(_mm512_loadu_pd(table.values), index,
+                                         _mm512_loadu_pd(table.values + 8));
+  for (Index first = kLookupStep; first < table.size; first += kLookupStep) {
+    const Doubles next = _mm512_permutex2var_pd(_mm512_loadu_pd(table.values + first), index,
+                                                _mm512_loadu_pd(table.values + first + 8));
+    found =
+        _mm512_mask_mov_pd(found, _mm512_cmpge_epi64_mask(index, _mm512_set1_epi64(first)), next);
+  }
+  return found;
+}
+KMED_TARGET inline Codes repeat(const CodeRow row) {
+  return reinterpret_cast<Codes>(
+      _mm512_maskz_broadcast_i32x4(0xffff, reinterpret_cast<__m128i>(row)));
+}
+KMED_TARGET inline Counts count_less(const Counts counts, const Codes a, const Codes b) {
+  return a < b ? counts + 1 : counts;
+}
+KMED_TARGET inline std::uint32_t equal_lanes(const Codes a, const Codes b) {
+  return _mm512_cmpeq_epi16_mask(reinterpret_cast<__m512i>(a), reinterpret_cast<__m512i>(b));
+}
+#include "kernels/kernel_codes.h"
 #include "kernels/kernel_exact.h"
 #include "kernels/kernel_filter.h"
 #include "kernels/kernel_pairs.h"
@@ -225,30 +339,35 @@ KMED_TARGET inline Index split_vector(const Doubles keys, const Doubles values, 
 }  // namespace avx512
 #endif
 
+#define KMED_KERNEL(set)                                                                   \
+  Kernel {                                                                                 \
+#set, set::label_exactly, set::label_clear_rows, set::select_value, set::split_values, \
+        set::sift_values, set::distances_to_rows, set::count_codes, set::select_codes,     \
+        set::find_codes                                                                    \
+  }
 struct Kernel {
   std::string name;
-  void (*label_exactly)(const ExactJob&, RowSet);
-  std::vector<Index> (*label_clear_rows)(const ExactJob&, const FilterCenters&, RowSet);
-  double (*select_value)(Span, Span, Index, double*);
-  Index (*split_values)(Span, double, double*, double*, Index);
-  void (*distances_to_rows)(const arma::mat&, Index, const double*, double*);
+  decltype(&portable::label_exactly) label_exactly;
+  decltype(&portable::label_clear_rows) label_clear_rows;
+  decltype(&portable::select_value) select_value;
+  decltype(&portable::split_values) split_values;
+  decltype(&portable::sift_values) sift_values;
+  decltype(&portable::distances_to_rows) distances_to_rows;
+  decltype(&portable::count_codes) count_codes;
+  decltype(&portable::select_codes) select_codes;
+  decltype(&portable::find_codes) find_codes;
 };
 
 // The kernels that this processor can run, fastest first.
 inline std::vector<Kernel> available_kernels() {
   std::vector<Kernel> kernels;
 #ifdef KMED_WIDE_KERNELS
-  if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq")) {
-    kernels.push_back({"avx512", avx512::label_exactly, avx512::label_clear_rows,
-                       avx512::select_value, avx512::split_values, avx512::distances_to_rows});
-  }
-  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
-    kernels.push_back({"avx2", avx2::label_exactly, avx2::label_clear_rows, avx2::select_value,
-                       avx2::split_values, avx2::distances_to_rows});
-  }
+  if (__builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512bw"))
+    kernels.push_back(KMED_KERNEL(avx512));
+  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
+    kernels.push_back(KMED_KERNEL(avx2));
 #endif
-  kernels.push_back({"portable", portable::label_exactly, portable::label_clear_rows,
-                     portable::select_value, portable::split_values, portable::distances_to_rows});
+  kernels.push_back(KMED_KERNEL(portable));
   return kernels;
 }
 

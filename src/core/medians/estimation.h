@@ -4,6 +4,7 @@
 #include "base/base.h"
 
 #include "base/executor.h"
+#include "medians/coded_medians.h"
 #include "medians/column_medians.h"
 #include "medians/membership.h"
 #include "medians/select.h"
@@ -24,7 +25,13 @@ class CenterEstimator {
   // Updates the centres from the previous call. A coordinate stays as it is when its cluster has
   // the same rows as before, or no value in that column.
   void update(arma::mat& centers, const Executor& executor) {
+    if (codes_pay()) {
+      update_coded(centers, executor);
+    } else {
+      coded_.reset();
+    }
     for_each_column(executor, [&](const Index j, ColumnMedians& column, Workbench& bench) {
+      if (coded_ && coded_->has(j)) return;
       if (estimator_ == Estimator::mean) return update_means(j, centers.colptr(j));
       column.refresh(bench);
       for (Index h = 0; h < members_.clusters(); ++h) {
@@ -43,6 +50,32 @@ class CenterEstimator {
 
  private:
   bool changed(const Index h) const { return members_.turnover(h) > 0 && members_.size(h) > 0; }
+
+  // Brackets save little where clusters are small, as moving rows soon push a median out of them.
+  // Codes cost the same at every step, and pay for their making on wide data beyond the cache.
+  bool codes_pay() const {
+    const Index n = data_.x.n_rows;
+    Index largest = 0;
+    for (Index h = 0; h < members_.clusters(); ++h) largest = std::max(largest, members_.size(h));
+    return estimator_ != Estimator::mean && data_.weights.is_empty() && data_.x.n_cols >= 24 &&
+           data_.x.n_elem >= 500000 && n >= Coding::kSampled && n <= 16384 * members_.clusters() &&
+           largest <= CodedMedians::kMostRows;
+  }
+
+  void update_coded(arma::mat& centers, const Executor& executor) {
+    if (!coded_) {
+      for (ColumnMedians& column : columns_) column.forget();
+      coded_.emplace(data_.x, executor);
+    }
+    const Index k = members_.clusters();
+    const Index tasks = coded_->bands().size() * k;
+    while (coders_.size() < static_cast<Index>(executor.threads_for(tasks)))
+      coders_.emplace_back(data_, members_, estimator_, kernel_);
+    executor.run(tasks, static_cast<double>(data_.x.n_elem), [&](const Index task) {
+      if (changed(task % k))
+        coders_[Executor::thread()].update(coded_->bands()[task / k], task % k, centers);
+    });
+  }
 
   // Sums run in row order, as those of stats::kmeans() do.
   void update_means(const Index j, double* const centers) const {
@@ -75,7 +108,9 @@ class CenterEstimator {
   Estimator estimator_;
   const Kernel& kernel_;
   std::vector<ColumnMedians> columns_;
-  // One a thread.
+  std::optional<CodedTable> coded_;
+  // One of each a thread.
+  std::vector<CodedMedians> coders_;
   std::vector<Workbench> benches_;
 };
 

@@ -45,7 +45,11 @@ class Membership {
     turnover_ = 0;
     for (const Cluster& cluster : clusters_) turnover_ += cluster.turnover;
     executor.run(2, static_cast<double>(turnover_) * 8, [&](const Index side) {
-      side == 0 ? list_moves(&Move::from, &Cluster::left) : list_moves(&Move::to, &Cluster::joined);
+      if (side == 0) {
+        list_moves(&Move::from, &Cluster::left);
+      } else {
+        moved_ = list_moves(&Move::to, &Cluster::joined);
+      }
     });
   }
 
@@ -66,6 +70,8 @@ class Membership {
 
   // Moves are listed only where following them is cheaper than reading the cluster again.
   bool lists_moves(const Index h) const { return is_large(h) && turnover(h) <= size(h) / 2; }
+  // The rows of all listed moves in ascending order, and the places among them of cluster h's.
+  const RowList& moved() const { return moved_; }
   const RowList& joined(const Index h) const { return clusters_[h].joined; }
   const RowList& left(const Index h) const { return clusters_[h].left; }
 
@@ -102,15 +108,22 @@ class Membership {
   };
 
   // Lists each move under the cluster at one of its ends. Two threads may do an end each, so the
-  // lists grow apart from the clusters, which they would contend for.
-  void list_moves(int Move::*const end, RowList Cluster::*const list) {
+  // lists grow apart from the clusters, which they would contend for. Returns moved().
+  RowList list_moves(int Move::*const end, RowList Cluster::*const list) {
     std::vector<RowList> lists(clusters());
+    std::vector<std::uint8_t> listed(clusters() + 1, 0);
+    for (Index h = 0; h < clusters(); ++h)
+      listed[h + 1] = static_cast<std::uint8_t>(lists_moves(h));
+    RowList rows;
     for (const Block& block : blocks_) {
       for (const Move& move : block.moves) {
-        if (move.*end != kNoCluster && lists_moves(move.*end)) lists[move.*end].push_back(move.row);
+        if (listed[move.*end + 1] != 0)
+          lists[move.*end].push_back(static_cast<std::uint32_t>(rows.size()));
+        if ((listed[move.from + 1] | listed[move.to + 1]) != 0) rows.push_back(move.row);
       }
     }
     for (Index h = 0; h < clusters(); ++h) clusters_[h].*list = std::move(lists[h]);
+    return rows;
   }
 
   void describe(const Index h) {
@@ -199,6 +212,7 @@ class Membership {
   arma::Col<int> cluster_;
   arma::Col<std::uint16_t> offsets_;
   std::vector<Cluster> clusters_;
+  RowList moved_;
   Index turnover_ = 0;
 };
 

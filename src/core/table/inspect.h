@@ -15,11 +15,10 @@ inline bool all_finite(const arma::mat& x, const Executor& executor) {
   constexpr Index kChunk = 1 << 16;
   constexpr std::uint64_t kExponent = 0x7ffULL << 52U;
   std::atomic<bool> finite{true};
-  executor.run(ceil_div(x.n_elem, kChunk), static_cast<double>(x.n_elem), [&](const Index c) {
+  executor.run_chunks(x.n_elem, kChunk, static_cast<double>(x.n_elem), [&](const Chunk chunk) {
     // Adding one to an exponent of all ones, and to no other, carries into the sign bit.
     std::uint64_t carries = 0;
-    const Index last = std::min<Index>((c + 1) * kChunk, x.n_elem);
-    for (Index i = c * kChunk; i < last; ++i) {
+    for (Index i = chunk.first; i < chunk.last; ++i) {
       std::uint64_t bits = 0;
       std::memcpy(&bits, x.memptr() + i, sizeof bits);
       carries |= (bits & kExponent) + (1ULL << 52U);

@@ -1,0 +1,120 @@
+// Counts and samples the rows that have just been measured.
+#pragma once
+
+#include "base/base.h"
+
+#include "base/executor.h"
+#include "base/random.h"
+#include "fit/rows.h"
+
+namespace kmed {
+
+class Census {
+ public:
+  // `rows_before` counts the rows that precede these in the whole data.
+  Census(const Data& data, const int* const label, const double* const distance,
+         const Index rows_before, const Executor& executor)
+      : data_(data),
+        label_(label),
+        distance_(distance),
+        rows_before_(rows_before),
+        executor_(executor) {}
+
+  // The rows in each of k clusters, or only those that have weight.
+  arma::vec count(const Index k, const bool only_weighted) const {
+    // Neighbouring rows go to different counters, so that none waits for the last.
+    constexpr Index kWays = 4;
+    arma::Mat<std::uint32_t> counts(k, chunks());
+    for_each_chunk([&](const Chunk rows) {
+      arma::Mat<std::uint32_t> own(kWays, k);
+      std::uint32_t* const counter = own.memptr();
+      Index row = rows.first;
+      for (; !only_weighted && row + kWays <= rows.last; row += kWays) {
+#pragma GCC unroll 4
+        for (Index way = 0; way < kWays; ++way) ++counter[kWays * label_[row + way] + way];
+      }
+      for (; row < rows.last; ++row)
+        counter[kWays * label_[row]] +=
+            static_cast<std::uint32_t>(!only_weighted || data_.weights[row] > 0);
+      counts.col(rows.number) = arma::sum(own).t();
+    });
+    return arma::conv_to<arma::vec>::from(arma::sum(counts, 1));
+  }
+
+  // A large cluster is thinned by a hash of each row's place in the whole data. So the sample is
+  // the same however the rows are sharded, and holds still while other rows change cluster.
+  // `sizes` count the whole data's rows that have weight.
+  DistanceSample sample(const arma::vec& sizes) {
+    std::vector<std::uint8_t> halvings(sizes.n_elem, 0);
+    DistanceSample sample(sizes.n_elem);
+    for (Index h = 0; h < sizes.n_elem; ++h) {
+      double size = sizes[h];
+      for (; size > kMostSampled; size /= 2) ++halvings[h];
+      sample[h].reserve(static_cast<Index>(1.1 * size));
+    }
+    if (luck_.empty()) draw_luck();
+    for_each_chunk([&](const Chunk rows) { draw(halvings.data(), rows); });
+    for (const std::vector<Drawn>& list : drawn_) {
+      for (const Drawn& row : list) {
+        if (row.distance.weight > 0) sample[row.label].push_back(row.distance);
+      }
+    }
+    return sample;
+  }
+
+ private:
+  static constexpr Index kChunkRows = 1 << 15;
+  static constexpr double kMostSampled = 4096;
+
+  struct Drawn {
+    int label;
+    Weighted distance;
+  };
+
+  Index chunks() const { return ceil_div(data_.x.n_rows, kChunkRows); }
+
+  template <class Task>
+  void for_each_chunk(const Task& task) const {
+    executor_.run_chunks(data_.x.n_rows, kChunkRows, 2.0 * static_cast<double>(data_.x.n_rows),
+                         task);
+  }
+
+  void draw_luck() {
+    luck_.resize(data_.x.n_rows);
+    drawn_.resize(chunks());
+    for_each_chunk([luck = luck_.data(), before = rows_before_](const Chunk rows) {
+      for (Index row = rows.first; row < rows.last; ++row)
+        luck[row] = __builtin_ctzll(mix_bits(before + row) | (1ULL << 63U));
+    });
+  }
+
+  // Which rows are drawn is hard to predict, so they are listed without a branch.
+  void draw(const std::uint8_t* const halvings, const Chunk rows) {
+    arma::Col<std::uint16_t> lucky(rows.last - rows.first, arma::fill::none);
+    const int* const label = label_ + rows.first;
+    const std::uint8_t* const luck = luck_.data() + rows.first;
+    Index count = 0;
+#pragma GCC unroll 4
+    for (Index i = 0; i < lucky.n_elem; ++i) {
+      lucky[count] = static_cast<std::uint16_t>(i);
+      count += static_cast<Index>(luck[i] >= halvings[label[i]]);
+    }
+    std::vector<Drawn>& drawn = drawn_[rows.number];
+    drawn.resize(count);
+    std::transform(lucky.begin(), lucky.begin() + count, drawn.begin(), [&](const Index i) {
+      return Drawn{label[i], {distance_[rows.first + i], data_.weight(rows.first + i)}};
+    });
+  }
+
+  const Data& data_;
+  const int* label_;
+  const double* distance_;
+  Index rows_before_;
+  const Executor& executor_;
+  // How many halvings of its cluster each row survives.
+  std::vector<std::uint8_t> luck_;
+  // One list a chunk.
+  std::vector<std::vector<Drawn>> drawn_;
+};
+
+}  // namespace kmed

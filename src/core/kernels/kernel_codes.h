@@ -1,0 +1,70 @@
+// Selection among codes, for all columns of a panel at once. kernels.h includes this once for each
+// instruction set.
+//
+// A vector holds the panel's columns for a few rows. Codes are only compared and counted, so its
+// width changes no result. Both functions read on to a whole number of kCodePadding rows.
+
+inline constexpr Index kCodeRows = kBytes / sizeof(CodeRow);
+
+KMED_TARGET inline Codes load(const CodeRow* const from) {
+  Codes codes;
+  std::memcpy(&codes, from, sizeof codes);
+  return codes;
+}
+
+// For each limit, how many codes lie below it.
+template <Index kLimits>
+KMED_TARGET inline std::array<CountRow, kLimits> count_below(
+    const CodeRow* const rows, const Index count, const std::array<CodeRow, kLimits>& limits) {
+  Codes wide[kLimits];
+  Counts below[kLimits] = {};
+#pragma GCC unroll 4
+  for (Index l = 0; l < kLimits; ++l) wide[l] = repeat(limits[l]);
+#pragma GCC unroll 2
+  for (Index i = 0; i < count; i += kCodeRows) {
+    const Codes codes = load(rows + i);
+#pragma GCC unroll 4
+    for (Index l = 0; l < kLimits; ++l) below[l] = count_less(below[l], codes, wide[l]);
+  }
+  std::array<CountRow, kLimits> totals{};
+#pragma GCC unroll 4
+  for (Index l = 0; l < kLimits; ++l) {
+    CountRow parts[kCodeRows];
+    std::memcpy(parts, below + l, sizeof parts);
+#pragma GCC unroll 4
+    for (const CountRow part : parts) totals[l] += part;
+  }
+  return totals;
+}
+
+KMED_TARGET inline CountRow count_codes(const CodeRow* const rows, const Index count) {
+  return count_below<1>(rows, count, {CodeRow{} + kNoCode})[0];
+}
+
+// Each column's code of the given rank, found two bits at a time.
+KMED_TARGET inline RankedCodes select_codes(const CodeRow* const rows, const Index count,
+                                            const CountRow rank) {
+  RankedCodes found{};
+  for (Code step = kCodeCount / 4; step > 0; step /= 4) {
+    const std::array<CodeRow, 3> limits{found.code + step, found.code + step + step,
+                                        found.code + step + step + step};
+    const std::array<CountRow, 3> below = count_below(rows, count, limits);
+#pragma GCC unroll 4
+    for (Index l = 0; l < limits.size(); ++l) {
+      found.code = below[l] <= rank ? limits[l] : found.code;
+      found.below = below[l] <= rank ? below[l] : found.below;
+    }
+  }
+  return found;
+}
+
+// Lists the cells, counted row by row, that hold their column's `wanted` code.
+KMED_TARGET inline void find_codes(const CodeRow* const rows, const Index count,
+                                   const CodeRow wanted, std::vector<std::uint32_t>& cells) {
+  const Codes wide = repeat(wanted);
+  cells.clear();
+  for (Index i = 0; i < count; i += kCodeRows) {
+    for (std::uint32_t lanes = equal_lanes(load(rows + i), wide); lanes != 0; lanes &= lanes - 1)
+      cells.push_back(static_cast<std::uint32_t>(i * kPanelColumns) + __builtin_ctz(lanes));
+  }
+}
