@@ -9,6 +9,7 @@
 #include "fit/careful.h"
 #include "kernels/kernels.h"
 #include "medians/select.h"
+#include "table/inspect.h"
 
 namespace kmed {
 
@@ -77,7 +78,10 @@ class Labeler {
       for (Index h = 0; h < k; ++h) coordinates[h] = packed_.at(j, h);
       filter.origin[j] = median(span_of(coordinates));
     }
-    for (Index h = 0; h < k; ++h) {
+    // A repeated centre would tie for all its rows, and ties go to the first. Sparse data has many.
+    RowCatalogue distinct(centers_);
+    for (Index h = 0; h < k; ++h) distinct.number(h);
+    for (const Index h : distinct.rows()) {
       double norm = 0;
       for (Index j = 0; j < d; ++j) {
         const double coordinate = packed_.at(j, h) - filter.origin[j];

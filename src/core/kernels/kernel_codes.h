@@ -2,7 +2,7 @@
 // instruction set.
 //
 // A vector holds the panel's columns for a few rows. Codes are only compared and counted, so its
-// width changes no result. Both functions read on to a whole number of kCodePadding rows.
+// width changes no result. These functions read on to a whole number of kCodePadding rows.
 
 inline constexpr Index kCodeRows = kBytes / sizeof(CodeRow);
 
@@ -58,13 +58,15 @@ KMED_TARGET inline RankedCodes select_codes(const CodeRow* const rows, const Ind
   return found;
 }
 
-// Lists the cells, counted row by row, that hold their column's `wanted` code.
+// Lists the cells, counted row by row, whose `bits` are their column's `wanted` code.
 KMED_TARGET inline void find_codes(const CodeRow* const rows, const Index count,
-                                   const CodeRow wanted, std::vector<std::uint32_t>& cells) {
+                                   const CodeRow wanted, const Code bits,
+                                   std::vector<std::uint32_t>& cells) {
   const Codes wide = repeat(wanted);
   cells.clear();
   for (Index i = 0; i < count; i += kCodeRows) {
-    for (std::uint32_t lanes = equal_lanes(load(rows + i), wide); lanes != 0; lanes &= lanes - 1)
+    for (std::uint32_t lanes = equal_lanes(load(rows + i) & bits, wide); lanes != 0;
+         lanes &= lanes - 1)
       cells.push_back(static_cast<std::uint32_t>(i * kPanelColumns) + __builtin_ctz(lanes));
   }
 }

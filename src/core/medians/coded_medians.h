@@ -18,6 +18,7 @@ class CodedMedians {
   // Counts have 16 bits.
   static constexpr Index kMostRows = UINT16_MAX;
 
+  // The data has weights or missing values, or neither.
   CodedMedians(const Data& data, const Membership& members, const Estimator estimator,
                const Kernel& kernel)
       : data_(data), members_(members), estimator_(estimator), kernel_(kernel), selector_(kernel) {}
@@ -27,25 +28,41 @@ class CodedMedians {
     rows_.resize(members_.size(h));
     std::uint32_t* next = rows_.data();
     members_.for_each_row(h, [&](const Index row) { *next++ = static_cast<std::uint32_t>(row); });
+    if (is_weighted()) weigh_rows();
+    const Middle middle(1, estimator_);
     for (const Panel& panel : band) {
       gather(panel);
-      const CountRow total = data_.has_missing
-                                 ? kernel_.count_codes(codes_.data(), rows_.size())
-                                 : CountRow{} + static_cast<std::uint16_t>(rows_.size());
-      const Values upper = at_ranks(panel, total / 2, total);
-      const Values lower = estimator_ == Estimator::midpoint_median
-                               ? at_ranks(panel, (total - 1) / 2, total)
-                               : upper;
+      const Values upper = quantiles(panel, middle.upper);
+      const Values lower = middle.lower < middle.upper ? quantiles(panel, middle.lower) : upper;
       for (Index c = 0; c < panel.width; ++c) {
-        if (total[c] == 0) continue;
-        centers.at(h, panel.columns[c].number) =
-            lower[c] == upper[c] ? upper[c] : midpoint(lower[c], upper[c]);
+        if (!std::isnan(upper[c]))
+          centers.at(h, panel.columns[c].number) = midpoint(lower[c], upper[c]);
       }
     }
   }
 
  private:
   using Values = std::array<double, kPanelColumns>;
+
+  // Each column's quantile is among the values whose codes match in `bits`, at `mass` of theirs.
+  struct Sought {
+    CodeRow code;
+    Code bits;
+    Values mass;
+  };
+
+  bool is_weighted() const { return !data_.weights.is_empty(); }
+
+  // Whole numbers that add up to about 2^63. Their sums are exact, and rounding all of them stays
+  // within kWeightTolerance.
+  void weigh_rows() {
+    Mass total;
+    for (const Index row : rows_) total.add(data_.weights[row]);
+    masses_.resize(rows_.size());
+    std::transform(rows_.begin(), rows_.end(), masses_.begin(), [&](const Index row) {
+      return static_cast<std::uint64_t>(data_.weights[row] / total.value() * 0x1p63 + 0.5);
+    });
+  }
 
   void gather(const Panel panel) {
     const Index count = rows_.size();
@@ -57,21 +74,64 @@ class CodedMedians {
     std::fill_n(codes + count, kCodePadding, CodeRow{} + kNoCode);
   }
 
-  // Columns whose `total` is 0 get 0.
-  Values at_ranks(const Panel& panel, const CountRow rank, const CountRow total) {
-    const RankedCodes found = kernel_.select_codes(codes_.data(), rows_.size(), rank);
-    kernel_.find_codes(codes_.data(), rows_.size(), found.code, cells_);
-    for (std::vector<double>& list : candidates_) list.clear();
-    for (const std::uint32_t cell : cells_) {
-      const Index c = cell % kPanelColumns;
-      if (c < panel.width)
-        candidates_[c].push_back(data_.x.at(rows_[cell / kPanelColumns], panel.columns[c].number));
-    }
+  // NaN for a column without values.
+  Values quantiles(const Panel& panel, const double share) {
+    const Sought sought = is_weighted() ? seek_by_weight(share) : seek_by_count(share);
+    fetch_candidates(panel, sought);
     Values values{};
     for (Index c = 0; c < panel.width; ++c) {
-      if (total[c] > 0) values[c] = selector_(span_of(candidates_[c]), rank[c] - found.below[c]);
+      const Span candidates{values_[c].data(), values_[c].size(),
+                            is_weighted() ? weights_[c].data() : nullptr};
+      values[c] =
+          candidates.size == 0 ? arma::datum::nan : selector_.at_mass(candidates, sought.mass[c]);
     }
     return values;
+  }
+
+  Sought seek_by_count(const double share) const {
+    CountRow rank = data_.has_missing ? kernel_.count_codes(codes_.data(), rows_.size())
+                                      : CountRow{} + static_cast<std::uint16_t>(rows_.size());
+    for (Index c = 0; c < kPanelColumns; ++c) rank[c] = static_cast<std::uint16_t>(share * rank[c]);
+    const RankedCodes found = kernel_.select_codes(codes_.data(), rows_.size(), rank);
+    Sought sought{found.code, ~0, {}};
+    for (Index c = 0; c < kPanelColumns; ++c) sought.mass[c] = rank[c] - found.below[c];
+    return sought;
+  }
+
+  // Vectors of weights would be four times as long, so one pass weighs bins of codes instead.
+  Sought seek_by_weight(const double share) {
+    constexpr unsigned kBinCodes = 32;
+    bins_.assign(kCodeCount / kBinCodes, {});
+    for (Index i = 0; i < rows_.size(); ++i) {
+      const std::uint64_t mass = masses_[i];
+#pragma GCC unroll 8
+      for (Index c = 0; c < kPanelColumns; ++c)
+        bins_[static_cast<std::uint16_t>(codes_[i][c]) / kBinCodes][c] += mass;
+    }
+    Sought sought{{}, static_cast<Code>(-kBinCodes), {}};
+    for (Index c = 0; c < kPanelColumns; ++c) {
+      auto mass = static_cast<std::uint64_t>(share * 0x1p63);
+      Index bin = 0;
+      while (bins_[bin][c] <= mass) mass -= bins_[bin++][c];
+      sought.code[c] = static_cast<Code>(bin * kBinCodes);
+      sought.mass[c] = static_cast<double>(mass);
+    }
+    return sought;
+  }
+
+  void fetch_candidates(const Panel& panel, const Sought& sought) {
+    kernel_.find_codes(codes_.data(), rows_.size(), sought.code, sought.bits, cells_);
+    for (Index c = 0; c < panel.width; ++c) {
+      values_[c].clear();
+      weights_[c].clear();
+    }
+    for (const std::uint32_t cell : cells_) {
+      const Index i = cell / kPanelColumns;
+      const Index c = cell % kPanelColumns;
+      if (c >= panel.width) continue;
+      values_[c].push_back(data_.x.at(rows_[i], panel.columns[c].number));
+      if (is_weighted()) weights_[c].push_back(static_cast<double>(masses_[i]));
+    }
   }
 
   const Data& data_;
@@ -79,10 +139,15 @@ class CodedMedians {
   Estimator estimator_;
   const Kernel& kernel_;
   Selector selector_;
+  // The cluster's rows.
   RowList rows_;
+  std::vector<std::uint64_t> masses_;
   std::vector<CodeRow> codes_;
+  std::vector<std::array<std::uint64_t, kPanelColumns>> bins_;
+  // The candidates.
   std::vector<std::uint32_t> cells_;
-  std::array<std::vector<double>, kPanelColumns> candidates_;
+  std::array<std::vector<double>, kPanelColumns> values_;
+  std::array<std::vector<double>, kPanelColumns> weights_;
 };
 
 }  // namespace kmed

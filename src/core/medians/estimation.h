@@ -57,9 +57,9 @@ class CenterEstimator {
     const Index n = data_.x.n_rows;
     Index largest = 0;
     for (Index h = 0; h < members_.clusters(); ++h) largest = std::max(largest, members_.size(h));
-    return estimator_ != Estimator::mean && data_.weights.is_empty() && data_.x.n_cols >= 24 &&
-           data_.x.n_elem >= 500000 && n >= Coding::kSampled && n <= 16384 * members_.clusters() &&
-           largest <= CodedMedians::kMostRows;
+    return estimator_ != Estimator::mean && (data_.weights.is_empty() || !data_.has_missing) &&
+           data_.x.n_cols >= 24 && data_.x.n_elem >= 500000 && n >= Coding::kSampled &&
+           n <= 16384 * members_.clusters() && largest <= CodedMedians::kMostRows;
   }
 
   void update_coded(arma::mat& centers, const Executor& executor) {
