@@ -104,6 +104,32 @@ test_that("coded columns give exact medians beside tied, skewed and extreme ones
   expect_exact(x, centers, max_iter = 3, median = "midpoint", na_action = "partial")
 })
 
+test_that("codes carry weights, and a tie in mass falls as it does among repeated rows", {
+  set.seed(13)
+  case <- random_case(5200, 97, 7, digits = 15)
+  weights <- sample(0:2, 5200, replace = TRUE) + 3 * (case$x[, 1] > 2)
+  repeated <- case$x[rep(1:5200, weights), ]
+  for (median in c("upper", "midpoint")) {
+    fit <- function(x, ...) {
+      quietly(kmed_hybrid(x, init = case$centers, median = median, tol = 0, max_iter = 3, ...))
+    }
+    expected <- fit(repeated)$centers
+    for_each_engine(function(threads) {
+      expect_identical(fit(case$x, weights = weights / 7, threads = threads)$centers, expected)
+    }, threads = 2)
+  }
+})
+
+test_that("of centres that coincide, the first takes the rows", {
+  set.seed(14)
+  x <- pmax(matrix(stats::rnorm(3000 * 30), ncol = 30) - 1, 0)
+  x[1:500, 1] <- x[1:500, 1] + 5
+  centers <- matrix(stats::rnorm(7 * 30, sd = 0.001), 7)
+  centers[4, 1] <- 5
+  expect_gt(anyDuplicated(twin_algorithm1(x, centers, max_iter = 1)$centers), 0)
+  expect_exact(x, centers)
+})
+
 test_that("codes and brackets take over from each other as a cluster grows and shrinks", {
   set.seed(11)
   x <- matrix(stats::rnorm(68000 * 24, sd = 0.01), ncol = 24)

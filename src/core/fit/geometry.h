@@ -22,6 +22,31 @@ struct Geometry {
     shapes.whiten(h, gap.memptr());
     return gap;
   }
+
+  // From centre h to the nearest that differs from it, or infinity.
+  double to_next_center(const arma::mat& centers, const Index h) const {
+    const bool is_squared = metric == Metric::euclidean;
+    const auto term = [is_squared](const double gap) {
+      return is_squared ? gap * gap : std::abs(gap);
+    };
+    arma::vec sums(centers.n_rows);
+    if (shapes.is_round()) {
+      // With many centres, going column by column is several times as fast.
+      for (Index j = 0; j < centers.n_cols; ++j) {
+        const double* const column = centers.colptr(j);
+        const double own = column[h];
+        const double scale = factor[j];
+        for (Index g = 0; g < sums.n_elem; ++g) sums[g] += term((column[g] - own) * scale);
+      }
+    } else {
+      for (Index g = 0; g < sums.n_elem; ++g) {
+        for (const double part : gap(centers, h, centers, g)) sums[g] += term(part);
+      }
+    }
+    double least = kInfinity;
+    for (const double sum : sums) least = sum > 0 ? std::min(least, sum) : least;
+    return is_squared ? std::sqrt(least) : least;
+  }
 };
 
 }  // namespace kmed

@@ -70,7 +70,6 @@ class Labeler {
     FilterCenters filter{arma::vec(d), arma::fmat(d, packed_.n_cols, arma::fill::zeros),
                          arma::fvec(packed_.n_cols),
                          arma::resize(packed_.t(), kLookupStep * ceil_div(k, kLookupStep), d)};
-    // Twice the bound for converting both vectors and summing d products in single precision.
     filter.error_rate = static_cast<float>(d + 8) * std::numeric_limits<float>::epsilon();
     filter.offset.fill(std::numeric_limits<float>::infinity());
     std::vector<double> coordinates(k);

@@ -47,7 +47,8 @@ class Trimming {
     for (const std::vector<Weighted>& distances : sample) work += 30 * distances.size();
     executor.run(sample.size(), static_cast<double>(work), [&](const Index h) {
       const DistanceProfile& profile = profiles[h] = DistanceProfile(std::move(sample[h]));
-      gaps[h] = gap_from(h, centers, geometry);
+      // Rows of discrete data often lie at exactly this distance, where rounding must not decide.
+      gaps[h] = geometry.to_next_center(centers, h) * (1 + 1e-6);
       cutoffs_[h] = profile.fence(centers.n_cols, kFenceStart);
       // Identical rows have no spread to judge by; the gap to the next centre stands in for it.
       if (profile.is_point()) cutoffs_[h] = std::min(cutoffs_[h], gaps[h]);
@@ -70,19 +71,6 @@ class Trimming {
     const arma::uvec closed =
         arma::find(shut_out > (arma::mean(shut_out) > kMostOnAverage ? 0 : kMostOfOne));
     cutoffs_(closed) = reach(closed);
-  }
-
-  static double gap_from(const Index h, const arma::mat& centers, const Geometry& geometry) {
-    const bool is_squared = geometry.metric == Metric::euclidean;
-    double least = kInfinity;
-    for (Index g = 0; g < centers.n_rows; ++g) {
-      double sum = 0;
-      for (const double gap : geometry.gap(centers, h, centers, g))
-        sum += is_squared ? gap * gap : std::abs(gap);
-      if (sum > 0) least = std::min(least, sum);
-    }
-    // Rows of discrete data often lie at exactly this distance, where rounding must not decide.
-    return (is_squared ? std::sqrt(least) : least) * (1 + 1e-6);
   }
 
   const Options& options_;

@@ -1,5 +1,4 @@
-// Selection among codes, for all columns of a panel at once. kernels.h includes this once for each
-// instruction set.
+// Selection among codes, for all columns of a panel at once. Each set_*.h includes this.
 //
 // A vector holds the panel's columns for a few rows. Codes are only compared and counted, so its
 // width changes no result. These functions read on to a whole number of kCodePadding rows.

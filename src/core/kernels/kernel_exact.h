@@ -1,4 +1,4 @@
-// Exact labeling. kernels.h includes this once for each instruction set.
+// Exact labeling. Each set_*.h includes this.
 //
 // A vector holds one column of several rows. Each row's distance is therefore summed column by
 // column, as a scalar loop would sum it, and the vector width cannot change a result.
@@ -55,18 +55,17 @@ class Ahead {
 // Copies up to a tile of rows to `tile`, scaled. A short tile repeats its last row.
 KMED_TARGET inline void load_tile(const Data& data, const RowSet rows, Strip* const tile) {
   const bool contiguous = rows.list == nullptr && rows.count == kTileRows;
+  Index places[kTileRows] = {};
+  for (Index i = 0; !contiguous && i < kTileRows; ++i)
+    places[i] = rows[std::min(i, rows.count - 1)];
   for (Index j = 0; j < data.x.n_cols; ++j) {
     const double* const column = data.x.colptr(j);
     const double factor = data.factor[j];
-    if (contiguous) {
 #pragma GCC unroll 4
-      for (Index v = 0; v < kVectors; ++v) {
-        tile[j].part[v] = load(column + rows.first + v * kLanes) * factor;
-      }
-    } else {
-      for (Index i = 0; i < kTileRows; ++i) {
-        tile[j].part[i / kLanes][i % kLanes] = column[rows[std::min(i, rows.count - 1)]] * factor;
-      }
+    for (Index v = 0; v < kVectors; ++v) {
+      const Doubles values =
+          contiguous ? load(column + rows.first + v * kLanes) : pick(column, places + v * kLanes);
+      tile[j].part[v] = values * factor;
     }
   }
 }

@@ -1,10 +1,12 @@
-// A single-precision filter ahead of exact labeling. kernels.h includes this once for each
-// instruction set.
+// A single-precision filter ahead of exact labeling. Each set_*.h includes this.
 //
 // A centre's score, |c|^2 / 2 - x.c, orders centres as their distance does, at a sixth of the
 // arithmetic. The result stays exact because a row is labelled here only when its best score leads
 // by more than all rounding could explain. Every other row is handed back for the exact kernel,
 // overflows included: they make the margin infinite or NaN.
+
+// A tile's steps are always inlined, so that what they share stays in registers.
+#define KMED_IN_PLACE KMED_TARGET __attribute__((always_inline)) inline
 
 inline constexpr Index kFloatLanes = kBytes / sizeof(float);
 inline constexpr Index kFloatRows = kFloatLanes * kVectors;
@@ -20,8 +22,8 @@ struct Leaders {
 };
 
 // Copies a whole tile of rows to `tile`, and returns their squared norms.
-KMED_TARGET __attribute__((always_inline)) inline FloatStrip load_float_tile(
-    const Data& data, const arma::vec& origin, const Index first, FloatStrip* const tile) {
+KMED_IN_PLACE FloatStrip load_float_tile(const Data& data, const arma::vec& origin,
+                                         const Index first, FloatStrip* const tile) {
   FloatStrip norms{};
   for (Index j = 0; j < data.x.n_cols; ++j) {
     const double* const from = data.x.colptr(j) + first;
@@ -38,11 +40,8 @@ KMED_TARGET __attribute__((always_inline)) inline FloatStrip load_float_tile(
   return norms;
 }
 
-KMED_TARGET __attribute__((always_inline)) inline void score_group(const FilterCenters& centers,
-                                                                   const FloatStrip* const tile,
-                                                                   const Index group,
-                                                                   Ahead<kFloatRows>& ahead,
-                                                                   Leaders& leaders) {
+KMED_IN_PLACE void score_group(const FilterCenters& centers, const FloatStrip* const tile,
+                               const Index group, Ahead<kFloatRows>& ahead, Leaders& leaders) {
   const Index d = centers.negated.n_rows;
   const float* const negated = centers.negated.colptr(group);
   Floats scores[kCenterGroup][kVectors];
@@ -81,15 +80,17 @@ KMED_TARGET __attribute__((always_inline)) inline void score_group(const FilterC
 
 // Writes the label of each row whose leader is beyond doubt, and kNoCluster for the others.
 // Returns whether there are others.
-KMED_TARGET __attribute__((always_inline)) inline bool store_clear_rows(
-    const Leaders& leaders, const FloatStrip& norms, const FilterCenters& centers,
-    int* const label) {
+//
+// A score is off by less than error_rate (|x|^2 / 4 + |c|^2 / 2), and the offsets lower it by more
+// than the second part. So the lead must exceed error_rate (|x|^2 / 2 + 3 |c|^2 / 2), where c is
+// the leader. And |c|^2 <= 2 |x|^2 + 2 |x - c|^2 = 4 (|x|^2 + score). All three factors are rounded
+// up, which allows for the errors of the norm and the score themselves.
+KMED_IN_PLACE bool store_clear_rows(const Leaders& leaders, const FloatStrip& norms,
+                                    const FilterCenters& centers, int* const label) {
   constexpr float kUnderflow = 1e-30F;
   Floats least{};
 #pragma GCC unroll 4
   for (Index v = 0; v < kVectors; ++v) {
-    // The leader's squared norm: |c|^2 <= 2 |x|^2 + 2 |x - c|^2 = 4 (|x|^2 + score). The fifth part
-    // allows for the score's own error.
     const Floats leader =
         lesser(5.0F * (norms.part[v] + leaders.best.part[v]), Floats{} + centers.largest);
     const Floats margin = centers.error_rate * (norms.part[v] + 2.0F * leader) + kUnderflow;
@@ -104,10 +105,8 @@ KMED_TARGET __attribute__((always_inline)) inline bool store_clear_rows(
 
 // Each row's distance to its own centre, summed as the exact kernel sums it. A row without a label
 // gets a number that will be overwritten.
-KMED_TARGET __attribute__((always_inline)) inline void measure_tile(const ExactJob& job,
-                                                                    const FilterCenters& centers,
-                                                                    const Index first,
-                                                                    Ahead<kFloatRows>& ahead) {
+KMED_IN_PLACE void measure_tile(const ExactJob& job, const FilterCenters& centers,
+                                const Index first, Ahead<kFloatRows>& ahead) {
   int own[kFloatRows];
   for (Index i = 0; i < kFloatRows; ++i) own[i] = std::max(job.label[first + i], 0);
   Doubles sums[2 * kVectors] = {};
@@ -129,15 +128,6 @@ KMED_TARGET __attribute__((always_inline)) inline void measure_tile(const ExactJ
   }
 }
 
-KMED_TARGET __attribute__((always_inline)) inline void prefetch_results(const ExactJob& job,
-                                                                        const Index first) {
-#pragma GCC unroll 8
-  for (Index row = first + 7; row < first + kFloatRows; row += kLineValues) {
-    __builtin_prefetch(job.label + row, 1);
-    if (job.distance != nullptr) __builtin_prefetch(job.distance + row, 1);
-  }
-}
-
 // Labels the contiguous `rows` where it can, and returns those that it could not.
 KMED_TARGET inline std::vector<Index> label_clear_rows(const ExactJob& job,
                                                        const FilterCenters& centers,
@@ -148,7 +138,6 @@ KMED_TARGET inline std::vector<Index> label_clear_rows(const ExactJob& job,
   const Index last = rows.first + rows.count;
   Index first = rows.first;
   for (; first + kFloatRows <= last; first += kFloatRows) {
-    prefetch_results(job, first);
     const FloatStrip norms = load_float_tile(job.data, centers.origin, first, tile.data());
     Leaders leaders;
 #pragma GCC unroll 4

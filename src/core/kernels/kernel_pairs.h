@@ -1,4 +1,4 @@
-// Distances from one point to many. kernels.h includes this once for each instruction set.
+// Distances from one point to many. Each set_*.h includes this.
 //
 // As in kernel_exact.h, a vector holds one column of several rows, so its width changes no result.
 

@@ -1,4 +1,4 @@
-// Quickselect with vector instructions. kernels.h includes this once for each instruction set.
+// Quickselect with vector instructions. Each set_*.h includes this.
 //
 // Values are only compared and moved, so the answer is exact whatever the pivots and the width.
 
@@ -45,70 +45,6 @@ KMED_TARGET inline Index split_values(const Span values, const double pivot, dou
     lows += split_vector(keys, keys, pivot, low + lows, high + (i - lows));
   }
   return lows;
-}
-
-// Sums in a fixed number of lanes, so that the vector width cannot change their rounding.
-struct LaneSums {
-  Doubles part[kLineValues / kLanes] = {};
-
-  KMED_TARGET double total() const {
-    double lanes[kLineValues];
-    std::memcpy(lanes, part, sizeof lanes);
-    return sum_terms(kLineValues, [&](const Index i) { return lanes[i]; });
-  }
-};
-
-// Sifts the values a line at a time.
-template <bool kWeighted>
-struct Sieve {
-  KMED_TARGET __attribute__((always_inline)) void add(const double* const values,
-                                                      const double* const weights) {
-#pragma GCC unroll 4
-    for (Index v = 0; v < kLineValues / kLanes; ++v) {
-      const Doubles next = load(values + v * kLanes);
-      const Doubles weight = kWeighted ? load(weights + v * kLanes) : Doubles{} + 1;
-      below.part[v] = next < low ? below.part[v] + weight : below.part[v];
-      at_low.part[v] = next == low ? at_low.part[v] + weight : at_low.part[v];
-      at_high.part[v] = next == high ? at_high.part[v] + weight : at_high.part[v];
-      const Doubles keys = next > low ? next : Doubles{} + kInfinity;
-      double outside[2 * kLanes];
-      if (kWeighted) split_vector(keys, weight, high, to + shift + inside, outside);
-      inside += split_vector(keys, next, high, to + inside, outside);
-    }
-  }
-
-  double low;
-  double high;
-  double* to;
-  Index shift;
-  Index inside = 0;
-  LaneSums below{};
-  LaneSums at_low{};
-  LaneSums at_high{};
-};
-
-template <bool kWeighted>
-KMED_TARGET inline Sifted sift(const Span values, Sieve<kWeighted> sieve) {
-  Index i = 0;
-  for (; i + kLineValues <= values.size; i += kLineValues)
-    sieve.add(values.data + i, kWeighted ? values.weights + i : nullptr);
-  // NaN falls in no part.
-  double tail[kLineValues];
-  double weights[kLineValues] = {};
-  std::fill_n(tail, kLineValues, arma::datum::nan);
-  std::copy(values.data + i, values.data + values.size, tail);
-  if (kWeighted) std::copy(values.weights + i, values.weights + values.size, weights);
-  sieve.add(tail, weights);
-  return {sieve.below.total(), sieve.at_low.total(),
-          sieve.low < sieve.high ? sieve.at_high.total() : 0, sieve.inside};
-}
-
-// Copies the values strictly between `low` and `high` to `to`, with any weights `shift` places on.
-// It needs a vector's room to spare.
-KMED_TARGET inline Sifted sift_values(const Span values, const double low, const double high,
-                                      double* const to, const Index shift) {
-  return values.weights == nullptr ? sift<false>(values, {low, high, to, shift})
-                                   : sift<true>(values, {low, high, to, shift});
 }
 
 // Counting each value's rank is quadratic, but has no branch to mispredict.

@@ -15,7 +15,11 @@ class Bracket {
  public:
   // An unset bracket covers no mass.
   Bracket() = default;
-  Bracket(const double low, const double high) : low_(low), high_(high) {}
+  Bracket(const double low, const double high)
+      : low_(low),
+        high_(high),
+        past_low_(std::nextafter(low, kInfinity)),
+        past_high_(std::nextafter(high, kInfinity)) {}
 
   bool is_set() const { return low_ <= high_; }
   double low() const { return low_; }
@@ -72,15 +76,14 @@ class Bracket {
     if (values.size == 0) return;
     total_.add(sign * mass_of(values));
     most_ = std::max(most_, total());
-    selector.sift(values, low_, high_, [&](const Sifted& masses, const Span inside) {
-      below_.add(sign * masses.below);
-      at_low_.add(sign * masses.at_low);
-      at_high_.add(sign * masses.at_high);
-      keep(inside, sign);
-    });
-  }
-
-  void keep(const Span inside, const double sign) {
+    const Split by_low = selector.split(values, low_);
+    below_.add(sign * mass_of(by_low.below));
+    const Span covered = selector.split(by_low.rest, past_high_).below;
+    const Split by_tie = selector.split(covered, past_low_);
+    at_low_.add(sign * mass_of(by_tie.below));
+    const Split by_high = selector.split(by_tie.rest, high_);
+    at_high_.add(sign * mass_of(by_high.rest));
+    const Span inside = by_high.below;
     inside_.add(sign * mass_of(inside));
     if (inside.weights == nullptr)
       return append(sign > 0 ? values_ : removed_, inside.data, inside.size);
@@ -99,6 +102,8 @@ class Bracket {
 
   double low_ = 0;
   double high_ = -1;
+  double past_low_ = 0;
+  double past_high_ = 0;
   Mass below_;
   Mass at_low_;
   Mass inside_;

@@ -1,8 +1,8 @@
 // One column's median in every cluster, kept from step to step.
 //
 // A large cluster gets a bracket around its middle, placed from a sample. Later steps pass it only
-// the rows that moved. A bracket says when the median has left it, and is then built again; if a
-// new one misses too, all the cluster's values are gathered. So guesses affect only the time.
+// the rows that moved. A bracket says when the median has left it, and is then built again; if two
+// new ones miss too, all the cluster's values are gathered. So guesses affect only the time.
 #pragma once
 
 #include "base/base.h"
@@ -15,39 +15,41 @@
 
 namespace kmed {
 
-// Values picked from a column, with their weights.
-class Tray {
+// What one thread works with. It is kept between steps, because fresh memory costs page faults.
+class Workbench {
  public:
-  // The values at some places in `from`, after the first `keep` of the last call. They are valid
-  // until the next.
-  template <class Place>
-  Span gather(const Span from, const Place* const places, const Index count,
-              const bool drop_missing, const Index keep = 0) {
+  explicit Workbench(const Kernel& kernel) : selector(kernel) {}
+
+  // The values that are not missing among some rows of column j, after the first `keep` of the last
+  // call. They are valid until the next. The rows are `base` plus the offsets.
+  template <class Offset>
+  Span gather(const Data& data, const Index j, const Index base, const Offset* const offsets,
+              const Index count, const Index keep = 0) {
+    const double* const column = data.x.colptr(j) + base;
     double* const values = room(values_, keep + count);
-    double* const weights = from.weights == nullptr ? nullptr : room(weights_, keep + count);
+    double* const weights = data.weights.is_empty() ? nullptr : room(weights_, keep + count);
     Index size = keep;
-    if (drop_missing) {
-#pragma GCC unroll 4
+    if (weights != nullptr) {
+      const double* const given = data.weights.memptr() + base;
       for (Index i = 0; i < count; ++i) {
-        const double value = values[size] = from.data[places[i]];
-        if (weights != nullptr) weights[size] = from.weights[places[i]];
-        size += static_cast<Index>(!std::isnan(value));
+        const double value = values[size] = column[offsets[i]];
+        weights[size] = given[offsets[i]];
+        size += static_cast<Index>(!data.has_missing || !std::isnan(value));
       }
-      return {values, size, weights};
+    } else if (data.has_missing) {
+      for (Index i = 0; i < count; ++i)
+        size += static_cast<Index>(!std::isnan(values[size] = column[offsets[i]]));
+    } else {
+#pragma GCC unroll 4
+      for (Index i = 0; i < count; ++i) values[keep + i] = column[offsets[i]];
+      size += count;
     }
-    pick(from.data, places, count, values + keep);
-    if (weights != nullptr) pick(from.weights, places, count, weights + keep);
-    return {values, keep + count, weights};
+    return {values, size, weights};
   }
+
+  Selector selector;
 
  private:
-  template <class Place>
-  static void pick(const double* const from, const Place* const places, const Index count,
-                   double* const to) {
-#pragma GCC unroll 4
-    for (Index i = 0; i < count; ++i) to[i] = from[places[i]];
-  }
-
   static double* room(std::vector<double>& list, const Index count) {
     if (list.size() <= count) list.resize(count + 1);
     return list.data();
@@ -55,15 +57,6 @@ class Tray {
 
   std::vector<double> values_;
   std::vector<double> weights_;
-};
-
-// What one thread works with. It is kept between steps, because fresh memory costs page faults.
-struct Workbench {
-  explicit Workbench(const Kernel& kernel) : selector(kernel) {}
-
-  Selector selector;
-  Tray cluster;
-  Tray moved;
 };
 
 class ColumnMedians {
@@ -76,20 +69,19 @@ class ColumnMedians {
   void refresh(Workbench& bench) {
     std::vector<Index> stale;
     read_ahead(0, data_.x.n_rows, members_.turnover());
-    const Span moved = gather_moves(bench);
     for (Index h = 0; h < members_.clusters(); ++h) {
       if (members_.turnover(h) == 0) continue;
-      if (!brackets_.empty()) follow_moves(h, moved, bench);
+      if (!brackets_.empty()) follow_moves(h, bench);
       if (members_.is_large(h) && bracket(h) == nullptr) stale.push_back(h);
     }
     rebuild(stale, 1, bench);
-    // One sample in sixty misleads.
-    stale.erase(std::remove_if(stale.begin(), stale.end(),
-                               [&](const Index h) { return bracket(h) != nullptr; }),
-                stale.end());
+    // One sample in sixty misleads, and a wider bracket is quicker than gathering the cluster.
+    const auto is_found = [&](const Index h) { return bracket(h) != nullptr; };
+    stale.erase(std::remove_if(stale.begin(), stale.end(), is_found), stale.end());
     rebuild(stale, 2, bench);
   }
 
+  // Frees the brackets, after which steps may pass without refresh().
   void forget() { brackets_.clear(); }
 
   // Nothing if the cluster has no value in this column.
@@ -126,25 +118,19 @@ class ColumnMedians {
   }
 
  private:
-  Span from_row(const Index first) const {
-    return {data_.x.colptr(column_) + first, data_.x.n_rows - first,
-            data_.weights.is_empty() ? nullptr : data_.weights.memptr() + first};
-  }
-
   Span gather(const Run run, Workbench& bench, const Index keep = 0) const {
-    return bench.cluster.gather(from_row(run.base), run.offsets, run.count, data_.has_missing,
-                                keep);
+    return bench.gather(data_, column_, run.base, run.offsets, run.count, keep);
   }
 
-  Span gather(const Span from, const RowList& places, Workbench& bench) const {
-    return bench.cluster.gather(from, places.data(), places.size(), data_.has_missing);
+  Span gather(const RowList& rows, Workbench& bench) const {
+    return bench.gather(data_, column_, 0, rows.data(), rows.size());
   }
 
   // Memory is several times as fast in order as at random. So rows that fit the cache are read in
   // order first, when enough of them are `wanted`.
   void read_ahead(const Index first, const Index count, const Index wanted) const {
     constexpr Index kCached = 1 << 17;
-    if (count > kCached || 32 * wanted < count) return;
+    if (count > kCached || 16 * wanted < count) return;
     const volatile double* const column = data_.x.colptr(column_) + first;
     for (Index i = 0; i < count; i += kLineValues) static_cast<void>(column[i] + 0);
   }
@@ -153,27 +139,13 @@ class ColumnMedians {
     bracket.add(gather(run, bench), bench.selector);
   }
 
-  // One pass in row order fetches all clusters' moves faster than a pass for each.
-  Span gather_moves(Workbench& bench) const {
-    constexpr Index kStretch = 1 << 14;
-    const RowList& rows = members_.moved();
-    Span moved;
-    for (Index first = 0; moved.size < rows.size(); first += kStretch) {
-      const Index count =
-          std::lower_bound(rows.begin(), rows.end(), first + kStretch) - rows.begin() - moved.size;
-      read_ahead(first, std::min<Index>(kStretch, data_.x.n_rows - first), count);
-      moved = bench.moved.gather(from_row(0), rows.data() + moved.size, count, false, moved.size);
-    }
-    return moved;
-  }
-
-  void follow_moves(const Index h, const Span moved, Workbench& bench) {
+  void follow_moves(const Index h, Workbench& bench) {
     Bracket& held = brackets_[h];
     // A bloated bracket would break the memory limit.
     if (!members_.lists_moves(h) || held.stored() > members_.size(h) / 5) held = {};
     if (!held.is_set()) return;
-    held.add(gather(moved, members_.joined(h), bench), bench.selector);
-    held.remove(gather(moved, members_.left(h), bench), bench.selector);
+    held.add(gather(members_.joined(h), bench), bench.selector);
+    held.remove(gather(members_.left(h), bench), bench.selector);
   }
 
   void rebuild(const std::vector<Index>& stale, const double widening, Workbench& bench) {
@@ -191,11 +163,11 @@ class ColumnMedians {
   // An empty bracket that reaches 2.4 standard errors to each side of a sample's median, and at
   // least 3% of the cluster, which lets the median drift for some steps.
   Bracket bracket_from_sample(const Index h, const double widening, Workbench& bench) const {
-    const Span sample = gather(from_row(0), members_.sample(h), bench);
+    const Span sample = gather(members_.sample(h), bench);
     if (sample.size == 0) return {0, 0};
     const double mass = mass_of(sample);
-    const double reach =
-        std::min(widening * std::max(1.2 / std::sqrt(static_cast<double>(sample.size)), 0.03), 0.4);
+    const double usual = std::max(1.2 / std::sqrt(static_cast<double>(sample.size)), 0.03);
+    const double reach = std::min(widening * usual, 0.4);
     Bracket bracket(bench.selector.at_mass(sample, mass * (0.5 - reach)),
                     bench.selector.at_mass(sample, mass * (0.5 + reach)));
     bracket.reserve(static_cast<Index>(2.3 * reach * static_cast<double>(members_.size(h))),

@@ -1,4 +1,4 @@
-// The estimation step: each centre from its cluster's rows, one column a task.
+// The estimation step: each centre from its cluster's rows, by brackets or by codes.
 #pragma once
 
 #include "base/base.h"
@@ -25,7 +25,7 @@ class CenterEstimator {
   // Updates the centres from the previous call. A coordinate stays as it is when its cluster has
   // the same rows as before, or no value in that column.
   void update(arma::mat& centers, const Executor& executor) {
-    if (codes_pay()) {
+    if (codes_pay() && can_code()) {
       update_coded(centers, executor);
     } else {
       coded_.reset();
@@ -51,15 +51,22 @@ class CenterEstimator {
  private:
   bool changed(const Index h) const { return members_.turnover(h) > 0 && members_.size(h) > 0; }
 
+  bool can_code() const {
+    for (Index h = 0; h < members_.clusters(); ++h) {
+      if (members_.size(h) > CodedMedians::kMostRows) return false;
+    }
+    return estimator_ != Estimator::mean && (data_.weights.is_empty() || !data_.has_missing);
+  }
+
   // Brackets save little where clusters are small, as moving rows soon push a median out of them.
-  // Codes cost the same at every step, and pay for their making on wide data beyond the cache.
+  // Codes cost the same at every step, and repay their making on wide data beyond the cache.
   bool codes_pay() const {
-    const Index n = data_.x.n_rows;
-    Index largest = 0;
-    for (Index h = 0; h < members_.clusters(); ++h) largest = std::max(largest, members_.size(h));
-    return estimator_ != Estimator::mean && (data_.weights.is_empty() || !data_.has_missing) &&
-           data_.x.n_cols >= 24 && data_.x.n_elem >= 500000 && n >= Coding::kSampled &&
-           n <= 16384 * members_.clusters() && largest <= CodedMedians::kMostRows;
+    constexpr Index kLeastColumns = 24;
+    constexpr Index kLeastRows = 16 * Coding::kSampled;
+    constexpr Index kLeastCells = 500000;
+    constexpr Index kMostMeanSize = 16384;
+    return data_.x.n_cols >= kLeastColumns && data_.x.n_rows >= kLeastRows &&
+           data_.x.n_elem >= kLeastCells && data_.x.n_rows <= kMostMeanSize * members_.clusters();
   }
 
   void update_coded(arma::mat& centers, const Executor& executor) {

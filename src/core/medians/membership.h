@@ -7,6 +7,7 @@
 #include "base/base.h"
 
 #include "base/executor.h"
+#include "base/pages.h"
 
 namespace kmed {
 
@@ -34,7 +35,9 @@ class Membership {
         blocks_(ceil_div(n, block_rows_)),
         cluster_(n, arma::fill::none),
         offsets_(n, arma::fill::none),
-        clusters_(k) {}
+        clusters_(k) {
+    prefer_huge_pages(cluster_.memptr(), n * sizeof(int));
+  }
 
   // Puts each row in cluster_of(row), which may be kNoCluster.
   template <class ClusterOf>
@@ -45,11 +48,7 @@ class Membership {
     turnover_ = 0;
     for (const Cluster& cluster : clusters_) turnover_ += cluster.turnover;
     executor.run(2, static_cast<double>(turnover_) * 8, [&](const Index side) {
-      if (side == 0) {
-        list_moves(&Move::from, &Cluster::left);
-      } else {
-        moved_ = list_moves(&Move::to, &Cluster::joined);
-      }
+      side == 0 ? list_moves(&Move::from, &Cluster::left) : list_moves(&Move::to, &Cluster::joined);
     });
   }
 
@@ -70,8 +69,6 @@ class Membership {
 
   // Moves are listed only where following them is cheaper than reading the cluster again.
   bool lists_moves(const Index h) const { return is_large(h) && turnover(h) <= size(h) / 2; }
-  // The rows of all listed moves in ascending order, and the places among them of cluster h's.
-  const RowList& moved() const { return moved_; }
   const RowList& joined(const Index h) const { return clusters_[h].joined; }
   const RowList& left(const Index h) const { return clusters_[h].left; }
 
@@ -108,22 +105,15 @@ class Membership {
   };
 
   // Lists each move under the cluster at one of its ends. Two threads may do an end each, so the
-  // lists grow apart from the clusters, which they would contend for. Returns moved().
-  RowList list_moves(int Move::*const end, RowList Cluster::*const list) {
+  // lists grow apart from the clusters, which they would contend for.
+  void list_moves(int Move::*const end, RowList Cluster::*const list) {
     std::vector<RowList> lists(clusters());
-    std::vector<std::uint8_t> listed(clusters() + 1, 0);
-    for (Index h = 0; h < clusters(); ++h)
-      listed[h + 1] = static_cast<std::uint8_t>(lists_moves(h));
-    RowList rows;
     for (const Block& block : blocks_) {
       for (const Move& move : block.moves) {
-        if (listed[move.*end + 1] != 0)
-          lists[move.*end].push_back(static_cast<std::uint32_t>(rows.size()));
-        if ((listed[move.from + 1] | listed[move.to + 1]) != 0) rows.push_back(move.row);
+        if (move.*end != kNoCluster && lists_moves(move.*end)) lists[move.*end].push_back(move.row);
       }
     }
     for (Index h = 0; h < clusters(); ++h) clusters_[h].*list = std::move(lists[h]);
-    return rows;
   }
 
   void describe(const Index h) {
@@ -212,7 +202,6 @@ class Membership {
   arma::Col<int> cluster_;
   arma::Col<std::uint16_t> offsets_;
   std::vector<Cluster> clusters_;
-  RowList moved_;
   Index turnover_ = 0;
 };
 

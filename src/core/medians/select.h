@@ -57,9 +57,7 @@ class Selector {
  public:
   Selector() = default;
   explicit Selector(const Kernel& kernel)
-      : select_value_(kernel.select_value),
-        split_values_(kernel.split_values),
-        sift_values_(kernel.sift_values) {}
+      : select_value_(kernel.select_value), split_values_(kernel.split_values) {}
 
   // The value of the given rank (0 is the smallest) once `removed` is taken out of `values`.
   double operator()(const Span values, const Index rank, const Span removed = {}) {
@@ -84,24 +82,6 @@ class Selector {
     }
   }
 
-  // Calls take(masses, the values inside) for one run of the values after another. Runs are short
-  // enough to stay in the cache, and for plain sums of their weights.
-  template <class Take>
-  void sift(const Span values, const double low, const double high, const Take& take) {
-    const bool weighted = values.weights != nullptr;
-    const Index run = weighted ? 256 : 2048;
-    const Index shift = run + kLineValues;
-    make_room(2 * shift);
-    double* const to = scratch_.data();
-    for (Index first = 0; first < values.size; first += run) {
-      const Span part{values.data + first, std::min(run, values.size - first),
-                      weighted ? values.weights + first : nullptr};
-      const Sifted sifted = sift_values_(part, low, high, to, shift);
-      take(sifted, Span{to, sifted.inside, weighted ? to + shift : nullptr});
-    }
-  }
-
- private:
   // The parts last until the next call, to which one of them may be passed.
   Split split(const Span values, const double pivot) {
     const bool weighted = values.weights != nullptr;
@@ -115,13 +95,13 @@ class Selector {
             {high, values.size - below, weighted ? high + shift : nullptr}};
   }
 
+ private:
   void make_room(const Index size) {
     if (scratch_.size() < size) scratch_.resize(size);
   }
 
   decltype(Kernel::select_value) select_value_ = portable::select_value;
   decltype(Kernel::split_values) split_values_ = portable::split_values;
-  decltype(Kernel::sift_values) sift_values_ = portable::sift_values;
   std::vector<double> scratch_;
 };
 

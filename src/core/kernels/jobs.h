@@ -1,0 +1,109 @@
+// What the kernels of every instruction set are given, and the scalar code that they share.
+#pragma once
+
+#include "base/base.h"
+
+#include "base/random.h"
+#include "kernels/shapes.h"
+
+namespace kmed {
+
+// Kernels take centres in groups of this many, so that each loaded row serves several.
+inline constexpr Index kCenterGroup = 4;
+
+// A number for each cluster, padded to a multiple of kLookupStep.
+struct Lookup {
+  const double* values;
+  Index size;
+};
+
+inline constexpr Index kLookupStep = 16;
+
+struct ExactJob {
+  const Data& data;
+  // Scaled and whitened centres, one a column, padded to whole groups with copies of the last.
+  const arma::mat& centers;
+  Metric metric;
+  const Shapes& shapes;
+  int* label;
+  // May be null.
+  double* distance;
+};
+
+// The centres as kernel_filter.h needs them.
+struct FilterCenters {
+  // Subtracted from rows and centres, so that an offset in the data costs no precision.
+  arma::vec origin;
+  // One a column, padded to whole groups with centres that cannot win.
+  arma::fmat negated;
+  // Half the squared norm, less the centre's part of the rounding error.
+  arma::fvec offset;
+  // The scaled centres, one a row, padded to a multiple of kLookupStep.
+  arma::mat exact;
+  // Twice the relative error of converting two vectors and summing their products.
+  float error_rate = 0;
+  // The largest squared norm.
+  float largest = 0;
+};
+
+// A code stands for a value, and is below kCodeCount. A panel holds the codes of some columns.
+using Code = std::int16_t;
+inline constexpr Code kCodeCount = 1 << 14;
+inline constexpr Code kNoCode = INT16_MAX;
+inline constexpr Index kPanelColumns = 8;
+using CodeRow = Code __attribute__((vector_size(16)));
+using CountRow = std::uint16_t __attribute__((vector_size(16)));
+// The rows of kNoCode that follow a list of codes: one vector of the widest kernel.
+inline constexpr Index kCodePadding = 4;
+
+struct RankedCodes {
+  CodeRow code;
+  // How many codes are lower.
+  CountRow below;
+};
+
+// Rows first, ..., first + count - 1; or, with a list, the rows at those places in it.
+struct RowSet {
+  Index first;
+  Index count;
+  const Index* list = nullptr;
+
+  Index operator[](const Index i) const { return list != nullptr ? list[first + i] : first + i; }
+};
+
+// Lists the rows from `first` on that have kNoCluster. They are rare, and the only negative labels,
+// so most runs are passed over at a glance.
+inline void find_unlabelled(const int* const label, Index first, const Index count,
+                            std::vector<Index>& rows) {
+  constexpr Index kRun = 16;
+  for (const Index last = first + count; first < last; first += kRun) {
+    int signs = first + kRun > last ? kNoCluster : 0;
+    if (signs == 0) {
+      for (Index i = 0; i < kRun; ++i) signs |= label[first + i];
+    }
+    for (Index row = first; signs < 0 && row < std::min(first + kRun, last); ++row) {
+      if (label[row] == kNoCluster) rows.push_back(row);
+    }
+  }
+}
+
+// A number of rows, rounded up to whole vectors of the widest kernel.
+inline Index padded(const Index count) { return 8 * ceil_div(count, 8); }
+
+// The scratch that selection needs: two sides, each with a spare vector after either list.
+inline Index select_room(const Index values, const Index removed) {
+  return 2 * (values + removed + 16);
+}
+
+// The median of three values at scattered places, so that no ordering of the input is slow.
+inline double choose_pivot(const Span values, const std::uint64_t salt) {
+  const std::uint64_t bits = mix_bits(salt);
+  const auto pick = [&](const unsigned shift) {
+    return values.data[(((bits >> shift) & 0xfffffU) * values.size) >> 20U];
+  };
+  const double a = pick(0);
+  const double b = pick(20);
+  return std::max(std::min(a, b), std::min(std::max(a, b), pick(40)));
+}
+
+}  // namespace kmed
