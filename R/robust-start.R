@@ -106,7 +106,10 @@ search_sample <- function(rows, chosen, threads) {
 #' Values whose squares are finite
 #' @param x Double matrix.
 #' @noRd
-within_reach <- function(x) pmin(pmax(x, -1e150), 1e150)
+within_reach <- function(x) {
+  # Copies of the sample would count against the memory limit until R collects them.
+  if (max(-min(x, 0, na.rm = TRUE), x, na.rm = TRUE) <= 1e150) x else pmin(pmax(x, -1e150), 1e150)
+}
 
 #' Centres from a sample, in the user's units. A mean of the largest doubles can round past them.
 #' @param centers Double matrix.

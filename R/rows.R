@@ -188,7 +188,8 @@ column_medians <- function(x, weights = NULL) {
 #' @param which Integer vector.
 #' @noRd
 scaled_rows <- function(rows, which) {
-  unname(rows$x[which, , drop = FALSE]) * rep(rows$factor, each = length(which))
+  x <- unname(rows$x[which, , drop = FALSE])
+  if (all(rows$factor == 1)) x else x * rep(rows$factor, each = length(which))
 }
 
 #' Line up results for the used rows with the input's rows

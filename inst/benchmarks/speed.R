@@ -108,7 +108,12 @@ time_sample <- function(fit, times) {
 }
 weights <- sample(1:2, 1e6, replace = TRUE)
 gappy <- replace(main, "x", list(replace(main$x, stats::runif(length(main$x)) < 0.05, NA)))
-against_plain <- function(data, ...) c(function() time_ours(data, ...), function() time_ours(main))
+wide <- shapes[[3]]
+wide_weights <- weights[seq_len(nrow(wide$x))]
+against_plain <- function(data, ..., plain = main) {
+  c(function() time_ours(data, ...), function() time_ours(plain))
+}
+trimmed_against_plain <- function(data) against_plain(data, trim = "auto", plain = data)
 against_round <- function(shape) {
   lapply(c(shape, "round"), function(one) function() seconds(kmed_hybrid(dirty$x, 10, shape = one)))
 }
@@ -119,7 +124,11 @@ time_tables <- function(fit, ...) {
 }
 pairs <- list(
   "Weights against none (s)" = against_plain(main, weights = weights),
-  "trim = \"auto\" against none (s)" = against_plain(main, trim = "auto"),
+  "Weights against none, 1e5 x 128 (s)" = against_plain(wide, weights = wide_weights, plain = wide),
+  "trim = \"auto\" against none (s)" = trimmed_against_plain(main),
+  "trim = \"auto\" against none, 6e5 x 20 (s)" = trimmed_against_plain(shapes[[5]]),
+  "trim = \"auto\" against none, 1e6 x 2 (s)" = trimmed_against_plain(shapes[[2]]),
+  "trim = \"auto\" against none, 1e5 x 128 (s)" = trimmed_against_plain(wide),
   "5% of cells missing against none (s)" = against_plain(gappy, na_action = "partial"),
   "shape = \"shared\" against the default call (s)" = against_round("shared"),
   "shape = \"own\" against the default call (s)" = against_round("own"),
@@ -155,6 +164,9 @@ for (shape in names(shapes)[1:3]) {
 figures[["Extra memory against its limit, default call (MB)"]] <- peak_memory(dirty, 10)
 figures[["Extra memory against its limit, with weights (MB)"]] <-
   peak_memory(main, init = main$start, tol = 0, max_iter = 20, weights = weights)
+figures[["Extra memory against its limit, with weights, 1e5 x 128 (MB)"]] <-
+  peak_memory(wide, init = wide$start, tol = 0, max_iter = 20, weights = wide_weights)
+figures[["Extra memory against its limit, default call, 1e5 x 128 (MB)"]] <- peak_memory(wide, 50)
 figures <- do.call(rbind, figures)
 save_result(
   data.frame(comparison = rownames(figures), first = figures[, 1], second = figures[, 2]), "pairs",

@@ -46,19 +46,25 @@ class Census {
   // `sizes` count the whole data's rows that have weight.
   DistanceSample sample(const arma::vec& sizes) {
     std::vector<std::uint8_t> halvings(sizes.n_elem, 0);
-    DistanceSample sample(sizes.n_elem);
     for (Index h = 0; h < sizes.n_elem; ++h) {
-      double size = sizes[h];
-      for (; size > kMostSampled; size /= 2) ++halvings[h];
-      sample[h].reserve(static_cast<Index>(1.1 * size));
+      while (sizes[h] > std::ldexp(kMostSampled, halvings[h])) ++halvings[h];
     }
     if (luck_.empty()) draw_luck();
-    for_each_chunk([&](const Chunk rows) { draw(halvings.data(), rows); });
-    for (const std::vector<Drawn>& list : drawn_) {
-      for (const Drawn& row : list) {
-        if (row.distance.weight > 0) sample[row.label].push_back(row.distance);
-      }
+    std::vector<Draw> draws(chunks());
+    for_each_chunk([&](const Chunk rows) { draws[rows.number] = draw(halvings, rows); });
+    DistanceSample sample(sizes.n_elem);
+    for (Index h = 0; h < sizes.n_elem; ++h) {
+      Index total = 0;
+      for (Draw& drawn : draws) total += std::exchange(drawn.places[h], total);
+      sample[h].resize(total);
     }
+    for_each_chunk([&](const Chunk rows) {
+      Draw& drawn = draws[rows.number];
+      for (const Index offset : drawn.offsets) {
+        const Index row = rows.first + offset;
+        sample[label_[row]][drawn.places[label_[row]]++] = {distance_[row], data_.weight(row)};
+      }
+    });
     return sample;
   }
 
@@ -66,9 +72,11 @@ class Census {
   static constexpr Index kChunkRows = 1 << 15;
   static constexpr double kMostSampled = 4096;
 
-  struct Drawn {
-    int label;
-    Weighted distance;
+  // One chunk's part of a sample.
+  struct Draw {
+    std::vector<std::uint16_t> offsets;
+    // How many rows each cluster gets, and later where they go in its sample.
+    std::vector<Index> places;
   };
 
   Index chunks() const { return ceil_div(data_.x.n_rows, kChunkRows); }
@@ -81,7 +89,6 @@ class Census {
 
   void draw_luck() {
     luck_.resize(data_.x.n_rows);
-    drawn_.resize(chunks());
     for_each_chunk([luck = luck_.data(), before = rows_before_](const Chunk rows) {
       for (Index row = rows.first; row < rows.last; ++row)
         luck[row] = __builtin_ctzll(mix_bits(before + row) | (1ULL << 63U));
@@ -89,7 +96,7 @@ class Census {
   }
 
   // Which rows are drawn is hard to predict, so they are listed without a branch.
-  void draw(const std::uint8_t* const halvings, const Chunk rows) {
+  Draw draw(const std::vector<std::uint8_t>& halvings, const Chunk rows) const {
     arma::Col<std::uint16_t> lucky(rows.last - rows.first, arma::fill::none);
     const int* const label = label_ + rows.first;
     const std::uint8_t* const luck = luck_.data() + rows.first;
@@ -99,11 +106,14 @@ class Census {
       lucky[count] = static_cast<std::uint16_t>(i);
       count += static_cast<Index>(luck[i] >= halvings[label[i]]);
     }
-    std::vector<Drawn>& drawn = drawn_[rows.number];
-    drawn.resize(count);
-    std::transform(lucky.begin(), lucky.begin() + count, drawn.begin(), [&](const Index i) {
-      return Drawn{label[i], {distance_[rows.first + i], data_.weight(rows.first + i)}};
-    });
+    Draw drawn{{}, std::vector<Index>(halvings.size(), 0)};
+    drawn.offsets.reserve(count);
+    for (Index i = 0; i < count; ++i) {
+      if (data_.weight(rows.first + lucky[i]) == 0) continue;
+      drawn.offsets.push_back(lucky[i]);
+      ++drawn.places[label[lucky[i]]];
+    }
+    return drawn;
   }
 
   const Data& data_;
@@ -113,8 +123,6 @@ class Census {
   const Executor& executor_;
   // How many halvings of its cluster each row survives.
   std::vector<std::uint8_t> luck_;
-  // One list a chunk.
-  std::vector<std::vector<Drawn>> drawn_;
 };
 
 }  // namespace kmed

@@ -67,7 +67,8 @@ inline void sort_distances(std::vector<Weighted>& items) {
               [](const Weighted& left, const Weighted& right) { return left.value < right.value; });
   }
   insertion_sort(sorted);
-  items = std::move(sorted);
+  // Handing the vector over instead would strand the old one's memory with another thread.
+  std::copy(sorted.begin(), sorted.end(), items.begin());
 }
 
 }  // namespace kmed

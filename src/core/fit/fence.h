@@ -22,24 +22,24 @@ inline constexpr double kFenceStart = 0.25;
 class DistanceProfile {
  public:
   DistanceProfile() = default;
-  explicit DistanceProfile(std::vector<Weighted> distances) {
+  explicit DistanceProfile(std::vector<Weighted> distances) : steps_(std::move(distances)) {
     constexpr double kRounding = 1 + 1e-6;
-    sort_distances(distances);
-    values_.resize(distances.size());
-    cumulative_.resize(distances.size());
+    sort_distances(steps_);
     Index count = 0;
-    double last = 0;
-    double sum = 0;
-    for (const Weighted& item : distances) {
+    Weighted last{0, 0};
+    for (const Weighted item : steps_) {
       if (item.value == 0) {
         at_center_ += item.weight;
         continue;
       }
-      if (item.value > last * kRounding) values_[count++] = last = item.value;
-      cumulative_[count - 1] = sum += item.weight;
+      if (item.value > last.value * kRounding) {
+        last.value = item.value;
+        ++count;
+      }
+      last.weight += item.weight;
+      steps_[count - 1] = last;
     }
-    values_.resize(count);
-    cumulative_.resize(count);
+    steps_.resize(count);
   }
 
   // Whether at least half of the weight is on the centre itself.
@@ -48,10 +48,10 @@ class DistanceProfile {
   // The fence in `d` dimensions, grown from the nearest `share` of the weight.
   double fence(const Index d, const double share,
                const double deviations = kFenceDeviations) const {
-    if (values_.empty()) return kInfinity;
+    if (steps_.empty()) return kInfinity;
     // A few rows say little about a spread, so a small cluster starts from its nearer half.
-    const Index least = std::min<Index>(10, place(0.5, values_.size()) + 1);
-    Index count = std::max(place(share, values_.size()) + 1, least);
+    const Index least = std::min<Index>(10, place(0.5, steps_.size()) + 1);
+    Index count = std::max(place(share, steps_.size()) + 1, least);
     while (true) {
       const double limit = fence_around(count, d, deviations);
       const Index admitted = count_within(limit);
@@ -64,30 +64,34 @@ class DistanceProfile {
   double share_between(const double fence, const double reach) const {
     const auto within = [&](const double limit) {
       const Index count = count_within(limit);
-      return at_center_ + (count == 0 ? 0 : cumulative_[count - 1]);
+      return at_center_ + (count == 0 ? 0 : steps_[count - 1].weight);
     };
     return count_within(reach) > count_within(fence) ? 1 - within(fence) / within(reach) : 0;
   }
 
  private:
   Index count_within(const double limit) const {
-    return std::upper_bound(values_.begin(), values_.end(), limit) - values_.begin();
+    return std::partition_point(steps_.begin(), steps_.end(),
+                                [=](const Weighted& step) { return step.value <= limit; }) -
+           steps_.begin();
   }
 
-  double weight() const { return cumulative_.empty() ? 0 : cumulative_.back(); }
+  double weight() const { return steps_.empty() ? 0 : steps_.back().weight; }
 
   // Where the given quantile of the first `count` distances stands.
   Index place(const double quantile, const Index count) const {
-    const double mass = cumulative_[count - 1] * quantile * (1 - 1e-9);
-    return std::lower_bound(cumulative_.begin(), cumulative_.end(), mass) - cumulative_.begin();
+    const double mass = steps_[count - 1].weight * quantile * (1 - 1e-9);
+    return std::partition_point(steps_.begin(), steps_.end(),
+                                [=](const Weighted& step) { return step.weight < mass; }) -
+           steps_.begin();
   }
 
   double fence_around(const Index count, const Index d, const double deviations) const {
     constexpr double kNormalIqr = 1.349;
-    const double middle = values_[place(0.5, count)];
+    const double middle = steps_[place(0.5, count)].value;
     if (std::isinf(middle)) return kInfinity;
     const auto powered = [&](const double quantile) {
-      const double root = std::cbrt(values_[place(quantile, count)] / middle);
+      const double root = std::cbrt(steps_[place(quantile, count)].value / middle);
       return root * root;
     };
     // No Gaussian's distances vary less than a round one's, which is the floor for the estimate.
@@ -100,8 +104,8 @@ class DistanceProfile {
   }
 
   double at_center_ = 0;
-  std::vector<double> values_;
-  std::vector<double> cumulative_;
+  // Each distance, with the weight up to it.
+  std::vector<Weighted> steps_;
 };
 
 }  // namespace kmed

@@ -60,7 +60,7 @@ class CodedMedians {
     for (const Index row : rows_) total.add(data_.weights[row]);
     masses_.resize(rows_.size());
     std::transform(rows_.begin(), rows_.end(), masses_.begin(), [&](const Index row) {
-      return static_cast<std::uint64_t>(data_.weights[row] / total.value() * 0x1p63 + 0.5);
+      return static_cast<std::uint64_t>(std::rint(data_.weights[row] / total.value() * 0x1p63));
     });
   }
 
