@@ -5,9 +5,10 @@
 #' @noRd
 warn_about <- function(fit, rows, start) {
   if (!fit$converged && fit$iter > 0) {
+    # Loops that cap the steps meet this in every fit, and cli's markup takes milliseconds.
     warn(
-      "The centres had not settled after {fit$iter} step{?s}.",
-      "Raise {.arg max_iter} or {.arg tol}.",
+      paste0("The centres had not settled after ", count_of(fit$iter, "step"), "."),
+      "Raise `max_iter` or `tol`.",
       class = "kmedhybrid_not_converged"
     )
   }
