@@ -32,7 +32,7 @@ class DistanceProfile {
         at_center_ += item.weight;
         continue;
       }
-      if (item.value > last.value * kRounding) {
+      if (count == 0 || item.value > last.value * kRounding) {
         last.value = item.value;
         ++count;
       }
