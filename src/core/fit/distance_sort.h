@@ -9,7 +9,7 @@ namespace kmed {
 // Even steps in the logarithm of a distance, for which its bits serve.
 class DistanceBuckets {
  public:
-  // They span twice the middle of a few of the items, and the outermost take the rest.
+  // They cover three times the span of a few of the items, and the outermost take the rest.
   explicit DistanceBuckets(const std::vector<Weighted>& items) {
     std::array<std::int64_t, 16> few;
     for (Index i = 0; i < few.size(); ++i) few[i] = bits(items[i * items.size() / few.size()]);

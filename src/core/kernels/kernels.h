@@ -28,8 +28,8 @@ struct Kernel {
   decltype(&portable::find_codes) find_codes;
 };
 
-#define KMED_MEMBERS(set)                                                                \
-#set, set::label_exactly, set::label_clear_rows, set::select_value, set::split_values, \
+#define KMED_FUNCTIONS(set)                                                        \
+  set::label_exactly, set::label_clear_rows, set::select_value, set::split_values, \
       set::distances_to_rows, set::count_codes, set::select_codes, set::find_codes
 
 // The kernels that this processor can run, fastest first.
@@ -37,11 +37,11 @@ inline std::vector<Kernel> available_kernels() {
   std::vector<Kernel> kernels;
 #ifdef KMED_WIDE_KERNELS
   if (__builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512bw"))
-    kernels.push_back({KMED_MEMBERS(avx512)});
+    kernels.push_back({"avx512", KMED_FUNCTIONS(avx512)});
   if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
-    kernels.push_back({KMED_MEMBERS(avx2)});
+    kernels.push_back({"avx2", KMED_FUNCTIONS(avx2)});
 #endif
-  kernels.push_back({KMED_MEMBERS(portable)});
+  kernels.push_back({"portable", KMED_FUNCTIONS(portable)});
   return kernels;
 }
 

@@ -15,10 +15,7 @@ namespace kmed::avx512 {
 
 inline constexpr Index kBytes = 64;
 inline constexpr Index kVectors = 4;
-using Doubles = double __attribute__((vector_size(kBytes)));
-using Floats = float __attribute__((vector_size(kBytes)));
-using Codes = Code __attribute__((vector_size(kBytes)));
-using Counts = std::uint16_t __attribute__((vector_size(kBytes)));
+#include "kernels/vector_types.h"
 
 KMED_TARGET inline Floats multiply_add(const Floats a, const float b, const Floats c) {
   return _mm512_fmadd_ps(a, _mm512_set1_ps(b), c);

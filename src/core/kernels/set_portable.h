@@ -12,10 +12,7 @@ namespace kmed::portable {
 
 inline constexpr Index kBytes = 16;
 inline constexpr Index kVectors = 2;
-using Doubles = double __attribute__((vector_size(kBytes)));
-using Floats = float __attribute__((vector_size(kBytes)));
-using Codes = Code __attribute__((vector_size(kBytes)));
-using Counts = std::uint16_t __attribute__((vector_size(kBytes)));
+#include "kernels/vector_types.h"
 
 inline Floats multiply_add(const Floats a, const float b, const Floats c) { return a * b + c; }
 

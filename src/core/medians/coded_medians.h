@@ -18,7 +18,7 @@ class CodedMedians {
   // Counts have 16 bits.
   static constexpr Index kMostRows = UINT16_MAX;
 
-  // The data has weights or missing values, or neither.
+  // The data may have weights or missing values, but not both.
   CodedMedians(const Data& data, const Membership& members, const Estimator estimator,
                const Kernel& kernel)
       : data_(data), members_(members), estimator_(estimator), kernel_(kernel), selector_(kernel) {}
