@@ -38,11 +38,12 @@ list_wild_cells <- function(x, before, fit) {
     cbind(touched[some][gaps[, 2]], gaps[, 1], cluster[gaps[, 2]])
   })
   if (!is.null(rows$used)) cells[, 1] <- which(rows$used)[cells[, 1]]
-  cells <- cells[!is.na(rows$input[cells[, 1:2, drop = FALSE]]), , drop = FALSE]
+  value <- rows$input[cells[, 1:2, drop = FALSE]]
+  is_wild <- !is.na(value)
+  cells <- cells[is_wild, , drop = FALSE]
   coding <- fit_coding(fit)
   data.frame(
     row = before + cells[, 1], column = coding$names[coding$source[cells[, 2]]],
-    value = rows$input[cells[, 1:2, drop = FALSE]],
-    typical = fit$centers[cells[, 3:2, drop = FALSE]]
+    value = value[is_wild], typical = fit$centers[cells[, 3:2, drop = FALSE]]
   )
 }

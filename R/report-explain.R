@@ -82,10 +82,9 @@ outlier_causes <- function(x, before, fit) {
 #' @noRd
 find_causes <- function(fit, x, cluster, depth) {
   shares <- column_shares(fit, x, cluster)
-  is_wild <- is.na(without_wild_cells(fit, x))
-  if (anyNA(x)) is_wild <- is_wild & !is.na(x)
+  is_wild <- is.na(without_wild_cells(fit, x)) & !is.na(x)
   column <- max.col(shares + 2 * is_wild, "first")
-  open <- which(!is_wild[cbind(seq_along(column), column)] %in% TRUE)
+  open <- which(rowSums(is_wild) == 0)
   column[open] <-
     carried_columns(fit, x[open, , drop = FALSE], depth[open], shares[open, , drop = FALSE])
   cbind(column, shares[cbind(seq_along(column), column)], deparse.level = 0)

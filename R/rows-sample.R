@@ -76,8 +76,15 @@ weighted_places <- function(total, count, positive, k, random) {
 #' @param engine List from `new_engine()`.
 #' @noRd
 search_sample <- function(rows, chosen, k, engine) {
-  sample <- core_take_rows(rows$x, chosen, rows$factor, max_reach, engine$threads)
+  sample <- reachable_rows(rows, chosen, engine)
   if (rows$has_missing) core_fill_from_neighbours(sample, k, engine) else sample
+}
+
+#' The same with their missing cells
+#' @inheritParams search_sample
+#' @noRd
+reachable_rows <- function(rows, chosen, engine) {
+  core_take_rows(rows$x, chosen, rows$factor, max_reach, engine$threads)
 }
 
 #' Some rows in the units of the distances

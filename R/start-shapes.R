@@ -18,9 +18,7 @@ learn_shapes <- function(from, start, rows, engine, control) {
   } else {
     from$labels[chosen]
   }
-  columns <- find_free_columns(
-    core_take_rows(rows$x, chosen, rows$factor, max_reach, engine$threads), labels
-  )
+  columns <- find_free_columns(reachable_rows(rows, chosen, engine), labels)
   shapes <- if (is.null(columns)) {
     core_learn_shapes(sample, labels, start$k, request, engine)
   } else {

@@ -39,7 +39,7 @@ bool is_every_row(const std::vector<kmed::Index>& rows, const arma::mat& x) {
 
 // [[Rcpp::export(rng = false)]]
 bool core_all_finite(SEXP x, const int threads) {
-  return kmed::all_below(glue::view(x), 1024, glue::as_executor(threads));
+  return kmed::all_finite(glue::view(x), glue::as_executor(threads));
 }
 
 // Which rows lack a value or all of them, and how many each column lacks. In a column that is

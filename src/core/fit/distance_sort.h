@@ -28,9 +28,7 @@ class DistanceBuckets {
  private:
   // Without the last few, so that no sum above overflows.
   static std::int64_t bits(const Weighted& item) {
-    std::int64_t bits = 0;
-    std::memcpy(&bits, &item.value, sizeof bits);
-    return bits >> 4;
+    return static_cast<std::int64_t>(bits_of(item.value)) >> 4;
   }
 
   std::int64_t origin_;

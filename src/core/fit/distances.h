@@ -57,7 +57,7 @@ inline void measure_to_all(const Data& data, const LabelingRule& rule, const arm
         data.has_missing ? stretches(data, rule.metric, rows) : std::vector<double>();
     for (Index h = 0; h < centers.n_rows; ++h) {
       arma::vec column(out + h * n + chunk.first, rows.count, false, true);
-      if (!all_below(column, 1024, Executor())) {
+      if (!all_finite(column)) {
         for (const Index i : arma::find_nonfinite(column).eval())
           column[i] =
               careful_distance(scaled_gap(centers, h, data.x, rows[i], data.factor), rule.metric);

@@ -162,11 +162,10 @@ class Labeler {
     });
     const std::vector<Placement> found = place_carefully({job_.data, rows, count}, centers_,
                                                          job_.data.factor, job_.metric, marginals_);
+    for (Index i = 0; i < count; ++i) job_.label[rows[i]] = found[i].label;
+    if (job_.distance == nullptr) return;
     const std::vector<double> stretch = stretches(job_.data, job_.metric, {0, count, rows});
-    for (Index i = 0; i < count; ++i) {
-      job_.label[rows[i]] = found[i].label;
-      if (job_.distance != nullptr) job_.distance[rows[i]] = found[i].distance * stretch[i];
-    }
+    for (Index i = 0; i < count; ++i) job_.distance[rows[i]] = found[i].distance * stretch[i];
   }
 
   const Kernel& kernel_;

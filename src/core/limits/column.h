@@ -64,7 +64,7 @@ inline bool is_constant_but_for_strays(const std::vector<double>& values, const 
 // `table_cells` counts those of the whole table, and not only of the sample.
 inline Column judge_column(const Span cells, const double table_cells, Selector& selector) {
   std::vector<double> values(cells.data, cells.data + cells.size);
-  if (!all_below(arma::mat(values.data(), values.size(), 1, false), 1024, Executor())) {
+  if (!all_finite(arma::mat(values.data(), values.size(), 1, false))) {
     values.erase(std::remove_if(values.begin(), values.end(),
                                 [](const double value) { return std::isnan(value); }),
                  values.end());

@@ -101,7 +101,7 @@ class Mask {
     const arma::vec observed = count_in_rows(chunk, [](Index) {
       return [](const double value) { return value <= kInfinity ? 1.0 : 0.0; };
     });
-    // Which rows qualify is hard to predict, so they are listed without a branch.
+    // Which rows have a wild cell is hard to predict, so no branch depends on that.
     std::vector<int> found(chunk.size());
     Index count = 0;
     for (Index i = 0; i < chunk.size(); ++i) {

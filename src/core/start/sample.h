@@ -51,7 +51,7 @@ struct Sample {
     const bool has_singles = arma::accu(weights == 1) > kRoundedShare * points.n_cols;
     const auto levels = find_levels(rows, has_singles ? kinds : order, executor);
     for (Index j = 0; j < points.n_rows; ++j) {
-      if (!breadth.is_empty() && breadth[j] < 1) {
+      if (is_indicator(j)) {
         blur_indicator(j, random);
       } else {
         unround(j, levels[j], random);
@@ -90,6 +90,10 @@ struct Sample {
   double bulk;
 
  private:
+  bool is_indicator(const Index j) const {
+    return std::binary_search(indicators.begin(), indicators.end(), j);
+  }
+
   // Sorting first makes the result the same for any order of the rows. Returns one row of each
   // kind.
   arma::uvec shuffle(const arma::mat& rows, Random& random) {
@@ -134,6 +138,7 @@ struct Sample {
                                                  const Executor& executor) const {
     std::vector<std::vector<Weighted>> levels(rows.n_cols);
     executor.run(rows.n_cols, 4.0 * static_cast<double>(rows.n_elem), [&](const Index j) {
+      if (is_indicator(j)) return;
       arma::vec values = rows.unsafe_col(j)(witnesses);
       levels[j] = levels_of(values.transform([&](double value) { return frame.enter(value, j); }));
     });

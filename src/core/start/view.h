@@ -10,8 +10,8 @@
 
 namespace kmed::start {
 
-// From a scatter matrix of `count` residuals. It is shrunk towards round by
-// as much as its noise calls for (Chen, Wiesel, Eldar and Hero 2010).
+// From a scatter matrix of `count` residuals. It is shrunk towards round by as much as its noise
+// calls for (Chen, Wiesel, Eldar and Hero 2010).
 inline arma::mat shrink_to_round(const arma::mat& scatter, const double count) {
   const auto d = static_cast<double>(scatter.n_rows);
   const arma::mat relative = scatter * (d / arma::trace(scatter));

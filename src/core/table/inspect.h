@@ -28,6 +28,10 @@ inline bool all_below(const arma::mat& x, const int exponent, const Executor& ex
   return holds;
 }
 
+inline bool all_finite(const arma::mat& x, const Executor& executor = Executor()) {
+  return all_below(x, std::numeric_limits<double>::max_exponent, executor);
+}
+
 // A power of two that brings typical values of extreme size near 1, so that their squares neither
 // overflow nor vanish. It is 1 for ordinary data, and being a power of two it rounds nothing.
 inline double safe_zoom(const arma::mat& x) {
