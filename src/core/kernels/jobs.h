@@ -75,8 +75,9 @@ inline constexpr Code kNoCode = INT16_MAX;
 inline constexpr Index kPanelColumns = 8;
 using CodeRow = Code __attribute__((vector_size(16)));
 using CountRow = std::uint16_t __attribute__((vector_size(16)));
-// The rows of kNoCode that follow a list of codes: one vector of the widest kernel.
-inline constexpr Index kCodePadding = 4;
+inline constexpr Index kCodeTallies = 4;
+// The rows of kNoCode that follow a list of codes: a vector of the widest kernel for each tally.
+inline constexpr Index kCodePadding = 4 * kCodeTallies;
 
 // A value's code is the whole part of (value - origin) x scale, within the range of codes. No step
 // of that can reverse an order, however it rounds.

@@ -11,48 +11,40 @@ KMED_TARGET inline Codes load(const CodeRow* const from) {
   return codes;
 }
 
-// For each limit, how many codes lie below it.
-template <Index kLimits>
-KMED_TARGET inline std::array<CountRow, kLimits> count_below(
-    const CodeRow* const rows, const Index count, const std::array<CodeRow, kLimits>& limits) {
-  Codes wide[kLimits];
-  Counts below[kLimits] = {};
+// How many of each column's codes lie below its limit. Several tallies run at once, since each must
+// wait for its last addition.
+KMED_TARGET inline CountRow count_below(const CodeRow* const rows, const Index count,
+                                        const CodeRow limit) {
+  const Codes wide = repeat(limit);
+  Counts below[kCodeTallies] = {};
+  for (Index i = 0; i < count; i += kCodeTallies * kCodeRows) {
 #pragma GCC unroll 4
-  for (Index l = 0; l < kLimits; ++l) wide[l] = repeat(limits[l]);
-#pragma GCC unroll 2
-  for (Index i = 0; i < count; i += kCodeRows) {
-    const Codes codes = load(rows + i);
-#pragma GCC unroll 4
-    for (Index l = 0; l < kLimits; ++l) below[l] = count_less(below[l], codes, wide[l]);
+    for (Index t = 0; t < kCodeTallies; ++t)
+      below[t] = count_less(below[t], load(rows + i + t * kCodeRows), wide);
   }
-  std::array<CountRow, kLimits> totals{};
 #pragma GCC unroll 4
-  for (Index l = 0; l < kLimits; ++l) {
-    CountRow parts[kCodeRows];
-    std::memcpy(parts, below + l, sizeof parts);
+  for (Index t = 1; t < kCodeTallies; ++t) below[0] += below[t];
+  const Counts sum = below[0];
+  CountRow parts[kCodeRows];
+  std::memcpy(parts, &sum, sizeof parts);
+  CountRow total{};
 #pragma GCC unroll 4
-    for (const CountRow part : parts) totals[l] += part;
-  }
-  return totals;
+  for (const CountRow part : parts) total += part;
+  return total;
 }
 
 KMED_TARGET inline CountRow count_codes(const CodeRow* const rows, const Index count) {
-  return count_below<1>(rows, count, {CodeRow{} + kNoCode})[0];
+  return count_below(rows, count, CodeRow{} + kNoCode);
 }
 
-// Each column's code of the given rank, found two bits at a time.
+// Each column's code of the given rank, found bit by bit.
 KMED_TARGET inline RankedCodes select_codes(const CodeRow* const rows, const Index count,
                                             const CountRow rank) {
   RankedCodes found{};
-  for (Code step = kCodeCount / 4; step > 0; step /= 4) {
-    const std::array<CodeRow, 3> limits{found.code + step, found.code + step + step,
-                                        found.code + step + step + step};
-    const std::array<CountRow, 3> below = count_below(rows, count, limits);
-#pragma GCC unroll 4
-    for (Index l = 0; l < limits.size(); ++l) {
-      found.code = below[l] <= rank ? limits[l] : found.code;
-      found.below = below[l] <= rank ? below[l] : found.below;
-    }
+  for (Code step = kCodeCount / 2; step > 0; step /= 2) {
+    const CountRow below = count_below(rows, count, found.code + step);
+    found.code = below <= rank ? found.code + step : found.code;
+    found.below = below <= rank ? below : found.below;
   }
   return found;
 }

@@ -62,13 +62,18 @@ class CodedMedians {
     });
   }
 
+  // The rows are scattered, so each is asked for well before its turn.
   void gather(const Panel panel) {
+    constexpr Index kLead = 128;
     const Index count = rows_.size();
     if (codes_.size() < count + kCodePadding) codes_.resize(count + kCodePadding);
     CodeRow* const codes = codes_.data();
     const std::uint32_t* const rows = rows_.data();
 #pragma GCC unroll 4
-    for (Index i = 0; i < count; ++i) codes[i] = panel[rows[i]];
+    for (Index i = 0; i < count; ++i) {
+      if (i + kLead < count) __builtin_prefetch(&panel[rows[i + kLead]]);
+      codes[i] = panel[rows[i]];
+    }
     std::fill_n(codes + count, kCodePadding, CodeRow{} + kNoCode);
   }
 
