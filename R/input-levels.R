@@ -144,7 +144,9 @@ warn_of_twins <- function(found, known, label) {
 count_unknown_levels <- function(rows) {
   coding <- rows$coding
   counts <- numeric(length(coding$names))
-  if (length(counts) > 0 && rows$has_missing) {
+  # Cells that were set aside are missing too, but they are never levels.
+  has_missing <- if (is.null(rows$wild)) rows$has_missing else rows$wild$has_missing
+  if (length(counts) > 0 && has_missing) {
     first <- match(which(is_category(coding)), coding$source)
     counts[is_category(coding)] <- colSums(is.nan(rows$x[, first, drop = FALSE]))
   }

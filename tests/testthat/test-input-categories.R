@@ -27,6 +27,16 @@ test_that("new rows are matched by level, and an unknown level is missing", {
   expect_refusal(predict(fit, replace(table, "plan", list(I(as.list(table$plan))))), "is a list")
 })
 
+test_that("rare levels are counted apart from wild cells", {
+  spiked <- table
+  spiked$income[1:2] <- 1e9
+  fit <- kmed_hybrid(spiked, 3, scale = TRUE)
+  expect_identical(wild_cells(fit)$row, 1:2)
+  expect_identical(fit$rare_levels, numeric(4))
+  spiked$plan[2:4] <- paste0("basik", 1:3)
+  expect_identical(kmed_hybrid(spiked, 3, scale = TRUE)$rare_levels, c(0, 0, 3, 0))
+})
+
 test_that("missing levels, weights and typos work", {
   set.seed(2)
   gappy <- table

@@ -50,7 +50,7 @@ inline std::vector<Index> possible_copies(const arma::mat& x, const std::vector<
   std::vector<std::pair<Index, std::uint64_t>> open(rows.size());
   for (Index i = 0; i < rows.size(); ++i) open[i] = {i, 0};
   const auto key = [](const auto& item) { return static_cast<double>(item.second >> 11U); };
-  for (Index j = 0, last = 2; j < x.n_cols; last *= 8) {
+  for (Index j = 0, last = 2; j < x.n_cols; last *= 4) {
     for (; j < std::min<Index>(last, x.n_cols); ++j) {
       for (auto& [i, hash] : open) hash = hash_value(hash, x.at(rows[i], j));
     }
