@@ -17,7 +17,7 @@ segment_lines <- function(choice) {
     if (nrow(line) == 1) {
       paste0(
         "If you must segment anyway, use k = ", line$k, ": it explains ",
-        format_percent(line$explained), " of the spread, with stability ",
+        format_percent(line$explained), " of the spread,\n  with stability ",
         format(round(line$stability, 2), nsmall = 2), " (", read_stability(line$stability), ")."
       )
     }

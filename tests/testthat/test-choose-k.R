@@ -87,7 +87,7 @@ test_that("a table without distinct clusters still gets its segments", {
   two <- kmed_hybrid(scale(USArrests), 2)
   expect_equal(choice$table$explained[1:2], c(0, two$betweenss / two$totss))
   expect_output(
-    print(choice), "no distinct clusters.*k = 2: it explains 4.% of the spread, with stab"
+    print(choice), "no distinct clusters.*k = 2: it explains 4.% of the spread,\n  with stab"
   )
   expect_identical(choose_k(faithful, 1:4, scale = TRUE)$segments, 2L)
   expect_identical(choose_k(faithful, 1)$segments, NA_integer_)
