@@ -200,6 +200,18 @@ test_that("wide tables are searched in few directions, whatever the order, threa
   )
 })
 
+test_that("scattered rows take no centre in a wide table, though few directions miss their spread", {
+  set.seed(24)
+  for (i in 1:3) {
+    sim <- simulate_subg_mixture(300, sigma = 1, centers = diag(2, 3, 40))
+    x <- sim$x %*% matrix(stats::rnorm(40 * 600, sd = 0.15), 40)
+    scattered <- matrix(stats::rnorm(100 * 600, mean = 2, sd = 3), 100)
+    fit <- kmed_hybrid(rbind(x, scattered), 3)
+    expect_true(all(fit$outlier[-(1:900)]))
+    expect_lt(mislabel_rate(fit$cluster[1:900], sim$labels), 0.25)
+  }
+})
+
 test_that("a small first sample loses neither a rare cluster nor a close count", {
   set.seed(22)
   rare <- simulate_subg_mixture(c(4000, 3000, 40), sigma = 1, centers = diag(9, 3, 16))

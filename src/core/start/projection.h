@@ -1,7 +1,7 @@
 // A wide sample in its leading principal directions, where the search is many times as fast.
 //
 // They are found by subspace iteration (Halko, Martinsson and Tropp 2011). No row pulls harder than
-// the median row, so outliers cannot take them over; but they stay far out in any direction.
+// the median row, so outliers cannot take them over.
 #pragma once
 
 #include "base/base.h"
@@ -46,13 +46,35 @@ class Projection {
 
   // The rows in `width` directions.
   arma::mat run(const Index width) const {
-    arma::mat basis(rows_.n_cols, width, arma::fill::none);
-    basis.imbue([random = Random(0)]() mutable { return random.uniform() - 0.5; });
-    for (int pass = 0; pass < kProjectionPasses; ++pass) basis = orthonormal(pull(along(basis)));
-    return along(basis);
+    arma::mat random(rows_.n_cols, width, arma::fill::none);
+    random.imbue([draws = Random(0)]() mutable { return draws.uniform() - 0.5; });
+    const arma::mat sketch = along(random);
+    arma::mat places = sketch;
+    arma::mat basis;
+    for (int pass = 0; pass < kProjectionPasses; ++pass) {
+      basis = orthonormal(pull(places));
+      places = along(basis);
+    }
+    const arma::mat overlap = product(basis.t(), random, kernel_, executor_);
+    restore_scatter(sketch - product(places, overlap, kernel_, executor_), places);
+    return places;
   }
 
  private:
+  // Scattered rows lie mostly outside the principal directions, where they would pass for a tight
+  // group. So a row that has lost more than a diffuse spread gets that length back, along the
+  // random `sketch` of what it lost. Rows that were close stay close.
+  void restore_scatter(const arma::mat& sketch, arma::mat& places) const {
+    const arma::vec norms = squared_offsets(rows_, origin_, kernel_);
+    const arma::vec lost = norms - squared_norms(places.t());
+    const arma::vec lengths = squared_norms(sketch.t());
+    const double most = square(kDiffuse) * quantile(norms, kBulkShare);
+    for (Index i = 0; i < places.n_rows; ++i) {
+      if (lost[i] > most && lengths[i] > 0)
+        places.row(i) += sketch.row(i) * std::sqrt(lost[i] / lengths[i]);
+    }
+  }
+
   arma::mat along(const arma::mat& basis) const {
     arma::mat places = product(rows_, basis, kernel_, executor_);
     for (Index a = 0; a < basis.n_cols; ++a)

@@ -76,6 +76,15 @@ inline arma::vec middle_of(const arma::mat& rows, const Kernel& kernel, const Ex
   return middle;
 }
 
+// The squared distances of such rows from `origin`.
+inline arma::vec squared_offsets(const arma::mat& rows, const arma::vec& origin,
+                                 const Kernel& kernel) {
+  arma::vec offsets(rows.n_rows, arma::fill::none);
+  kernel.pair_rows(plain_data(rows), {0, rows.n_rows}, {origin.memptr(), 1, 0},
+                   Pairing::squared_gaps, offsets.memptr(), 0);
+  return offsets;
+}
+
 // Puts a sample's coordinatewise median at the origin and makes its typical coordinate 1, so that
 // nothing after it depends on the data's units.
 class Frame {
@@ -83,9 +92,7 @@ class Frame {
   // Both `rows` here and the result of leave() have one point a row.
   Frame(const arma::mat& rows, const Kernel& kernel, const Executor& executor)
       : origin_(middle_of(rows, kernel, executor)) {
-    arma::vec norms(rows.n_rows, arma::fill::none);
-    kernel.pair_rows(plain_data(rows), {0, rows.n_rows}, {origin_.memptr(), 1, 0},
-                     Pairing::squared_gaps, norms.memptr(), 0);
+    const arma::vec norms = squared_offsets(rows, origin_, kernel);
     spread_ = std::sqrt(std::min(positive_median(norms), 1e300) / static_cast<double>(rows.n_cols));
   }
 
