@@ -200,7 +200,7 @@ test_that("wide tables are searched in few directions, whatever the order, threa
   )
 })
 
-test_that("scattered rows take no centre in a wide table, though few directions miss their spread", {
+test_that("scattered rows take no centre from overlapping clusters in a wide table", {
   set.seed(24)
   for (i in 1:3) {
     sim <- simulate_subg_mixture(300, sigma = 1, centers = diag(2, 3, 40))
