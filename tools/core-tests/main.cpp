@@ -151,8 +151,11 @@ void test_kept_summaries(const Kernel& kernel, const std::uint64_t seed, Tally& 
 // The sizes reach short tiles, the filter, brackets and codes in turn.
 std::vector<Case> step_cases() {
   std::vector<Case> cases;
-  for (const auto& [n, d, k] :
-       {std::array<Index, 3>{37, 3, 2}, {1500, 5, 9}, {9000, 2, 3}, {4100, 123, 6}}) {
+  for (const auto& [n, d, k] : {std::array<Index, 3>{37, 3, 2},
+                                {1500, 5, 9},
+                                {9000, 2, 3},
+                                {4100, 123, 6},
+                                {1100, 1030, 5}}) {
     cases.insert(cases.end(), {{n, d, k, 0, 0, false},
                                {n, d, k, 1, 0, false},
                                {n, d, k, 0, 0.05, false},
