@@ -37,12 +37,10 @@ inline arma::mat orthonormal(arma::mat basis) {
 
 class Projection {
  public:
-  // `rows` has one point a row.
-  Projection(const arma::mat& rows, const Kernel& kernel, const Executor& executor)
-      : rows_(rows),
-        kernel_(kernel),
-        executor_(executor),
-        origin_(middle_of(rows, kernel, executor)) {}
+  // `rows` has one point a row, and `origin` is their middle.
+  Projection(const arma::mat& rows, const arma::vec& origin, const Kernel& kernel,
+             const Executor& executor)
+      : rows_(rows), kernel_(kernel), executor_(executor), origin_(origin) {}
 
   // The rows in `width` directions.
   arma::mat run(const Index width) const {
@@ -96,7 +94,7 @@ class Projection {
   const arma::mat& rows_;
   const Kernel& kernel_;
   const Executor& executor_;
-  arma::vec origin_;
+  const arma::vec& origin_;
 };
 
 }  // namespace kmed::start

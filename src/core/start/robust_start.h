@@ -32,7 +32,7 @@ inline Partition first_partition(const Sample& sample, const Index k, const Kern
 
 struct Request {
   Index k;
-  // That of recut().
+  // That of recut(). At 0 the search is a first look, which counts only if the groups are plain.
   double effort = 0;
   // As in Data.
   arma::vec breadth = {};
@@ -52,33 +52,15 @@ inline bool is_plain(const Sample& sample, const Groups& groups, const Index k,
          groups.sizes.min() >= 2 * runner_up && remote_groups(sample, groups).empty();
 }
 
-// The groups' means in the columns of `rows`, whose projections the sample holds.
-inline arma::mat full_means(const arma::mat& rows, const Sample& sample, const Partition& partition,
-                            const Index k, const Executor& executor) {
-  // Rows that are set aside go to one more group.
-  std::vector<Index> group(rows.n_rows);
-  arma::vec sizes(k + 1);
-  for (Index i = 0; i < rows.n_rows; ++i)
-    ++sizes[group[sample.order[i]] = partition.label[i] == kNoCluster ? k : partition.label[i]];
-  arma::mat means(k, rows.n_cols);
-  executor.run(rows.n_cols, static_cast<double>(rows.n_elem), [&](const Index j) {
-    arma::vec sums(k + 1);
-    for (const Index i : sample.order) sums[group[i]] += rows.at(i, j);
-    for (Index h = 0; h < k; ++h)
-      means.at(h, j) = sizes[h] > 0 ? sums[h] / sizes[h] : quantile(rows.col(j), 0.5);
-  });
-  return means;
-}
+struct Outcome {
+  Partition partition;
+  // As in Found.
+  bool is_plain;
+};
 
-// `rows` has one point a row.
-inline Found robust_start(const arma::mat& rows, const Request& request, const Kernel& kernel,
-                          const Executor& executor) {
+inline Outcome search_groups(const Sample& sample, const Request& request, const Kernel& kernel,
+                             const Executor& executor) {
   const Index k = request.k;
-  const Index width = request.breadth.is_empty() ? projected_width(rows, k) : 0;
-  const arma::mat projected =
-      width > 0 ? Projection(rows, kernel, executor).run(width) : arma::mat();
-  Sample sample(width > 0 ? projected : rows, request.breadth, kernel, executor);
-  sample.is_round = sample.is_round || width > 0;
   Search search(sample, first_partition(sample, k, kernel, executor), kernel, executor);
   search.prune(k);
   const std::vector<int> open = search.open_groups();
@@ -87,13 +69,54 @@ inline Found robust_start(const arma::mat& rows, const Request& request, const K
   // Indicators have no ellipse to speak of.
   if (open.size() > (sample.indicators.is_empty() ? 2 : 1))
     recut(sample.points, open, request.effort, kernel, executor, partition);
-  const Groups groups(sample.points, partition, executor);
-  const arma::mat means = width > 0
-                              ? full_means(rows, sample, partition, k, executor)
-                              : sample.frame.leave(arma::resize(groups.means, rows.n_cols, k));
+  const bool is_settled =
+      open.empty() &&
+      is_plain(sample, Groups(sample.points, partition, executor), k, search.runner_up());
+  return {std::move(partition), is_settled};
+}
+
+// Where the signal is weak, principal directions miss part of it. The fit could not make that good:
+// among many columns, a row's own pull on its centre holds it there. Hartigan's rule can.
+inline Groups settle_in_full(const arma::mat& points, Partition partition, const int steps,
+                             const Kernel& kernel, const Executor& executor) {
+  Groups groups(points, partition, executor);
+  Alternatives others{std::vector<int>(points.n_cols), {}};
+  for (int step = 0; step < steps; ++step) {
+    if (!Step(points, groups, kernel, executor).run(partition.label, others, true)) break;
+    groups = Groups(points, partition, executor);
+  }
+  return groups;
+}
+
+// Each of k centres from its group's mean, in the data's units.
+inline arma::mat centers_of(const Groups& groups, const Frame& frame, const Index k) {
+  const arma::mat means = frame.leave(arma::resize(groups.means, groups.means.n_rows, k));
   // Clusters of equal size keep this order.
-  return {means.rows(arma::stable_sort_index(means.col(0))),
-          open.empty() && is_plain(sample, groups, k, search.runner_up())};
+  return means.rows(arma::stable_sort_index(means.col(0)));
+}
+
+inline Found projected_start(const arma::mat& rows, const Index width, const Request& request,
+                             const Kernel& kernel, const Executor& executor) {
+  const Frame frame(rows, kernel, executor);
+  Sample sample(Projection(rows, frame.origin(), kernel, executor).run(width), {}, kernel,
+                executor);
+  sample.is_round = true;
+  const Outcome outcome = search_groups(sample, request, kernel, executor);
+  const int steps = request.effort > 0 ? kSettlingSteps : 0;
+  const Groups groups = settle_in_full(frame.enter(rows, sample.order, executor), outcome.partition,
+                                       steps, kernel, executor);
+  return {centers_of(groups, frame, request.k), outcome.is_plain};
+}
+
+// `rows` has one point a row.
+inline Found robust_start(const arma::mat& rows, const Request& request, const Kernel& kernel,
+                          const Executor& executor) {
+  const Index width = request.breadth.is_empty() ? projected_width(rows, request.k) : 0;
+  if (width > 0) return projected_start(rows, width, request, kernel, executor);
+  const Sample sample(rows, request.breadth, kernel, executor);
+  const Outcome outcome = search_groups(sample, request, kernel, executor);
+  const Groups groups(sample.points, outcome.partition, executor);
+  return {centers_of(groups, sample.frame, request.k), outcome.is_plain};
 }
 
 }  // namespace kmed::start

@@ -41,11 +41,11 @@ struct Sample {
   Sample(const arma::mat& rows, const arma::vec& breadth, const Kernel& kernel,
          const Executor& executor)
       : frame(rows, kernel, executor),
-        points(rows.n_cols, rows.n_rows, arma::fill::none),
-        indicators(arma::find(breadth < 1)) {
+        indicators(arma::find(breadth < 1)),
+        is_round(rows.n_cols == 1 || rows.n_cols > kMostEllipseColumns) {
     Random random(0);
     const arma::uvec kinds = shuffle(rows, random);
-    enter(rows, executor);
+    points = frame.enter(rows, order, executor);
     const arma::uvec repeated = arma::find(weights < 1);
     // Amid many single rows, copies of whole rows are weights, and no sign of rounding.
     const bool has_singles = arma::accu(weights == 1) > kRoundedShare * points.n_cols;
@@ -85,7 +85,7 @@ struct Sample {
   // Repeats that could not be spread share a weight of 1: together they are evidence of no more.
   arma::vec weights;
   // Whether groups are taken as round, whatever their ellipse.
-  bool is_round = points.n_rows == 1 || points.n_rows > kMostEllipseColumns;
+  bool is_round;
   // The data's squared radius.
   double bulk;
 
@@ -102,7 +102,7 @@ struct Sample {
       while (j + 1 < rows.n_cols && rows.at(a, j) == rows.at(b, j)) ++j;
       return rows.at(a, j) < rows.at(b, j);
     };
-    order = arma::regspace<arma::uvec>(0, points.n_cols - 1);
+    order = arma::regspace<arma::uvec>(0, rows.n_rows - 1);
     std::sort(order.begin(), order.end(), precedes);
     weights.set_size(order.n_elem);
     arma::uvec is_first(order.n_elem);
@@ -120,17 +120,6 @@ struct Sample {
       std::swap(weights[i], weights[other]);
     }
     return arma::find(is_first);
-  }
-
-  void enter(const arma::mat& rows, const Executor& executor) {
-    arma::uvec place(order.n_elem, arma::fill::none);
-    for (Index i = 0; i < order.n_elem; ++i) place[order[i]] = i;
-    executor.run(Chunks{rows.n_rows, 256}, static_cast<double>(rows.n_elem), [&](const Chunk some) {
-      for (Index i = some.first; i < some.last; ++i) {
-        for (Index j = 0; j < rows.n_cols; ++j)
-          points.at(j, place[i]) = frame.enter(rows.at(i, j), j);
-      }
-    });
   }
 
   // Each column's levels among some of the rows.

@@ -4,6 +4,7 @@
 #include "base/base.h"
 
 #include "base/executor.h"
+#include "base/pages.h"
 #include "medians/select.h"
 
 namespace kmed {
@@ -101,6 +102,26 @@ class Frame {
     return std::min(std::max((value - origin_[j]) / spread_, -1e30), 1e30);
   }
 
+  // The rows in the given order, as points.
+  arma::mat enter(const arma::mat& rows, const arma::uvec& order, const Executor& executor) const {
+    arma::uvec place(order.n_elem, arma::fill::none);
+    for (Index i = 0; i < order.n_elem; ++i) place[order[i]] = i;
+    arma::mat points(rows.n_cols, rows.n_rows, arma::fill::none);
+    prefer_huge_pages(points.memptr(), points.n_elem * sizeof(double));
+    // A few rows at a time, so that each line of the cache is read once.
+    const Chunks chunks{rows.n_rows, 256};
+    executor.run(chunks, static_cast<double>(rows.n_elem), [&](const Chunk some) {
+      for (Index first = some.first; first < some.last; first += kLineValues) {
+        const Index last = std::min(first + kLineValues, some.last);
+        for (Index j = 0; j < rows.n_cols; ++j) {
+          for (Index i = first; i < last; ++i) points.at(j, place[i]) = enter(rows.at(i, j), j);
+        }
+      }
+    });
+    return points;
+  }
+
+  const arma::vec& origin() const { return origin_; }
   double spread() const { return spread_; }
 
   arma::mat leave(const arma::mat& points) const {
