@@ -200,6 +200,15 @@ test_that("wide tables are searched in few directions, whatever the order, threa
   )
 })
 
+test_that("a faint signal in a wide table is found as well as by kmeans() from the true centres", {
+  set.seed(25)
+  for (i in 1:2) {
+    sim <- simulate_subg_mixture(150, sigma = 1, centers = diag(4, 4, 1200))
+    peer <- mislabel_rate(stats::kmeans(sim$x, sim$centers, 50)$cluster, sim$labels)
+    expect_lt(mislabel_rate(kmed_hybrid(sim$x, 4), sim$labels), peer + 0.025)
+  }
+})
+
 test_that("scattered rows take no centre from overlapping clusters in a wide table", {
   set.seed(24)
   for (i in 1:3) {
