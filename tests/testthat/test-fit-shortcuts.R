@@ -85,12 +85,12 @@ test_that("distances after the filter are the exact kernel's", {
 
 test_that("the filter carries a wide table's sums from slab to slab", {
   set.seed(11)
-  # Near ties need the norms of all slabs: their size is in the first, which is also far off.
   case <- random_case(1100, 1030, 6, digits = 15)
-  middle <- colMeans(case$centers[1:2, ])
-  case$centers[, 1:8] <- rep(middle[1:8], each = 6) + stats::rnorm(48, sd = 1e-9)
-  case$x[1:200, ] <- rep(middle, each = 200) + stats::rnorm(200 * 1030, sd = 1e-7)
-  case$x[1:200, 1:8] <- stats::rnorm(1600, sd = 1e4)
+  # Rows that tie between two centres, and are far out in the first slab only.
+  across <- case$centers[1, ] - case$centers[2, ]
+  far <- cbind(matrix(stats::rnorm(400 * 8, sd = 1e6), 400), matrix(0, 400, 1022))
+  far[, 1] <- far[, 1] - c(far %*% across) / across[1]
+  case$x[1:400, ] <- sweep(far, 2, colMeans(case$centers[1:2, ]), "+")
   sums <- twin_sums(case$x, case$centers)
   for_each_engine(function(threads) {
     fit <- quietly(kmed_hybrid(case$x, init = case$centers, max_iter = 0, threads = threads))
