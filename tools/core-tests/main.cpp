@@ -148,7 +148,7 @@ void test_kept_summaries(const Kernel& kernel, const std::uint64_t seed, Tally& 
   tally.check(holds, kernel.name + " keeps sound summaries, seed " + std::to_string(seed));
 }
 
-// The sizes reach short tiles, the filter, brackets and codes in turn.
+// The sizes reach short tiles, the filter, brackets, codes and slabs in turn.
 std::vector<Case> step_cases() {
   std::vector<Case> cases;
   for (const auto& [n, d, k] : {std::array<Index, 3>{37, 3, 2},

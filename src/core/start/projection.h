@@ -37,10 +37,14 @@ inline arma::mat orthonormal(arma::mat basis) {
 
 class Projection {
  public:
-  // `rows` has one point a row, and `origin` is their middle.
-  Projection(const arma::mat& rows, const arma::vec& origin, const Kernel& kernel,
+  // `rows` has one point a row, and `frame` is theirs.
+  Projection(const arma::mat& rows, const Frame& frame, const Kernel& kernel,
              const Executor& executor)
-      : rows_(rows), kernel_(kernel), executor_(executor), origin_(origin) {}
+      : rows_(rows),
+        kernel_(kernel),
+        executor_(executor),
+        origin_(frame.origin()),
+        norms_(frame.norms()) {}
 
   // The rows in `width` directions.
   arma::mat run(const Index width) const {
@@ -63,10 +67,9 @@ class Projection {
   // group. So a row that has lost more than a diffuse spread gets that length back, along the
   // random `sketch` of what it lost. Rows that were close stay close.
   void restore_scatter(const arma::mat& sketch, arma::mat& places) const {
-    const arma::vec norms = squared_offsets(rows_, origin_, kernel_);
-    const arma::vec lost = norms - squared_norms(places.t());
+    const arma::vec lost = norms_ - squared_norms(places.t());
     const arma::vec lengths = squared_norms(sketch.t());
-    const double most = square(kDiffuse) * quantile(norms, kBulkShare);
+    const double most = square(kDiffuse) * quantile(norms_, kBulkShare);
     for (Index i = 0; i < places.n_rows; ++i) {
       if (lost[i] > most && lengths[i] > 0)
         places.row(i) += sketch.row(i) * std::sqrt(lost[i] / lengths[i]);
@@ -95,6 +98,7 @@ class Projection {
   const Kernel& kernel_;
   const Executor& executor_;
   const arma::vec& origin_;
+  const arma::vec& norms_;
 };
 
 }  // namespace kmed::start

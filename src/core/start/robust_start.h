@@ -54,6 +54,7 @@ inline bool is_plain(const Sample& sample, const Groups& groups, const Index k,
 
 struct Outcome {
   Partition partition;
+  Groups groups;
   // As in Found.
   bool is_plain;
 };
@@ -69,10 +70,9 @@ inline Outcome search_groups(const Sample& sample, const Request& request, const
   // Indicators have no ellipse to speak of.
   if (open.size() > (sample.indicators.is_empty() ? 2 : 1))
     recut(sample.points, open, request.effort, kernel, executor, partition);
-  const bool is_settled =
-      open.empty() &&
-      is_plain(sample, Groups(sample.points, partition, executor), k, search.runner_up());
-  return {std::move(partition), is_settled};
+  Groups groups(sample.points, partition, executor);
+  const bool is_settled = open.empty() && is_plain(sample, groups, k, search.runner_up());
+  return {std::move(partition), std::move(groups), is_settled};
 }
 
 // Where the signal is weak, principal directions miss part of it. The fit could not make that good:
@@ -98,8 +98,7 @@ inline arma::mat centers_of(const Groups& groups, const Frame& frame, const Inde
 inline Found projected_start(const arma::mat& rows, const Index width, const Request& request,
                              const Kernel& kernel, const Executor& executor) {
   const Frame frame(rows, kernel, executor);
-  Sample sample(Projection(rows, frame.origin(), kernel, executor).run(width), {}, kernel,
-                executor);
+  Sample sample(Projection(rows, frame, kernel, executor).run(width), {}, kernel, executor);
   sample.is_round = true;
   const Outcome outcome = search_groups(sample, request, kernel, executor);
   const int steps = request.effort > 0 ? kSettlingSteps : 0;
@@ -115,8 +114,7 @@ inline Found robust_start(const arma::mat& rows, const Request& request, const K
   if (width > 0) return projected_start(rows, width, request, kernel, executor);
   const Sample sample(rows, request.breadth, kernel, executor);
   const Outcome outcome = search_groups(sample, request, kernel, executor);
-  const Groups groups(sample.points, outcome.partition, executor);
-  return {centers_of(groups, sample.frame, request.k), outcome.is_plain};
+  return {centers_of(outcome.groups, sample.frame, request.k), outcome.is_plain};
 }
 
 }  // namespace kmed::start

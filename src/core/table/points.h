@@ -92,9 +92,9 @@ class Frame {
  public:
   // Both `rows` here and the result of leave() have one point a row.
   Frame(const arma::mat& rows, const Kernel& kernel, const Executor& executor)
-      : origin_(middle_of(rows, kernel, executor)) {
-    const arma::vec norms = squared_offsets(rows, origin_, kernel);
-    spread_ = std::sqrt(std::min(positive_median(norms), 1e300) / static_cast<double>(rows.n_cols));
+      : origin_(middle_of(rows, kernel, executor)), norms_(squared_offsets(rows, origin_, kernel)) {
+    spread_ =
+        std::sqrt(std::min(positive_median(norms_), 1e300) / static_cast<double>(rows.n_cols));
   }
 
   // A value of column j. Clamping keeps the squares of wild outliers finite.
@@ -122,6 +122,8 @@ class Frame {
   }
 
   const arma::vec& origin() const { return origin_; }
+  // The rows' squared distances from it, in the data's units.
+  const arma::vec& norms() const { return norms_; }
   double spread() const { return spread_; }
 
   arma::mat leave(const arma::mat& points) const {
@@ -130,6 +132,7 @@ class Frame {
 
  private:
   arma::vec origin_;
+  arma::vec norms_;
   double spread_;
 };
 
