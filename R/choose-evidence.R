@@ -1,23 +1,17 @@
 # The statistics behind choose_k(). Labels run from 1 and skip no number.
 
-#' Each row less its cluster's mean
-#' @param x Double matrix.
-#' @param labels Integer vector.
-#' @noRd
+# Each row less its cluster's mean
 within_clusters <- function(x, labels) {
   x - (rowsum(x, labels) / tabulate(labels))[labels, , drop = FALSE]
 }
 
-#' @param a,b Double matrices with the same columns.
-#' @noRd
+# @param a,b Double matrices with the same columns.
 squared_gaps <- function(a, b) {
   pmax(outer(rowSums(a^2), rowSums(b^2), "+") - 2 * tcrossprod(a, b), 0)
 }
 
-#' Rousseeuw's mean silhouette on up to 1,000 rows; 0 for one cluster
-#' @param x Double matrix.
-#' @param labelings List of integer vectors.
-#' @noRd
+# Rousseeuw's mean silhouette on up to 1,000 rows; 0 for one cluster
+# @param labelings List of integer vectors.
 mean_silhouettes <- function(x, labelings) {
   some <- spread_indices(nrow(x), 1000)
   gaps <- sqrt(squared_gaps(x[some, , drop = FALSE], x[some, , drop = FALSE]))
@@ -32,10 +26,7 @@ mean_silhouettes <- function(x, labelings) {
   }, numeric(1))
 }
 
-#' The penalised log likelihood of equally wide, round Gaussians at the clusters' means
-#' @param labels Integer vector.
-#' @param x Double matrix.
-#' @noRd
+# The penalised log likelihood of equally wide, round Gaussians at the clusters' means
 round_mixture_bic <- function(labels, x) {
   sizes <- tabulate(labels)
   variance <- max(mean(within_clusters(x, labels)^2), 1e-12)
@@ -46,12 +37,10 @@ round_mixture_bic <- function(labels, x) {
   likelihood - length(sizes) * (ncol(x) + 1) / 2 * log(nrow(x))
 }
 
-#' The same for Gaussians that share an ellipse, with as many long axes as pays best
-#'
-#' The axes are those of probabilistic principal components (Tipping and Bishop 1999).
-#' @param labels Integer vector, of clusters that stand well apart.
-#' @param x Double matrix.
-#' @noRd
+# The same for Gaussians that share an ellipse, with as many long axes as pays best
+#
+# The axes are those of probabilistic principal components (Tipping and Bishop 1999).
+# @param labels Integer vector, of clusters that stand well apart.
 shared_ellipse_bic <- function(labels, x) {
   n <- nrow(x)
   d <- ncol(x)
@@ -64,9 +53,7 @@ shared_ellipse_bic <- function(labels, x) {
   max(sum(sizes * log(sizes / n)) - n / 2 * (volume + d) - parameters / 2 * log(n))
 }
 
-#' John's test of sphericity, standardised as by Ledoit and Wolf (2002)
-#' @param residuals Double matrix.
-#' @noRd
+# John's test of sphericity, standardised as by Ledoit and Wolf (2002)
 is_round <- function(residuals) {
   # Labeling by the nearest centre flattens overlapping clusters, so the limit is generous.
   most_errors <- 5
@@ -76,9 +63,7 @@ is_round <- function(residuals) {
   !isTRUE((nrow(residuals) * excess - d - 1) / 2 > most_errors)
 }
 
-#' The columns that vary, each made Gaussian through its ranks and standardised
-#' @param x Double matrix.
-#' @noRd
+# The columns that vary, each made Gaussian through its ranks and standardised
 normal_scores <- function(x) {
   varies <- apply(x, 2, function(column) any(column != column[1]))
   x <- x[, varies, drop = FALSE]
@@ -86,9 +71,7 @@ normal_scores <- function(x) {
   scale(x)
 }
 
-#' Whether the columns' main axis is longer than chance would make it, by the Marchenko-Pastur law
-#' @param residuals Double matrix.
-#' @noRd
+# Whether the columns' main axis is longer than chance would make it, by the Marchenko-Pastur law
 has_related_columns <- function(residuals) {
   # Independent columns, of any distribution, stay under about 1.1 times that law's limit.
   margin <- 1.15
@@ -97,13 +80,11 @@ has_related_columns <- function(residuals) {
   ncol(scores) > 1 && svd(scores, 0, 0)$d[1]^2 / (n - 1) > margin * (1 + sqrt(ncol(scores) / n))^2
 }
 
-#' Whether related columns hold two clusters, and not one long one
-#'
-#' Normal scores undo each column's skew and tails, so one cluster is near Gaussian along their main
-#' axis. This is a single test, so a valley of two standard errors will also do.
-#' @param x Double matrix.
-#' @param distinctness Number: that of two clusters, if they were tried.
-#' @noRd
+# Whether related columns hold two clusters, and not one long one
+#
+# Normal scores undo each column's skew and tails, so one cluster is near Gaussian along their main
+# axis. This is a single test, so a valley of two standard errors will also do.
+# @param distinctness Number: that of two clusters, if they were tried.
 has_two_lumps <- function(x, distinctness) {
   # One Gaussian gains this much log likelihood by chance in about 1 sample of 1,000.
   least_gain <- 7
@@ -112,10 +93,9 @@ has_two_lumps <- function(x, distinctness) {
   any(gains > least_gain, distinctness > stats::plogis(-1.5), na.rm = TRUE)
 }
 
-#' The log likelihood of two equally wide Gaussians over that of one, by expectation-maximisation
-#' @param border Number: where the two start.
-#' @param values Double vector, standardised.
-#' @noRd
+# The log likelihood of two equally wide Gaussians over that of one, by expectation-maximisation
+# @param border Number: where the two start.
+# @param values Double vector, standardised.
 two_lump_gain <- function(border, values) {
   shares <- cbind(values <= border, values > border)
   for (step in 1:25) {

@@ -78,22 +78,16 @@ choose_k <- function(x, k = 1:10, ..., min_size = 0.2, weights = NULL, scale = F
   add_segments(choice, fits, sample, min_size)
 }
 
-#' Fits for those `k` that a sample can hold
-#' @param sample Double matrix.
-#' @param k Integer vector, ascending.
-#' @param fit Function of one of them.
-#' @noRd
+# Fits for those `k` that a sample can hold
+# @param k Integer vector, ascending.
+# @param fit Function of one of them.
 fit_each <- function(sample, k, fit) {
   check_distinct(new_rows(sample), k[1])
   k <- k[k <= length(core_distinct_rows(sample, NULL, max(k)))]
   suppressWarnings(lapply(k, fit), classes = "kmedhybrid_warning")
 }
 
-#' @param fit A `"kmed"` object.
-#' @param sample Double matrix: its rows, completed.
-#' @param rows List from `new_rows()`.
-#' @param engine List from `new_engine()`.
-#' @noRd
+# @param sample Double matrix: its rows, completed.
 judge_fit <- function(fit, sample, rows, engine) {
   k <- length(fit$size)
   labels <- replace(fit$cluster, fit$outlier, 0L)
@@ -106,20 +100,15 @@ judge_fit <- function(fit, sample, rows, engine) {
   )
 }
 
-#' Each cluster's unflagged rows, as a share of the average
-#' @param fit A `"kmed"` object.
-#' @noRd
+# Each cluster's unflagged rows, as a share of the average
 relative_sizes <- function(fit) {
   kept <- fit$size - fit$outlier_count
   kept / max(mean(kept), 1)
 }
 
-#' The rows on which the fits are compared: up to 2,000 of those that most fits keep
-#' @param fits List of `"kmed"` objects.
-#' @param sample Double matrix.
-#' @param min_size Number.
-#' @return A list: the rows as `x`, centred and of a size near 1, and each fit's `labels` for them.
-#' @noRd
+# The rows on which the fits are compared: up to 2,000 of those that most fits keep
+# @param fits List of `"kmed"` objects.
+# @return A list: the rows as `x`, centred and of a size near 1, and each fit's `labels` for them.
 common_rows <- function(fits, sample, min_size) {
   dropped <- Reduce(`+`, lapply(fits, function(fit) {
     fit$outlier | relative_sizes(fit)[fit$cluster] < min_size
@@ -133,12 +122,9 @@ common_rows <- function(fits, sample, min_size) {
   )
 }
 
-#' The three steps of the help page
-#' @param table Data frame from `judge_fit()`, with `supported`.
-#' @param common List from `common_rows()`.
-#' @param min_size Number.
-#' @param shaped Flag: do the fits have learned shapes?
-#' @noRd
+# The three steps of the help page
+# @param table Data frame from `judge_fit()`, with `supported`.
+# @param shaped Flag: do the fits have learned shapes?
 recommend <- function(table, common, min_size, shaped) {
   table$silhouette <- mean_silhouettes(common$x, common$labels)
   bic <- vapply(common$labels, round_mixture_bic, numeric(1), x = common$x)
@@ -156,11 +142,8 @@ recommend <- function(table, common, min_size, shaped) {
   )
 }
 
-#' @param table Data frame.
-#' @param common List from `common_rows()`.
-#' @param bic Double vector, with one element a row of `table`.
-#' @param open Integer vector: the rows that may be chosen, that of the valleys first.
-#' @noRd
+# @param bic Double vector, with one element a row of `table`.
+# @param open Integer vector: the rows that may be chosen, that of the valleys first.
 deciding_column <- function(table, common, bic, open) {
   residuals <- function(i) within_clusters(common$x, common$labels[[i]])
   if (!has_related_columns(residuals(open[1]))) {
@@ -175,12 +158,10 @@ deciding_column <- function(table, common, bic, open) {
   if (several) "silhouette" else "distinctness"
 }
 
-#' The row of the runner-up, or `NA` if none is close
-#' @param table Data frame.
-#' @param by String: the column that decided.
-#' @param best Whole number: the chosen row.
-#' @param open Integer vector: the rows that could have been chosen.
-#' @noRd
+# The row of the runner-up, or `NA` if none is close
+# @param by String: the column that decided.
+# @param best Whole number: the chosen row.
+# @param open Integer vector: the rows that could have been chosen.
 close_second <- function(table, by, best, open) {
   score <- table[[by]]
   others <- setdiff(open, best)

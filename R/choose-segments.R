@@ -1,9 +1,6 @@
-#' Add the cut for someone who must divide the rows, whether or not they form clusters
-#' @param choice A `"kmed_choice"` object.
-#' @param fits List of `"kmed"` objects, one for each line of its table.
-#' @param sample Double matrix: their rows.
-#' @param min_size Number.
-#' @noRd
+# Add the cut for someone who must divide the rows, whether or not they form clusters
+# @param fits List of `"kmed"` objects, one for each line of its table.
+# @param sample Double matrix: their rows.
 add_segments <- function(choice, fits, sample, min_size) {
   table <- choice$table
   table$explained <- vapply(fits, function(fit) max(fit$betweenss / fit$totss, 0, na.rm = TRUE), 1)
@@ -19,10 +16,8 @@ add_segments <- function(choice, fits, sample, min_size) {
   choice
 }
 
-#' The mean stability of a fit's clusters, from a few refits that leave R's random stream alone
-#' @param fit A `"kmed"` object.
-#' @param sample Double matrix: its rows.
-#' @noRd
+# The mean stability of a fit's clusters, from a few refits that leave R's random stream alone
+# @param sample Double matrix: its rows.
 quick_stability <- function(fit, sample) {
   as_bootstrap <- function(n, run) which(golden_fraction(run * seq_len(n)^2) > exp(-1))
   mean(mean_jaccard(fit, report_sample(fit, sample, 2000), 10, as_bootstrap), na.rm = TRUE)

@@ -8,8 +8,6 @@ print.kmed_choice <- function(x, ...) {
   invisible(x)
 }
 
-#' @param choice A `"kmed_choice"` object.
-#' @noRd
 segment_lines <- function(choice) {
   line <- choice$table[which(choice$table$stability >= 0), ]
   c(
@@ -24,9 +22,7 @@ segment_lines <- function(choice) {
   )
 }
 
-#' The columns that mean something to a reader, of those that a table has
-#' @param table Data frame.
-#' @noRd
+# The columns that mean something to a reader, of those that a table has
 readable_table <- function(table) {
   wanted <- c("k", "distinctness", "silhouette", "explained", "outliers")
   shown <- table[intersect(wanted, names(table))]
@@ -55,9 +51,8 @@ plot.kmed_choice <- function(x, ...) {
   invisible(x)
 }
 
-#' What is shown of a choice, in print, base graphics and ggplot2 alike
-#' @param choice A `"kmed_choice"` object. One saved by version 0.1.0 has only `best` and `table`.
-#' @noRd
+# What is shown of a choice, in print, base graphics and ggplot2 alike
+# @param choice A `"kmed_choice"` object. One saved by version 0.1.0 has only `best` and `table`.
 choice_view <- function(choice) {
   by <- if (is.null(choice$by)) "distinctness" else choice$by
   table <- choice$table

@@ -1,8 +1,6 @@
 # A fit is a plain list that a user can alter, so each method checks the parts that it reads.
 
-#' For the functions that are no methods
-#' @param fit Any object.
-#' @noRd
+# For the functions that are no methods
 check_is_fit <- function(fit) {
   if (!inherits(fit, "kmed")) {
     abort("{.arg fit} must come from {.fn kmed_hybrid}, not {describe(fit)}.")
@@ -10,9 +8,7 @@ check_is_fit <- function(fit) {
   check_model(fit)
 }
 
-#' What labeling needs of a fit
-#' @param fit A `"kmed"` object.
-#' @noRd
+# What labeling needs of a fit
 check_model <- function(fit) {
   require_part(is.list(fit) && is_finite_array(fit$centers, 2), "centers")
   k <- nrow(fit$centers)
@@ -26,9 +22,7 @@ check_model <- function(fit) {
   )
 }
 
-#' All parts that the other methods read
-#' @param fit A `"kmed"` object.
-#' @noRd
+# All parts that the other methods read
 check_fit <- function(fit) {
   check_model(fit)
   k <- nrow(fit$centers)
@@ -43,10 +37,7 @@ check_fit <- function(fit) {
   if (!is.null(fit$cluster)) check_row_results(fit, k)
 }
 
-#' The parts that fits have had since format 3
-#' @param fit A `"kmed"` object.
-#' @param k,d Whole numbers.
-#' @noRd
+# The parts that fits have had since format 3
 check_summaries <- function(fit, k, d) {
   sizes <- c(
     withinss = k, totss = 1, tot.withinss = 1, betweenss = 1, column_variances = 2 * d,
@@ -60,9 +51,6 @@ check_summaries <- function(fit, k, d) {
   require_part(is.null(fit$wild) || is_sound_wild(fit$wild, d), "wild")
 }
 
-#' @param wild Any object.
-#' @param d Whole number.
-#' @noRd
 is_sound_wild <- function(wild, d) {
   is.list(wild) && all(
     is_number(wild$flagged_rows), is_numbers(wild$count, d), is_numbers(wild$code_count, d),
@@ -70,9 +58,6 @@ is_sound_wild <- function(wild, d) {
   )
 }
 
-#' @param fit A `"kmed"` object.
-#' @param k Whole number.
-#' @noRd
 check_row_results <- function(fit, k) {
   n <- length(fit$cluster)
   require_part(
@@ -82,9 +67,6 @@ check_row_results <- function(fit, k) {
   require_part(is.logical(fit[["outlier"]]) && length(fit[["outlier"]]) == n, "outlier")
 }
 
-#' @param is_sound Flag.
-#' @param part String.
-#' @noRd
 require_part <- function(is_sound, part) {
   if (!isTRUE(is_sound)) {
     abort(
@@ -94,9 +76,6 @@ require_part <- function(is_sound, part) {
   }
 }
 
-#' @param settings List.
-#' @param d Whole number.
-#' @noRd
 are_sound_settings <- function(settings, d) {
   is_positive <- function(value, n) {
     is.vector(value) && is_numbers(value, n) && all(value > 0 & is.finite(value))
@@ -114,9 +93,6 @@ are_sound_settings <- function(settings, d) {
   )
 }
 
-#' @param coding Any object.
-#' @param d Whole number.
-#' @noRd
 is_sound_coding <- function(coding, d) {
   has_parts <- is.list(coding) && all(
     is.character(coding$names), is.list(coding$levels), is.logical(coding$ordered),
@@ -125,9 +101,6 @@ is_sound_coding <- function(coding, d) {
   has_parts && identical(coding, new_coding(coding$names, coding$levels, coding$ordered))
 }
 
-#' @param shapes Any object.
-#' @param k,d Whole numbers.
-#' @noRd
 are_sound_shapes <- function(shapes, k, d) {
   if (!is.list(shapes) || !is_finite_array(shapes$whitening, 3)) {
     return(FALSE)
@@ -138,26 +111,17 @@ are_sound_shapes <- function(shapes, k, d) {
     all(apply(shapes$whitening, 3, if (size[1] == d) diag else identity) > 0)
 }
 
-#' @param value Any object.
-#' @param n Whole number: the length that it must have.
-#' @noRd
+# @param n Whole number: the length that it must have.
 is_numbers <- function(value, n) is.numeric(value) && length(value) == n && !anyNA(value)
 
-#' @param value Any object.
-#' @param n,d Whole numbers: the rows and columns that it must have.
-#' @noRd
+# @param n,d Whole numbers: the rows and columns that it must have.
 is_table_of <- function(value, n, d) {
   is.double(value) && is_numbers(value, n * d) && NROW(value) == n
 }
 
-#' @param value Any object.
-#' @param rank Whole number of dimensions.
-#' @noRd
+# @param rank Whole number of dimensions.
 is_finite_array <- function(value, rank) {
   is.double(value) && length(dim(value)) == rank && length(value) > 0 && all(is.finite(value))
 }
 
-#' @param value Any object.
-#' @param choices Character vector.
-#' @noRd
 is_one_of <- function(value, choices) is_string(value) && value %in% choices

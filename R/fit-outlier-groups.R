@@ -1,15 +1,13 @@
 # Groups are sought among this many outliers; with more, their sizes are estimates.
 max_searched_outliers <- 400
 
-#' Compact groups among the outliers
-#'
-#' From the densest spot, a ball grows by the rule that fences a cluster. Around scattered rows it
-#' grows until it holds a cluster's centre. If it stops short of that, it has found a group.
-#' @param x Double matrix: the outliers, or a sample of them.
-#' @param total Number of them all.
-#' @param fit A `"kmed"` object.
-#' @return A list of `size` and `centers`, or `NULL` if there is no group.
-#' @noRd
+# Compact groups among the outliers
+#
+# From the densest spot, a ball grows by the rule that fences a cluster. Around scattered rows it
+# grows until it holds a cluster's centre. If it stops short of that, it has found a group.
+# @param x Double matrix: the outliers, or a sample of them.
+# @param total Number of them all.
+# @return A list of `size` and `centers`, or `NULL` if there is no group.
 find_outlier_groups <- function(x, total, fit) {
   # A handful of rows, or a sliver of the outliers, may be close by chance.
   least <- max(5, ceiling(nrow(x) / 10))
@@ -34,10 +32,6 @@ find_outlier_groups <- function(x, total, fit) {
   groups
 }
 
-#' @param rows List from `new_rows()`.
-#' @param members Logical vector.
-#' @param fit A `"kmed"` object.
-#' @noRd
 grow_group <- function(rows, members, fit) {
   engine <- new_engine(threads = 1)
   distance_to <- function(center, rows) core_label(rows, t(center), NULL, engine)$distance

@@ -42,10 +42,7 @@ predict.kmed <- function(object, newdata = NULL, type = c("cluster", "distance",
   if (length(parts) == 1) parts[[1]] else do.call(if (type == "distance") rbind else c, parts)
 }
 
-#' @param x,before One part of a table, as `map_parts()` passes it.
-#' @param fit List from `portable_fit()`.
-#' @inheritParams predict.kmed
-#' @noRd
+# @param x,before One part of a table, as `map_parts()` passes it.
 predict_part <- function(x, before, fit, type, na_action, threads) {
   if (type == "distance") {
     distance_matrix(fit, x, na_action, threads)
@@ -67,13 +64,7 @@ fitted.kmed <- function(object, method = c("centers", "classes"), ...) {
   centers
 }
 
-#' New data, made ready for a fit's centres
-#' @param fit A `"kmed"` object.
-#' @param data The user's table.
-#' @param na_action String.
-#' @param engine List from `new_engine()`.
-#' @param arg String: the name of `data`.
-#' @noRd
+# New data, made ready for a fit's centres
 rows_for <- function(fit, data, na_action, engine, arg = "newdata") {
   x <- as_matching_matrix(data, fit_layout(fit), arg)
   na_action <- check_choice(na_action, na_actions, "na_action")
@@ -82,12 +73,7 @@ rows_for <- function(fit, data, na_action, engine, arg = "newdata") {
   rows
 }
 
-#' A list of `cluster`, `distance` and `outlier`, in line with the rows of `data`.
-#' @param fit A `"kmed"` object.
-#' @param data The user's table.
-#' @param na_action,arg String.
-#' @param threads Whole number.
-#' @noRd
+# A list of `cluster`, `distance` and `outlier`, in line with the rows of `data`.
 label_rows <- function(fit, data, na_action = fit$settings$na_action,
                        threads = getOption("kmedhybrid.threads", 2), arg = "newdata") {
   engine <- fit_engine(fit, threads)
@@ -98,11 +84,6 @@ label_rows <- function(fit, data, na_action = fit$settings$na_action,
   align_results(cover_wild_cells(sound, rows, fit$centers, cutoff, engine), rows, zoom)
 }
 
-#' @param fit A `"kmed"` object.
-#' @param data The user's table.
-#' @param na_action String.
-#' @param threads Whole number.
-#' @noRd
 distance_matrix <- function(fit, data, na_action, threads) {
   engine <- fit_engine(fit, threads)
   rows <- rows_for(fit, data, na_action, engine)
@@ -116,9 +97,7 @@ distance_matrix <- function(fit, data, na_action, threads) {
   distances
 }
 
-#' What labeling needs of a fit, which is all that travels to a worker
-#' @param fit A `"kmed"` object.
-#' @noRd
+# What labeling needs of a fit, which is all that travels to a worker
 portable_fit <- function(fit) {
   list(
     centers = fit$centers, cutoff = fit$cutoff, settings = fit$settings, shapes = fit$shapes,

@@ -1,9 +1,6 @@
-#' The part of a fit that holds nothing per row
-#' @param out List: the core's account of the iteration as `run`, its `start`, and any learned
-#'   `shapes`.
-#' @param rows List from `new_rows()`.
-#' @param settings List from `new_settings()`.
-#' @noRd
+# The part of a fit that holds nothing per row
+# @param out List: the core's account of the iteration as `run`, its `start`, and any learned
+#   `shapes`.
 new_kmed <- function(out, rows, settings) {
   columns <- dimnames(rows$input)[[2]]
   run <- out$run
@@ -36,26 +33,19 @@ new_kmed <- function(out, rows, settings) {
   fit
 }
 
-#' Sharded data can have more rows than an integer holds.
-#' @param counts Double vector.
-#' @noRd
+# Sharded data can have more rows than an integer holds.
 as_counts <- function(counts) {
   if (sum(counts) <= .Machine$integer.max) as.integer(counts) else counts
 }
 
-#' @param result List of each row's `cluster`, `distance` and `outlier`.
-#' @param rows List from `new_rows()`.
-#' @param zoom Number.
-#' @noRd
+# @param result List of each row's `cluster`, `distance` and `outlier`.
 align_results <- function(result, rows, zoom) {
   if (zoom != 1) result$distance <- result$distance / zoom
   names <- dimnames(rows$input)[[1]]
   if (is.null(rows$used) && is.null(names)) result else lapply(result, align, rows$used, names)
 }
 
-#' @param fit Any object.
-#' @param purpose String: what needs per-row results.
-#' @noRd
+# @param purpose String: what needs per-row results.
 check_has_rows <- function(fit, purpose) {
   check_fit(fit)
   if (is.null(fit$cluster)) {
@@ -66,11 +56,8 @@ check_has_rows <- function(fit, purpose) {
   }
 }
 
-#' The data of a fit: what the user passed, or else what the fit kept
-#' @param fit A `"kmed"` object.
-#' @param data The user's table, or `NULL`.
-#' @param arg String: the argument that takes it.
-#' @noRd
+# The data of a fit: what the user passed, or else what the fit kept
+# @param arg String: the argument that takes it.
 data_or_kept <- function(fit, data, arg) {
   if (is.null(data) && is.null(fit$data)) {
     abort("This fit does not hold its data.", "Pass the data as {.arg {arg}}.")
@@ -78,11 +65,9 @@ data_or_kept <- function(fit, data, arg) {
   if (is.null(data)) fit$data else data
 }
 
-#' Line up results for the used rows with the input's rows
-#' @param values Vector, with one element for each used row.
-#' @param used Logical vector or `NULL`.
-#' @param names Character vector or `NULL`: the input's row names.
-#' @noRd
+# Line up results for the used rows with the input's rows
+# @param values Vector, with one element for each used row.
+# @param names Character vector or `NULL`: the input's row names.
 align <- function(values, used, names) {
   if (!is.null(used)) values <- values[ifelse(used, cumsum(used), NA_integer_)]
   if (!is.null(names)) names(values) <- names

@@ -1,7 +1,4 @@
-#' Check the input, choose a start, iterate, build the result
-#' @inheritParams kmed_hybrid
-#' @param engine,control Lists from `new_engine()` and `new_control()`.
-#' @noRd
+# Check the input, choose a start, iterate, build the result
 fit_kmed <- function(x, k, init, nstart, weights, scale, na_action, limits, engine, control) {
   na_action <- check_choice(na_action, na_actions, "na_action")
   force(x)
@@ -22,18 +19,12 @@ fit_kmed <- function(x, k, init, nstart, weights, scale, na_action, limits, engi
   add_row_results(rows, fit, best, start, engine)
 }
 
-#' Whether a fit may adapt to ties. With `limits = "none"` and another median it does not.
-#' @inheritParams best_run
-#' @noRd
+# Whether a fit may adapt to ties. With `limits = "none"` and another median it does not.
 suits_ties <- function(start, rows, engine, control) {
   control$picks_median || !is.null(rows$limits) || engine$estimator == "interpolated"
 }
 
-#' What the core needs beyond the user's wishes. It measures in zoomed distances.
-#' @param control List from `new_control()`.
-#' @param start List from `new_start()`.
-#' @param rows List from `new_rows()`.
-#' @noRd
+# What the core needs beyond the user's wishes. It measures in zoomed distances.
 core_control <- function(control, start, rows) {
   zoom <- if (control$shape == "round") rows$zoom else 1
   control$renumber <- !is_given(start)
@@ -41,11 +32,6 @@ core_control <- function(control, start, rows) {
   control
 }
 
-#' @param start List from `new_start()`.
-#' @param rows List from `new_rows()`.
-#' @param engine List from `new_engine()`.
-#' @param control List from `new_control()`.
-#' @noRd
 best_run <- function(start, rows, engine, control) {
   run_once <- function() run_from(draw_start(start, rows, engine, control), rows, engine, control)
   best <- run_once()
@@ -63,38 +49,28 @@ best_run <- function(start, rows, engine, control) {
   best
 }
 
-#' @param from List from `draw_start()`.
-#' @inheritParams best_run
-#' @return A list: the core's `run` and `rows`, the `start`, and `shapes` in the run's numbering.
-#' @noRd
+# @return A list: the core's `run` and `rows`, the `start`, and `shapes` in the run's numbering.
 run_from <- function(from, rows, engine, control) {
   engine["shapes"] <- list(from$shapes)
   out <- run_steps(rows, from, engine, control)
   c(out, list(start = from$centers, shapes = select_shapes(from$shapes, out$run$order)))
 }
 
-#' Runs flag different numbers of rows under automatic trimming, so their totals don't compare.
-#' @param out List from the last `run_from()`.
-#' @inheritParams best_run
-#' @noRd
+# Runs flag different numbers of rows under automatic trimming, so their totals don't compare.
+# @param out List from the last `run_from()`.
 run_cost <- function(out, rows, engine, control) {
   if (is.null(out$shapes)) distance_cost(rows, out, engine, control) else out$shapes$cost
 }
 
-#' @param result List of each row's `distance` and `outlier`.
-#' @param weights Double vector or `NULL`.
-#' @param engine List from `new_engine()`.
-#' @noRd
+# @param result List of each row's `distance` and `outlier`.
 total_cost <- function(result, weights, engine) {
   cost <- if (engine$estimator == "mean") result$distance^2 else result$distance
   if (!is.null(weights)) cost <- ifelse(weights > 0, weights * cost, 0)
   sum(cost[!result$outlier])
 }
 
-#' A function to call after each step, or `NULL`. The bar closes when `env` exits.
-#' @param progress The user's argument.
-#' @param env Environment of the fit.
-#' @noRd
+# A function to call after each step, or `NULL`. The bar closes when `env` exits.
+# @param env Environment of the fit.
 progress_reporter <- function(progress, env = parent.frame()) {
   if (!check_flag(progress, "progress")) {
     return(NULL)

@@ -2,13 +2,11 @@ shape_names <- c("round", "shared", "own")
 medians <- c("upper", "midpoint", "interpolated")
 na_actions <- c("fail", "omit", "partial")
 
-#' How the core labels and estimates
-#' @param metric String: `"euclidean"` or `"manhattan"`.
-#' @param estimator String: `"upper"`, `"midpoint"`, `"interpolated"` or `"mean"`.
-#' @param threads Whole number.
-#' @param shapes List of `whitening` and `handicap`, or `NULL` for round clusters.
-#' @return A list of those, and `kernel`, the name of the instruction set.
-#' @noRd
+# How the core labels and estimates
+# @param metric String: `"euclidean"` or `"manhattan"`.
+# @param estimator String: `"upper"`, `"midpoint"`, `"interpolated"` or `"mean"`.
+# @param shapes List of `whitening` and `handicap`, or `NULL` for round clusters.
+# @return A list of those, and `kernel`, the name of the instruction set.
 new_engine <- function(metric = "euclidean", estimator = "upper",
                        threads = getOption("kmedhybrid.threads", 2), shapes = NULL) {
   threads <- check_count(threads, "threads")
@@ -22,13 +20,11 @@ new_engine <- function(metric = "euclidean", estimator = "upper",
   )
 }
 
-#' When the iteration stops, and what it leaves out
-#' @inheritParams kmed_hybrid
-#' @param on_step Function to call after each step, or `NULL`.
-#' @param picks_median Flag: may the table's ties choose the median?
-#' @return A list of those, with `trim` as `trim_share` and `trim_auto`. The fit sets `renumber`,
-#'   whether clusters go by size, and `steps`, as `find_ties()` gives them.
-#' @noRd
+# When the iteration stops, and what it leaves out
+# @param on_step Function to call after each step, or `NULL`.
+# @param picks_median Flag: may the table's ties choose the median?
+# @return A list of those, with `trim` as `trim_share` and `trim_auto`. The fit sets `renumber`,
+#   whether clusters go by size, and `steps`, as `find_ties()` gives them.
 new_control <- function(trim, max_iter, tol, shape = "round", on_step = NULL,
                         picks_median = FALSE) {
   automatic <- identical(trim, "auto")
@@ -48,10 +44,8 @@ new_control <- function(trim, max_iter, tol, shape = "round", on_step = NULL,
   )
 }
 
-#' What a fit remembers of its arguments
-#' @param start,rows,engine,control Lists, as `fit_kmed()` makes them.
-#' @param na_action,limits The user's arguments.
-#' @noRd
+# What a fit remembers of its arguments
+# @param start,rows,engine,control Lists, as `fit_kmed()` makes them.
 new_settings <- function(start, rows, engine, control, na_action, limits) {
   list(
     metric = engine$metric, estimator = engine$estimator, init = start$type, nstart = start$nstart,
@@ -63,38 +57,26 @@ new_settings <- function(start, rows, engine, control, na_action, limits) {
   )
 }
 
-#' The zoom of a fit's rows. Saved fits hold it under another name.
-#' @param settings List from `new_settings()`.
-#' @noRd
+# The zoom of a fit's rows. Saved fits hold it under another name.
 zoom_of <- function(settings) settings[["unit"]]
 
-#' What the core's distances are divided by. Mahalanobis distances are never zoomed.
-#' @param settings List from `new_settings()`.
-#' @noRd
+# What the core's distances are divided by. Mahalanobis distances are never zoomed.
 distance_zoom <- function(settings) if (shape_of(settings) == "round") zoom_of(settings) else 1
 
-#' @param settings List from `new_settings()`. Those of format 1 have no `shape`.
-#' @noRd
+# @param settings List from `new_settings()`. Those of format 1 have no `shape`.
 shape_of <- function(settings) if (is.null(settings$shape)) "round" else settings$shape
 
-#' What the distances of a fit multiply each column by
-#' @param fit A `"kmed"` object.
-#' @noRd
+# What the distances of a fit multiply each column by
 fit_factors <- function(fit) {
   column_factors(fit$settings$scale, zoom_of(fit$settings), ncol(fit$centers))
 }
 
-#' The engine that labels rows as a fit did
-#' @param fit A `"kmed"` object.
-#' @param threads Whole number.
-#' @noRd
+# The engine that labels rows as a fit did
 fit_engine <- function(fit, threads) {
   new_engine(fit$settings$metric, threads = threads, shapes = fit$shapes)
 }
 
-#' A fit's coding. In one without, each column is itself, and its name is a number if it has none.
-#' @param fit A `"kmed"` object.
-#' @noRd
+# A fit's coding. In one without, each column is itself, and its name is a number if it has none.
 fit_coding <- function(fit) {
   if (!is.null(fit$settings$coding)) {
     return(fit$settings$coding)

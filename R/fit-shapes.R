@@ -1,7 +1,4 @@
-#' Some clusters' shapes, in the given order
-#' @param shapes List from `learn_shapes()`, or `NULL`.
-#' @param clusters Integer vector.
-#' @noRd
+# Some clusters' shapes, in the given order
 select_shapes <- function(shapes, clusters) {
   if (!is.null(shapes) && dim(shapes$whitening)[3] > 1) {
     for (name in intersect(c("whitening", "scatter"), names(shapes))) {
@@ -12,9 +9,8 @@ select_shapes <- function(shapes, clusters) {
   shapes
 }
 
-#' @param scatter Array from the core, in scaled units: a slice a shape, with one row if diagonal.
-#' @param fit List: the fit so far.
-#' @noRd
+# @param scatter Array from the core, in scaled units: a slice a shape, with one row if diagonal.
+# @param fit List: the fit so far.
 scatter_in_user_units <- function(scatter, fit) {
   factor <- fit_factors(fit)
   size <- dim(scatter)
@@ -28,16 +24,11 @@ scatter_in_user_units <- function(scatter, fit) {
   array(scatter, size[dimensions], if (!is.null(columns)) list(columns, columns, NULL)[dimensions])
 }
 
-#' What scaled rows are multiplied by to make cluster h round: a matrix, or a vector if diagonal
-#' @param fit A `"kmed"` object with a learned shape.
-#' @param h Whole number.
-#' @noRd
+# What scaled rows are multiplied by to make cluster h round: a matrix, or a vector if diagonal
+# @param fit A `"kmed"` object with a learned shape.
 whitening_of <- function(fit, h) select_shapes(fit$shapes, h)$whitening[, , 1]
 
-#' Rows in the coordinates where a fit's first cluster is round
-#' @param fit A `"kmed"` object.
-#' @param x Double matrix.
-#' @noRd
+# Rows in the coordinates where a fit's first cluster is round
 whitened_rows <- function(fit, x) {
   if (is.null(fit$shapes)) {
     return(x)

@@ -1,13 +1,11 @@
 # What a fit says of its rows as a whole. Each part of the table is summarised where it is held.
 
-#' @param rows List from `new_rows()`: one part.
-#' @param sound,result Lists of its rows' `cluster` and `outlier`, without and with the wild cells.
-#' @param fit List with the fit's `centers`.
-#' @param engine List from `new_engine()`.
-#' @return A list: `outliers` by cluster; the number `left_out` of the centres, and a sample of
-#'   those as `x`; the number flagged only `for_cells`; each category's `unknown` levels; and the
-#'   `moments` of the sound data.
-#' @noRd
+# @param rows List from `new_rows()`: one part.
+# @param sound,result Lists of its rows' `cluster` and `outlier`, without and with the wild cells.
+# @param fit List with the fit's `centers`.
+# @return A list: `outliers` by cluster; the number `left_out` of the centres, and a sample of
+#   those as `x`; the number flagged only `for_cells`; each category's `unknown` levels; and the
+#   `moments` of the sound data.
 summarise_part <- function(rows, sound, result, fit, engine) {
   is_trimmed <- any(fit$cutoff < Inf)
   left_out <- if (is_trimmed) which(sound$outlier)
@@ -22,10 +20,8 @@ summarise_part <- function(rows, sound, result, fit, engine) {
   )
 }
 
-#' @param fit List: the fit so far.
-#' @param parts List of results of `summarise_part()`.
-#' @param rows List from `new_rows()`.
-#' @noRd
+# @param fit List: the fit so far.
+# @param parts List of results of `summarise_part()`.
 add_summaries <- function(fit, parts, rows) {
   total <- function(name) {
     if (length(parts) == 1) parts[[1]][[name]] else Reduce(`+`, lapply(parts, `[[`, name))
@@ -47,10 +43,8 @@ add_summaries <- function(fit, parts, rows) {
   fit
 }
 
-#' The sums of squares of `kmeans()`, which are about means, and the same as each column's variances
-#' @param moments Array from `core_moments()`, about the fit's centres.
-#' @inheritParams add_summaries
-#' @noRd
+# The sums of squares of `kmeans()`, which are about means, and the same as each column's variances
+# @param moments Array from `core_moments()`, about the fit's centres.
 sums_of_squares <- function(moments, fit, rows) {
   k <- nrow(fit$centers)
   # The bare forms of colSums() and ifelse() save a tenth of a small fit's time.

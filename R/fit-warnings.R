@@ -1,8 +1,6 @@
-#' Warn of what went wrong in a fit, each cause once
-#' @param fit List: the fit so far.
-#' @param rows List from `new_rows()`.
-#' @param start Double matrix: the centres that the first run began at.
-#' @noRd
+# Warn of what went wrong in a fit, each cause once
+# @param fit List: the fit so far.
+# @param start Double matrix: the centres that the first run began at.
 warn_about <- function(fit, rows, start) {
   if (!fit$converged && fit$iter > 0) {
     # Loops that cap the steps meet this in every fit, and cli's markup takes milliseconds.
@@ -28,12 +26,10 @@ warn_about <- function(fit, rows, start) {
   }
 }
 
-#' Whether ties have cost a fit its clusters
-#'
-#' That is so when most of the varying columns are mostly one value, and a cluster is empty or means
-#' would divide the rows quite differently.
-#' @inheritParams warn_about
-#' @noRd
+# Whether ties have cost a fit its clusters
+#
+# That is so when most of the varying columns are mostly one value, and a cluster is empty or means
+# would divide the rows quite differently.
 medians_are_tied <- function(fit, rows, start) {
   # Unless some centre shares a value with the first, ties have done no harm.
   others <- fit$centers[-1, , drop = FALSE]
@@ -53,8 +49,7 @@ medians_are_tied <- function(fit, rows, start) {
   any(fit$size == 0) || mislabel_rate(by_medians$cluster, by_means$rows$cluster) > 0.15
 }
 
-#' @param fit List: the fit so far, with its `column_variances`.
-#' @noRd
+# @param fit List: the fit so far, with its `column_variances`.
 warn_of_drowning <- function(fit) {
   column <- drowning_column(fit)
   if (length(column) > 0) {
@@ -66,9 +61,7 @@ warn_of_drowning <- function(fit) {
   }
 }
 
-#' The unscaled column of numbers beside which categories hardly count, if there is one
-#' @inheritParams warn_of_drowning
-#' @noRd
+# The unscaled column of numbers beside which categories hardly count, if there is one
 drowning_column <- function(fit) {
   # A category's indicators have a variance of at most 1 between them.
   most <- 10

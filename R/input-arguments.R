@@ -1,8 +1,6 @@
-#' Like the other checks here, this returns the value in the type that the code relies on.
-#' @param value The argument's value, of any type.
-#' @param arg String: its name.
-#' @param least,most Numbers: the bounds, which are allowed.
-#' @noRd
+# Like the other checks here, this returns the value in the type that the code relies on.
+# @param value The argument's value, of any type.
+# @param least,most Numbers: the bounds, which are allowed.
 check_count <- function(value, arg, least = 1, most = .Machine$integer.max) {
   if (!is_number(value) || value != round(value) || value < least || value > most) {
     abort("{.arg {arg}} must be a whole number {bounds(least, most)}, not {describe(value)}.")
@@ -10,10 +8,6 @@ check_count <- function(value, arg, least = 1, most = .Machine$integer.max) {
   as.integer(value)
 }
 
-#' @param value Any object.
-#' @param arg String.
-#' @param least,most Number.
-#' @noRd
 check_number <- function(value, arg, least = 0, most = Inf) {
   if (!is_number(value) || !is.finite(value) || value < least || value > most) {
     abort("{.arg {arg}} must be a number {bounds(least, most)}, not {describe(value)}.")
@@ -21,9 +15,6 @@ check_number <- function(value, arg, least = 0, most = Inf) {
   as.double(value)
 }
 
-#' @param value Any object.
-#' @param arg String.
-#' @noRd
 check_flag <- function(value, arg) {
   if (!is.logical(value) || length(value) != 1 || is.na(value)) {
     abort("{.arg {arg}} must be TRUE or FALSE, not {describe(value)}.")
@@ -31,10 +22,6 @@ check_flag <- function(value, arg) {
   value
 }
 
-#' @param value Any object.
-#' @param choices Character vector.
-#' @param arg String.
-#' @noRd
 check_choice <- function(value, choices, arg) {
   if (length(value) > 1 && identical(value, choices[seq_along(value)])) {
     return(choices[1])
@@ -45,16 +32,10 @@ check_choice <- function(value, choices, arg) {
   value
 }
 
-#' @param value Any object.
-#' @noRd
 is_number <- function(value) is_numbers(value, 1)
 
-#' @param value Any object.
-#' @noRd
 is_string <- function(value) is.character(value) && length(value) == 1 && !is.na(value)
 
-#' @param least,most Number.
-#' @noRd
 bounds <- function(least, most) {
   if (most >= .Machine$integer.max) {
     paste("of at least", least)
@@ -63,9 +44,8 @@ bounds <- function(least, most) {
   }
 }
 
-#' Refuse arguments that a method would otherwise ignore
-#' @param ... The method's dots.
-#' @noRd
+# Refuse arguments that a method would otherwise ignore
+# @param ... The method's dots.
 check_dots_empty <- function(...) {
   if (...length() > 0) {
     name <- c(names(list(...)), "")[1]

@@ -1,42 +1,29 @@
 # Factors and text become numbers at the door: an indicator for each level, or an ordered factor's
 # ranks. A level that is not known becomes NaN, which unlike NA is no matter for `na_action`.
 
-#' How a table's columns become the core's
-#' @param names Character vector: the user's columns.
-#' @param levels List: each column's levels, or `NULL` for numbers.
-#' @param ordered Logical vector.
-#' @return A list of those, and for each of the core's columns its `source` among the user's.
-#' @noRd
+# How a table's columns become the core's
+# @param names Character vector: the user's columns.
+# @param levels List: each column's levels, or `NULL` for numbers.
+# @return A list of those, and for each of the core's columns its `source` among the user's.
 new_coding <- function(names, levels, ordered) {
   widths <- ifelse(ordered, 1L, pmax(lengths(levels), 1L))
   list(names = names, levels = levels, ordered = ordered, source = rep(seq_along(names), widths))
 }
 
-#' Which of the user's columns become indicators
-#' @param coding List from `new_coding()`, or `NULL`.
-#' @noRd
+# Which of the user's columns become indicators
 is_category <- function(coding) lengths(coding$levels) > 0 & coding$ordered %in% FALSE
 
-#' Which of the core's columns come from levels
-#' @inheritParams is_category
-#' @noRd
+# Which of the core's columns come from levels
 is_coded <- function(coding) (lengths(coding$levels) > 0)[coding$source]
 
-#' How much of one of the user's columns each of the core's is, or `NULL` without categories
-#' @inheritParams is_category
-#' @noRd
+# How much of one of the user's columns each of the core's is, or `NULL` without categories
 breadth_of <- function(coding) {
   if (!is.null(coding) && any(is_category(coding))) 1 / tabulate(coding$source)[coding$source]
 }
 
-#' @param values One column, of any type.
-#' @noRd
 has_levels <- function(values) is.factor(values) || is.character(values)
 
-#' The user's table as a plain data frame if it has factors or text, and else as a double matrix
-#' @param x The user's object, of any type.
-#' @param arg String.
-#' @noRd
+# The user's table as a plain data frame if it has factors or text, and else as a double matrix
 read_table <- function(x, arg) {
   x <- levels_as_frame(x)
   if (is.data.frame(x)) x <- flatten_frame(x)
@@ -49,9 +36,7 @@ read_table <- function(x, arg) {
   x
 }
 
-#' A factor, or a vector or matrix of words, as a data frame. Anything else stays as it is.
-#' @inheritParams read_table
-#' @noRd
+# A factor, or a vector or matrix of words, as a data frame. Anything else stays as it is.
 levels_as_frame <- function(x) {
   if (has_levels(x) && length(dim(x)) < 2) {
     return(data.frame(x, fix.empty.names = FALSE))
@@ -61,11 +46,9 @@ levels_as_frame <- function(x) {
   if (is_text && all(is.na(suppressWarnings(as.numeric(as_ascii(x)))))) as.data.frame(x) else x
 }
 
-#' A table as the core's matrix, which keeps the coding as an attribute
-#' @param x Data frame or matrix with the coding's columns, in their order.
-#' @param coding List from `new_coding()`, or `NULL` if `x` is the core's matrix already.
-#' @param arg String.
-#' @noRd
+# A table as the core's matrix, which keeps the coding as an attribute
+# @param x Data frame or matrix with the coding's columns, in their order.
+# @param coding List from `new_coding()`, or `NULL` if `x` is the core's matrix already.
 encode_table <- function(x, coding, arg) {
   if (is.null(coding)) {
     return(x)
@@ -87,12 +70,9 @@ encode_table <- function(x, coding, arg) {
   bind_columns(x, meanings, coded_names(coding), column_units = units, coding = coding)
 }
 
-#' The core's columns, with a row for each of a column's levels
-#' @param kinds Character vector: those levels.
-#' @param j Whole number: which of the coding's it is.
-#' @param label String.
-#' @inheritParams encode_table
-#' @noRd
+# The core's columns, with a row for each of a column's levels
+# @param kinds Character vector: those levels.
+# @param j Whole number: which of the coding's it is.
 encode_levels <- function(kinds, coding, j, label, arg) {
   levels <- coding$levels[[j]]
   rank <- match(kinds, levels)
@@ -103,9 +83,7 @@ encode_levels <- function(kinds, coding, j, label, arg) {
   encoded
 }
 
-#' A column as a factor, with any new levels in the order in which they come
-#' @param values One column, of any type.
-#' @noRd
+# A column as a factor, with any new levels in the order in which they come
 as_levels <- function(values) {
   if (is.factor(values)) {
     return(values)
@@ -115,18 +93,13 @@ as_levels <- function(values) {
   structure(match(text, kinds), levels = kinds, class = "factor")
 }
 
-#' @inheritParams is_category
-#' @noRd
 coded_names <- function(coding) {
   unlist(Map(function(name, levels, is_category) {
     if (!is_category) name else if (nzchar(name)) paste0(name, "=", levels) else levels
   }, coding$names, coding$levels, is_category(coding)), use.names = FALSE)
 }
 
-#' The core's matrix as a data frame in the user's columns. A category takes its largest share.
-#' @param x Double matrix.
-#' @inheritParams is_category
-#' @noRd
+# The core's matrix as a data frame in the user's columns. A category takes its largest share.
 decode_table <- function(x, coding) {
   if (is.null(coding)) {
     return(as.data.frame(x))
@@ -145,20 +118,14 @@ decode_table <- function(x, coding) {
   table
 }
 
-#' The level that values stand for in some of the core's columns, or `NA` for a number
-#' @param columns Integer vector.
-#' @param values Double vector, of which only an ordered factor's ranks matter.
-#' @inheritParams is_category
-#' @noRd
+# The level that values stand for in some of the core's columns, or `NA` for a number
+# @param values Double vector, of which only an ordered factor's ranks matter.
 level_names <- function(columns, values, coding) {
   source <- coding$source[columns]
   place <- ifelse(coding$ordered[source], round(values), columns - match(source, coding$source) + 1)
   vapply(seq_along(source), function(i) c(coding$levels[[source[i]]], NA_character_)[place[i]], "")
 }
 
-#' @param shape String.
-#' @inheritParams is_category
-#' @noRd
 check_shape_suits <- function(shape, coding) {
   if (shape != "round" && any(is_category(coding))) {
     name <- coding$names[is_category(coding)][1]

@@ -1,10 +1,8 @@
 # One column of the user's table: what its class means, or why it is no number.
 
-#' A column as plain numbers or logicals, with its shape and names
-#' @param values Vector or matrix of any type.
-#' @param label String or number, from `column_label()`.
-#' @param arg String: the table's name.
-#' @noRd
+# A column as plain numbers or logicals, with its shape and names
+# @param values Vector or matrix of any type.
+# @param arg String: the table's name.
 read_column <- function(values, label, arg) {
   # What these classes store is not their numbers, and their packages may not be loaded.
   is_coded <- inherits(values, c("integer64", "booltype", "bit", "float32"))
@@ -21,9 +19,8 @@ read_column <- function(values, label, arg) {
   numbers
 }
 
-#' SPSS marks some values as missing, and haven keeps them.
-#' @param values A `haven_labelled` vector.
-#' @noRd
+# SPSS marks some values as missing, and haven keeps them.
+# @param values A `haven_labelled` vector.
 labelled_numbers <- function(values) {
   numbers <- as.double(unclass(values))
   range <- attr(values, "na_range")
@@ -32,9 +29,7 @@ labelled_numbers <- function(values) {
   numbers
 }
 
-#' @param values One column, of any type.
-#' @return String: its unit from the units package, or `NA`.
-#' @noRd
+# @return String: its unit from the units package, or `NA`.
 unit_of <- function(values) {
   if (!inherits(values, "units")) {
     return(NA_character_)
@@ -43,18 +38,15 @@ unit_of <- function(values) {
   units::deparse_unit(values)
 }
 
-#' How messages name a column
-#' @param x Matrix, data frame or vector.
-#' @param j Whole number: the column.
-#' @noRd
+# How messages name a column
+# @param x Matrix, data frame or vector.
+# @param j Whole number: the column.
 column_label <- function(x, j) {
   name <- colnames(x)[j]
   if (length(name) == 0 || is.na(name) || !nzchar(name)) j else paste0("`", name, "`")
 }
 
-#' @param values One column, of any type.
-#' @return Two strings: what is wrong, and what to do.
-#' @noRd
+# @return Two strings: what is wrong, and what to do.
 column_fault <- function(values) {
   if (is.factor(values)) {
     text <- as.character(values)

@@ -1,11 +1,10 @@
 # The arguments of a script that was written for kmeans().
 
-#' Read `centers` and `iter.max`, by name or in the places that `kmeans()` has them
-#' @param given List: those of `k`, `init`, `nstart`, `max_iter`, `centers` and `iter.max` that the
-#'   user passed.
-#' @param is_one_column Flag: has the data just one? It is evaluated only if that matters.
-#' @return The list in this package's own terms.
-#' @noRd
+# Read `centers` and `iter.max`, by name or in the places that `kmeans()` has them
+# @param given List: those of `k`, `init`, `nstart`, `max_iter`, `centers` and `iter.max` that the
+#   user passed.
+# @param is_one_column Flag: has the data just one? It is evaluated only if that matters.
+# @return The list in this package's own terms.
 from_kmeans_call <- function(given, is_one_column) {
   given <- rename_argument(rename_argument(given, "centers", "k"), "iter.max", "max_iter")
   k <- given[["k"]]
@@ -23,9 +22,7 @@ from_kmeans_call <- function(given, is_one_column) {
   given
 }
 
-#' @param given List of arguments.
-#' @param from,to Strings.
-#' @noRd
+# @param given List of arguments.
 rename_argument <- function(given, from, to) {
   if (all(c(from, to) %in% names(given))) {
     abort("{.arg {to}} and {.arg {from}} are two names for one thing.", "Give only one of them.")
@@ -34,16 +31,11 @@ rename_argument <- function(given, from, to) {
   given
 }
 
-#' The third argument of `kmeans()` is a number. As a start, that can only be one column's centre.
-#' @param init,k Any objects.
-#' @inheritParams from_kmeans_call
-#' @noRd
+# The third argument of `kmeans()` is a number. As a start, that can only be one column's centre.
 is_step_count <- function(init, k, is_one_column) {
   is_number(init) && is.null(dim(init)) && !is.null(k) && !(is_number(k) && k == 1 && is_one_column)
 }
 
-#' @inheritParams is_step_count
-#' @noRd
 is_table_of_centers <- function(k, is_one_column) {
   length(dim(k)) == 2 && !is_number(k) || is.numeric(k) && length(k) > 1 && is_one_column
 }

@@ -2,11 +2,10 @@
 
 max_levels <- 1000
 
-#' Each level's rows and weight, in one part of a table
-#' @param x Result of `read_table()`.
-#' @param weights Any object: the rows' weights if it can be that, as is checked elsewhere.
-#' @return List, with `NULL` for a column of numbers.
-#' @noRd
+# Each level's rows and weight, in one part of a table
+# @param x Result of `read_table()`.
+# @param weights Any object: the rows' weights if it can be that, as is checked elsewhere.
+# @return List, with `NULL` for a column of numbers.
 count_levels <- function(x, weights) {
   are_weights <- is.numeric(weights) && length(weights) == nrow(x) && any(weights > 0, na.rm = TRUE)
   weights <- if (are_weights) pmax(as.double(weights), 0, na.rm = TRUE) else 1
@@ -27,14 +26,11 @@ count_levels <- function(x, weights) {
   })
 }
 
-#' @param text Character vector.
-#' @noRd
 is_blank <- function(text) is.na(text) | !grepl("[^ \t]", text, useBytes = TRUE)
 
-#' The coding of a whole table, or `NULL` if it has only numbers
-#' @param counts List of results of `count_levels()`, with their columns in one order.
-#' @param longest Number of rows in the largest part.
-#' @noRd
+# The coding of a whole table, or `NULL` if it has only numbers
+# @param counts List of results of `count_levels()`, with their columns in one order.
+# @param longest Number of rows in the largest part.
 find_coding <- function(counts, longest) {
   names <- names(counts[[1]])
   if (is.null(names)) names <- character(length(counts[[1]]))
@@ -60,10 +56,8 @@ find_coding <- function(counts, longest) {
   coding
 }
 
-#' A category's levels, without those so rare that they are likelier to be typos
-#' @param parts List: one column of each result of `count_levels()`.
-#' @param label String, from `column_label()`.
-#' @noRd
+# A category's levels, without those so rare that they are likelier to be typos
+# @param parts List: one column of each result of `count_levels()`.
 common_levels <- function(parts, label) {
   pooled <- function(name) unlist(lapply(parts, `[[`, name))
   levels <- unique(pooled("levels"))
@@ -84,9 +78,7 @@ common_levels <- function(parts, label) {
   levels
 }
 
-#' The one order of levels that every part's agrees with. A part may lack some.
-#' @inheritParams common_levels
-#' @noRd
+# The one order of levels that every part's agrees with. A part may lack some.
 join_orders <- function(parts, label) {
   orders <- lapply(Filter(function(part) part$ordered, parts), `[[`, "levels")
   levels <- character()
@@ -104,10 +96,7 @@ join_orders <- function(parts, label) {
   levels
 }
 
-#' @param levels Character vector.
-#' @param rows Numeric vector: how often each occurs.
-#' @param label String.
-#' @noRd
+# @param rows Numeric vector: how often each occurs.
 check_repeats <- function(levels, rows, label) {
   if (sum(rows) == 0) abort("Column {label} is wholly missing.", "It is empty: drop it.")
   if (sum(rows == 1) > sum(rows) / 2 && sum(rows == 1) > 2) {
@@ -118,10 +107,7 @@ check_repeats <- function(levels, rows, label) {
   }
 }
 
-#' Warn of a level that differs from another only in case or spaces
-#' @param found,known Character vectors.
-#' @param label String.
-#' @noRd
+# Warn of a level that differs from another only in case or spaces
 warn_of_twins <- function(found, known, label) {
   plain <- function(text) {
     text[!validEnc(text)] <- iconv(text[!validEnc(text)], "latin1", "UTF-8")
@@ -138,9 +124,7 @@ warn_of_twins <- function(found, known, label) {
   }
 }
 
-#' For each of the user's columns, how many rows have a level that the coding lacks
-#' @param rows List from `new_rows()`.
-#' @noRd
+# For each of the user's columns, how many rows have a level that the coding lacks
 count_unknown_levels <- function(rows) {
   coding <- rows$coding
   counts <- numeric(length(coding$names))

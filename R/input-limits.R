@@ -1,11 +1,6 @@
 # The limits beyond which a cell is wild. vignette("bad-cells") gives the reasons.
 
-#' Set the `limits` of rows, and the cells beyond them aside
-#' @param rows List from `open_rows()`.
-#' @param limits,scale The user's arguments.
-#' @param k Whole number.
-#' @param engine List from `new_engine()`.
-#' @noRd
+# Set the `limits` of rows, and the cells beyond them aside
 limit_rows <- function(rows, limits, scale, k, engine) {
   if (identical(limits, "none")) {
     return(rows)
@@ -23,22 +18,16 @@ limit_rows <- function(rows, limits, scale, k, engine) {
   set_aside(rows, ends, repeated_codes(sample, ends), engine$threads)
 }
 
-#' The rows that limits and scales are judged by. They leave R's random stream alone.
-#' @inheritParams limit_rows
-#' @param threads Whole number.
-#' @param choose Function, such as `search_rows()`.
-#' @noRd
+# The rows that limits and scales are judged by. They leave R's random stream alone.
+# @param choose Function, such as `search_rows()`.
 sound_sample <- function(rows, k, threads, choose = start_rows) {
   rows <- rows_at_hand(rows, k, random = FALSE)
   chosen <- choose(rows, max(k, 2), random = FALSE)
   core_take_rows(rows$x, chosen, rep(1, ncol(rows$x)), Inf, threads)
 }
 
-#' @param sample Double matrix.
-#' @param rows List from `open_rows()`: all of them.
-#' @inheritParams limit_rows
-#' @return A list: the `limits`, and the `suspects`, which are the only rows that may pass them.
-#' @noRd
+# @param rows List from `open_rows()`: all of them.
+# @return A list: the `limits`, and the `suspects`, which are the only rows that may pass them.
 find_limits <- function(sample, scale, k, rows, engine) {
   cells <- sampled_count(sample, rows, k) * ncol(sample)
   found <- core_find_limits(sample, cells, engine)
@@ -67,18 +56,14 @@ find_limits <- function(sample, scale, k, rows, engine) {
   list(limits = limits, suspects = found$suspects)
 }
 
-#' How many rows a sample stands for. Weights have no number of rows, so a whole table's sample
-#' stands for itself: it counts them as copies.
-#' @inheritParams find_limits
-#' @noRd
+# How many rows a sample stands for. Weights have no number of rows, so a whole table's sample
+# stands for itself: it counts them as copies.
 sampled_count <- function(sample, rows, k) {
   is_whole <- nrow(sample) < 0.99 * search_size(k)
   as.double(max(nrow(sample), if (!is_whole) rows$total))
 }
 
-#' Each column's commonest value beyond its limits, if that is too common for chance; or `NA`
-#' @param sample,limits Double matrices.
-#' @noRd
+# Each column's commonest value beyond its limits, if that is too common for chance; or `NA`
 repeated_codes <- function(sample, limits) {
   least <- 3
   codes <- rep(NA_real_, ncol(sample))
@@ -93,15 +78,10 @@ repeated_codes <- function(sample, limits) {
   codes
 }
 
-#' @param values Double vector.
-#' @param ends Double vector: a low and a high.
-#' @noRd
+# @param ends Double vector: a low and a high.
 is_beyond <- function(values, ends) !is.na(values) & (values < ends[1] | values > ends[2])
 
-#' @param limits The user's argument, of any type.
-#' @param layout List from `new_layout()`.
-#' @param sample Double matrix: some of the rows.
-#' @noRd
+# @param sample Double matrix: some of the rows.
 check_limits <- function(limits, layout, sample) {
   if (layout$d == 1 && is.numeric(limits) && length(limits) == 2) limits <- as.matrix(c(limits))
   if (length(dim(limits)) != 2 || nrow(limits) != 2) {
@@ -119,10 +99,8 @@ check_limits <- function(limits, layout, sample) {
   limits
 }
 
-#' @param ends Double vector: one column's low and high.
-#' @param values Double vector: some of its cells.
-#' @param label String or number, from `column_label()`.
-#' @noRd
+# @param ends Double vector: one column's low and high.
+# @param values Double vector: some of its cells.
 check_ends <- function(ends, values, label) {
   if (ends[1] > ends[2]) {
     abort(

@@ -1,27 +1,20 @@
 # The one rule by which other data is matched to a fit's columns.
 
-#' What other data is matched to
-#' @param x Double matrix with the core's columns.
-#' @param units Character vector with `NA` for a column that has none, or `NULL`.
-#' @param coding List from `new_coding()`, or `NULL`.
-#' @noRd
+# What other data is matched to
+# @param x Double matrix with the core's columns.
+# @param units Character vector with `NA` for a column that has none, or `NULL`.
 new_layout <- function(x, units = attr(x, "column_units"), coding = attr(x, "coding")) {
   list(names = colnames(x), d = ncol(x), units = units, coding = coding)
 }
 
-#' @param fit A `"kmed"` object.
-#' @noRd
 fit_layout <- function(fit) {
   new_layout(fit$centers, fit$settings$column_units, fit$settings$coding)
 }
 
-#' A table's columns in the order and the units of another's
-#'
-#' Columns go by name when both sides have names, and otherwise by position.
-#' @param x The user's table, or a vector: one column if there is just one, and otherwise one row.
-#' @param layout List from `new_layout()`.
-#' @param arg String: the name of `x`.
-#' @noRd
+# A table's columns in the order and the units of another's
+#
+# Columns go by name when both sides have names, and otherwise by position.
+# @param x The user's table, or a vector: one column if there is just one, and otherwise one row.
 as_matching_matrix <- function(x, layout, arg) {
   if (!is.null(layout$coding) && !is_encoded(x, layout)) {
     return(convert_units(encode_matching(x, layout$coding, arg), layout$units, arg))
@@ -36,18 +29,13 @@ as_matching_matrix <- function(x, layout, arg) {
   convert_units(x, layout$units, arg)
 }
 
-#' Whether a table has the core's columns already, as a fit's centres and data do
-#' @inheritParams as_matching_matrix
-#' @noRd
+# Whether a table has the core's columns already, as a fit's centres and data do
 is_encoded <- function(x, layout) {
   is.matrix(x) && is.numeric(x) && ncol(x) == layout$d &&
     (is.null(colnames(x)) || setequal(colnames(x), layout$names))
 }
 
-#' Other data with categories, in the core's columns
-#' @param coding List from `new_coding()`.
-#' @inheritParams as_matching_matrix
-#' @noRd
+# Other data with categories, in the core's columns
 encode_matching <- function(x, coding, arg) {
   if (length(dim(x)) < 2 && is.atomic(x) && length(coding$names) == 1) x <- list2DF(list(x))
   if (is.matrix(x)) x <- as.data.frame(x, optional = TRUE)
@@ -58,11 +46,8 @@ encode_matching <- function(x, coding, arg) {
   encode_table(x, coding, arg)
 }
 
-#' @param x Matrix or plain data frame.
-#' @param names Character vector or `NULL`: the wanted columns.
-#' @param d Whole number of those.
-#' @param arg String.
-#' @noRd
+# @param names Character vector or `NULL`: the wanted columns.
+# @param d Whole number of those.
 match_columns <- function(x, names, d, arg) {
   if (has_names(names) && has_names(colnames(x))) {
     x <- select_columns(x, match_names(colnames(x), names, arg))
@@ -73,10 +58,8 @@ match_columns <- function(x, names, d, arg) {
   x
 }
 
-#' Values for each of the user's columns, as a matrix with the core's columns
-#' @param values Matrix or data frame of numbers, with either kind of columns.
-#' @inheritParams as_matching_matrix
-#' @noRd
+# Values for each of the user's columns, as a matrix with the core's columns
+# @param values Matrix or data frame of numbers, with either kind of columns.
 by_core_column <- function(values, layout, arg) {
   coding <- layout$coding
   if (is.null(coding) || is_encoded(values, layout)) {
@@ -89,13 +72,8 @@ by_core_column <- function(values, layout, arg) {
   as_matching_matrix(values, own, arg)[, coding$source, drop = FALSE]
 }
 
-#' @param names Character vector or `NULL`.
-#' @noRd
 has_names <- function(names) any(!is.na(names) & nzchar(names))
 
-#' @param x Matrix or data frame.
-#' @param places Integer vector.
-#' @noRd
 select_columns <- function(x, places) {
   if (identical(places, seq_len(ncol(x)))) {
     return(x)
@@ -103,13 +81,10 @@ select_columns <- function(x, places) {
   `attr<-`(x[, places, drop = FALSE], "column_units", attr(x, "column_units")[places])
 }
 
-#' Where each wanted column is
-#'
-#' Columns that share a name, or have none, go in their order. A name on one side only may stand for
-#' a blank on the other, if no column is left over.
-#' @param found,wanted Character vectors.
-#' @param arg String.
-#' @noRd
+# Where each wanted column is
+#
+# Columns that share a name, or have none, go in their order. A name on one side only may stand for
+# a blank on the other, if no column is left over.
 match_names <- function(found, wanted, arg) {
   found[is.na(found)] <- ""
   wanted[is.na(wanted)] <- ""
@@ -129,10 +104,7 @@ match_names <- function(found, wanted, arg) {
   places
 }
 
-#' @param wanted Character vector.
-#' @param open Integer vector: the places in it that were not found.
-#' @param arg String.
-#' @noRd
+# @param open Integer vector: the places in it that were not found.
 abort_lacking <- function(wanted, open, arg) {
   absent <- ifelse(nzchar(wanted[open]), paste0("`", wanted[open], "`"), paste("number", open))
   abort(
@@ -141,11 +113,7 @@ abort_lacking <- function(wanted, open, arg) {
   )
 }
 
-#' A column without a unit is taken to be in the wanted one.
-#' @param x Double matrix.
-#' @param wanted Character vector or `NULL`.
-#' @param arg String.
-#' @noRd
+# A column without a unit is taken to be in the wanted one.
 convert_units <- function(x, wanted, arg) {
   found <- attr(x, "column_units")
   in_unit <- function(values, unit) units::set_units(values, unit, mode = "standard")
@@ -164,9 +132,7 @@ convert_units <- function(x, wanted, arg) {
   x
 }
 
-#' How many columns the user's table has
-#' @param layout List from `new_layout()`.
-#' @noRd
+# How many columns the user's table has
 count_columns <- function(layout) {
   if (is.null(layout$coding)) layout$d else length(layout$coding$names)
 }

@@ -1,23 +1,17 @@
 # The package reads no files, but it is where a user learns that one was read the wrong way.
 
-#' Text in ASCII, with "?" for every other byte, so that no encoding can trip a pattern
-#' @param text Character vector or matrix.
-#' @noRd
+# Text in ASCII, with "?" for every other byte, so that no encoding can trip a pattern
 as_ascii <- function(text) {
   text[] <- iconv(text, "latin1", "ASCII", sub = "?")
   text
 }
 
-#' @param text Character vector or matrix.
-#' @noRd
 is_unreadable <- function(text) {
   text <- as_ascii(text)
   !is.na(text) & nzchar(trimws(text)) & is.na(suppressWarnings(as.numeric(text)))
 }
 
-#' @param text Character vector.
-#' @return Two strings or more: what is wrong, and what to do.
-#' @noRd
+# @return Two strings or more: what is wrong, and what to do.
 text_fault <- function(text) {
   rows <- which(is_unreadable(text))
   if (length(rows) == 0) {
@@ -29,12 +23,8 @@ text_fault <- function(text) {
   )
 }
 
-#' Stop unless a factor or text is a category, and no other kind of column that was read as one
-#' @param values Factor or character vector.
-#' @param label String or number, from `column_label()`.
-#' @param arg String.
-#' @param is_alone Flag: is it the table's only column?
-#' @noRd
+# Stop unless a factor or text is a category, and no other kind of column that was read as one
+# @param is_alone Flag: is it the table's only column?
 check_is_category <- function(values, label, arg, is_alone) {
   codes <- as_levels(values)
   present <- tabulate(codes, nlevels(codes)) > 0 & !is_blank(levels(codes))
@@ -53,11 +43,9 @@ check_is_category <- function(values, label, arg, is_alone) {
   if (length(fault) > 0) abort("Column {label} of {.arg {arg}} {fault[1]}.", "{fault[2]}")
 }
 
-#' Text is numbers if it is mostly so. A factor is taken at its word, unless it shows two signs of
-#' having been numbers: a stray word, one that means missing, fractions, or many common values.
-#' @param values Factor or character vector.
-#' @param numbers,words Character vectors: its different values of each kind.
-#' @noRd
+# Text is numbers if it is mostly so. A factor is taken at its word, unless it shows two signs of
+# having been numbers: a stray word, one that means missing, fractions, or many common values.
+# @param numbers,words Character vectors: its different values of each kind.
 are_numbers <- function(values, numbers, words) {
   if (length(numbers) == 0) {
     return(FALSE)
@@ -76,10 +64,7 @@ are_numbers <- function(values, numbers, words) {
   length(numbers) > length(words) && sum(signs) >= 2
 }
 
-#' A wrong separator leaves one column, with as many of the true one in every row
-#' @inheritParams text_example
-#' @inheritParams check_is_category
-#' @noRd
+# A wrong separator leaves one column, with as many of the true one in every row
 joined_words <- function(text, rows, is_alone) {
   found <- as_ascii(text[utils::head(rows, 1000)])
   for (mark in c(";", "\t", "|", ",")[is_alone && length(rows) > 0]) {
@@ -93,18 +78,14 @@ joined_words <- function(text, rows, is_alone) {
   }
 }
 
-#' @param text Character vector.
-#' @param rows Integer vector: where it is no number.
-#' @noRd
+# @param rows Integer vector: where it is no number.
 text_example <- function(text, rows) {
   shown <- encodeString(text[rows[1]], quote = "\"")
   if (nchar(shown) > 50) shown <- paste0(substr(shown, 1, 45), "...\"")
   sprintf("(%s in row %d)", shown, rows[1])
 }
 
-#' The likely mistake in reading a file, and its remedy; or `NULL`
-#' @inheritParams text_example
-#' @noRd
+# The likely mistake in reading a file, and its remedy; or `NULL`
 misreading <- function(text, rows) {
   last <- max(rows, 0)
   rows <- utils::head(rows, 1000)
@@ -137,10 +118,8 @@ misreading <- function(text, rows) {
   }
 }
 
-#' @param pattern String: a regular expression.
-#' @param share Number: how much of a column's text must match it.
-#' @param fault,remedy Strings.
-#' @noRd
+# @param pattern String: a regular expression.
+# @param share Number: how much of a column's text must match it.
 text_kind <- function(pattern, share, fault, remedy) {
   list(pattern = pattern, share = share, fault = fault, remedy = remedy)
 }
@@ -189,9 +168,7 @@ text_kinds <- list(
   )
 )
 
-#' @param x Double matrix.
-#' @param j Whole number: a column that is wholly missing.
-#' @noRd
+# @param j Whole number: a column that is wholly missing.
 abort_empty_column <- function(x, j) {
   abort(
     "Column {column_label(x, j)} of {.arg x} is wholly missing, from row 1 on.",
@@ -205,10 +182,7 @@ abort_empty_column <- function(x, j) {
   )
 }
 
-#' Stop if the only missing values are whole rows
-#' @param missing Logical matrix.
-#' @param arg String.
-#' @noRd
+# Stop if the only missing values are whole rows
 check_no_empty_rows <- function(missing, arg) {
   counts <- rowSums(missing)
   empty <- which(counts == ncol(missing))

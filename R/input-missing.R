@@ -1,10 +1,4 @@
-#' @param x Double matrix.
-#' @param na_action String.
-#' @param threads Whole number.
-#' @param arg String: the name of `x`.
-#' @param fitting Flag: must every column have a value?
-#' @param coding List from `new_coding()`, or `NULL`.
-#' @noRd
+# @param fitting Flag: must every column have a value?
 usable_rows <- function(x, na_action, threads, arg, fitting = FALSE, coding = attr(x, "coding")) {
   if (core_all_finite(x, threads)) {
     return(new_rows(x, has_missing = FALSE, coding = coding))
@@ -20,8 +14,6 @@ usable_rows <- function(x, na_action, threads, arg, fitting = FALSE, coding = at
   new_rows(x[!dropped, , drop = FALSE], input = x, used = !dropped, coding = coding)
 }
 
-#' @inheritParams usable_rows
-#' @noRd
 abort_missing <- function(x, coding, arg) {
   missing <- is.na(x)
   if (!is.null(coding)) {
@@ -35,27 +27,19 @@ abort_missing <- function(x, coding, arg) {
   )
 }
 
-#' @param count Number of rows that take part.
-#' @noRd
+# @param count Number of rows that take part.
 check_some_used <- function(count) {
   if (count == 0) {
     abort("Every row of {.arg x} has a missing value.", "Set {.code na_action = \"partial\"}.")
   }
 }
 
-#' @param x Double matrix.
-#' @param arg String.
-#' @noRd
 check_no_infinity <- function(x, arg) {
   abort_at_first(
     is.infinite(x), x, arg, "an infinite value", "Remove the row, or set the value to NA."
   )
 }
 
-#' @param bad Logical matrix.
-#' @param x Double matrix.
-#' @param arg,what,remedy String.
-#' @noRd
 abort_at_first <- function(bad, x, arg, what, remedy) {
   if (any(bad)) {
     cell <- arrayInd(which.max(bad), dim(x))

@@ -1,6 +1,4 @@
-#' Set the `scale` and `factor` of rows
-#' @inheritParams limit_rows
-#' @noRd
+# Set the `scale` and `factor` of rows
 scale_rows <- function(rows, scale, k, engine) {
   if (!isFALSE(scale)) {
     spreads <- if (!isTRUE(scale)) {
@@ -19,9 +17,6 @@ scale_rows <- function(rows, scale, k, engine) {
   rows
 }
 
-#' @param scale Any object.
-#' @param layout List from `new_layout()`.
-#' @noRd
 check_scale <- function(scale, layout) {
   d <- count_columns(layout)
   has_length <- is_numbers(scale, d) || is_numbers(scale, layout$d)
@@ -34,10 +29,7 @@ check_scale <- function(scale, layout) {
   as.vector(by_core_column(t(c(scale)), layout, "scale"))
 }
 
-#' Each column's standard deviation within its limits
-#' @inheritParams limit_rows
-#' @param threads Whole number.
-#' @noRd
+# Each column's standard deviation within its limits
 standard_deviations <- function(rows, k, threads) {
   sample <- sound_sample(rows, k, threads, search_rows)
   # Gaps to a near value, in steps of their own size, neither cancel nor overflow.
@@ -49,20 +41,14 @@ standard_deviations <- function(rows, k, threads) {
   signif(rough[2, ] * sqrt(variances * counts / (counts - 1)), 11)
 }
 
-#' @param scale Double vector or `NULL`.
-#' @param zoom Number.
-#' @param d Whole number.
-#' @noRd
 column_factors <- function(scale, zoom, d) {
   if (is.null(scale)) rep(zoom, d) else unname(zoom / scale)
 }
 
-#' Each column's median absolute deviation, in units of a Gaussian's standard deviation
-#'
-#' Where over half of a column is one value, that is 0, and the median of the other deviations
-#' stands in.
-#' @param rows List from `open_rows()`.
-#' @noRd
+# Each column's median absolute deviation, in units of a Gaussian's standard deviation
+#
+# Where over half of a column is one value, that is 0, and the median of the other deviations
+# stands in.
 absolute_deviations <- function(rows) {
   center <- median_deviations(rows, NULL, FALSE)
   spreads <- median_deviations(rows, center, FALSE) / stats::qnorm(0.75)
@@ -71,10 +57,9 @@ absolute_deviations <- function(rows) {
   spreads
 }
 
-#' @param values Double vector: one column.
-#' @param center Number, or `NULL` for the values themselves.
-#' @param positive Flag: are deviations of 0 missing?
-#' @noRd
+# @param values Double vector: one column.
+# @param center Number, or `NULL` for the values themselves.
+# @param positive Flag: are deviations of 0 missing?
 deviations <- function(values, center, positive) {
   if (is.null(center)) {
     return(values)

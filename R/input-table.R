@@ -1,13 +1,10 @@
 # A sparse matrix is made dense only up to this many cells, which take 2 GB.
 max_dense_cells <- 2.5e8
 
-#' Any supported table as a plain double matrix
-#'
-#' A double matrix is returned as it is, without a copy. If columns have units, the attribute
-#' `column_units` lists them.
-#' @param x The user's object, of any type.
-#' @param arg String: its name.
-#' @noRd
+# Any supported table as a plain double matrix
+#
+# A double matrix is returned as it is, without a copy. If columns have units, the attribute
+# `column_units` lists them.
 as_numeric_matrix <- function(x, arg = "x") {
   if (is.object(x)) x <- unwrap_table(x, arg)
   if (is.null(x) || !is.atomic(x) || length(dim(x)) > 2) {
@@ -18,9 +15,7 @@ as_numeric_matrix <- function(x, arg = "x") {
   if (is.double(x)) x else as_double(x, arg)
 }
 
-#' @param x Matrix of another type.
-#' @param arg String.
-#' @noRd
+# @param x Matrix of another type.
 as_double <- function(x, arg) {
   # One column of text turns a whole matrix to text, so that column is the one to name.
   column <- c(if (is.character(x)) which(colSums(is_unreadable(x)) > 0), 1)[1]
@@ -28,21 +23,17 @@ as_double <- function(x, arg) {
   core_bind(list(x), list(NULL), attributes(x))
 }
 
-#' A data frame of numbers, logicals and level codes as a double matrix
-#' @param x Plain data frame.
-#' @param meanings List: for each column of codes a matrix with a row for each code; else `NULL`.
-#' @param names Character vector: the matrix's columns.
-#' @param ... The matrix's further attributes.
-#' @noRd
+# A data frame of numbers, logicals and level codes as a double matrix
+# @param meanings List: for each column of codes a matrix with a row for each code; else `NULL`.
+# @param names Character vector: the matrix's columns.
+# @param ... The matrix's further attributes.
 bind_columns <- function(x, meanings = vector("list", length(x)), names = base::names(x), ...) {
   row_names <- if (.row_names_info(x) > 0) rownames(x)
   shape <- list(dim = c(nrow(x), length(names)), dimnames = list(row_names, names))
   core_bind(x, meanings, c(shape, list(...)))
 }
 
-#' @param x Any object with a class.
-#' @param arg String.
-#' @noRd
+# @param x Any object with a class.
 unwrap_table <- function(x, arg) {
   if (inherits(x, "dist")) {
     abort(
@@ -71,13 +62,10 @@ unwrap_table <- function(x, arg) {
   if (all(is.na(units))) x else structure(x, column_units = units)
 }
 
-#' @param values One column, of any type.
-#' @noRd
 is_plain_column <- function(values) !is.object(values) && (is.numeric(values) || is.logical(values))
 
-#' A plain data frame in which a matrix column has become several, named as `as.matrix()` names them
-#' @param x Data frame of any class.
-#' @noRd
+# A plain data frame in which a matrix column has become several, named as `as.matrix()` names them
+# @param x Data frame of any class.
 flatten_frame <- function(x) {
   columns <- Map(function(values, name) {
     if (length(dim(values)) > 2) dim(values) <- c(nrow(values), prod(dim(values)[-1]))
@@ -94,9 +82,7 @@ flatten_frame <- function(x) {
   )
 }
 
-#' @param x A `Matrix`.
-#' @param arg String.
-#' @noRd
+# @param x A `Matrix`.
 as_dense <- function(x, arg) {
   cells <- prod(dim(x))
   if (cells > max_dense_cells && !inherits(x, "denseMatrix")) {

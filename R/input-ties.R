@@ -6,12 +6,9 @@ least_coarse_rate <- 0.1
 least_heavy_rate <- 0.2
 most_heavy_levels <- 7
 
-#' What a table's ties mean for its fit
-#' @param rows List from `new_rows()`.
-#' @param k,threads Whole numbers.
-#' @return A list: whether they `are_heavy`, which is so with categories or if a quarter of the
-#'   varying columns are heavily tied; and the coarse columns' `steps`, or `NULL`.
-#' @noRd
+# What a table's ties mean for its fit
+# @return A list: whether they `are_heavy`, which is so with categories or if a quarter of the
+#   varying columns are heavily tied; and the coarse columns' `steps`, or `NULL`.
 find_ties <- function(rows, k, threads) {
   rows <- rows_at_hand(rows, k, random = FALSE)
   ties <- core_ties(rows$x, start_rows(rows, max(k, 2), random = FALSE), threads)

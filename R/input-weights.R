@@ -1,8 +1,7 @@
-#' @param weights The user's weights, of any type.
-#' @param n Whole number: the rows of the input.
-#' @param used Logical vector or `NULL`: the rows that take part.
-#' @return The used rows' weights, or `NULL`.
-#' @noRd
+# @param weights The user's weights, of any type.
+# @param n Whole number: the rows of the input.
+# @param used Logical vector or `NULL`: the rows that take part.
+# @return The used rows' weights, or `NULL`.
 check_weights <- function(weights, n, used) {
   if (is.null(weights)) {
     return(NULL)
@@ -13,9 +12,7 @@ check_weights <- function(weights, n, used) {
   used_weights(read_column(weights, 1, "weights"), used)
 }
 
-#' @param weights Numeric or logical vector, with one element a row of the input.
-#' @param used Logical vector or `NULL`.
-#' @noRd
+# @param weights Numeric or logical vector, with one element a row of the input.
 used_weights <- function(weights, used) {
   kept <- as.double(if (is.null(used)) weights else weights[used])
   # These take no memory, unlike a test of each weight.
@@ -29,10 +26,9 @@ used_weights <- function(weights, used) {
   kept
 }
 
-#' What to divide weights by. A power of two rounds nothing, and keeps sums from overflowing.
-#' @param weights Double vector with at least the least and the greatest weight, or `NULL`.
-#' @return A list: that `size`, and whether the weights `differ`. If not, they are dropped.
-#' @noRd
+# What to divide weights by. A power of two rounds nothing, and keeps sums from overflowing.
+# @param weights Double vector with at least the least and the greatest weight, or `NULL`.
+# @return A list: that `size`, and whether the weights `differ`. If not, they are dropped.
 weight_divisor <- function(weights) {
   ends <- if (is.null(weights)) c(1, 1) else c(min(weights), max(weights))
   if (ends[2] == 0) abort("{.arg weights} is 0 for every row.", "Give some rows a positive weight.")
@@ -40,11 +36,10 @@ weight_divisor <- function(weights) {
   list(size = if (differ) 2^min(floor(log2(ends[2])), 1023) else ends[2], differ = differ)
 }
 
-#' The least whole numbers that have the ratios of some weights
-#' @param weights Numeric vector, positive.
-#' @param most Number: the most that they may add up to.
-#' @return Double vector, or `NULL` if there are none.
-#' @noRd
+# The least whole numbers that have the ratios of some weights
+# @param weights Numeric vector, positive.
+# @param most Number: the most that they may add up to.
+# @return Double vector, or `NULL` if there are none.
 as_copies <- function(weights, most) {
   is_whole <- function(values) abs(values - round(values)) < 1e-9
   ratios <- weights / min(weights)
@@ -60,11 +55,9 @@ as_copies <- function(weights, most) {
   NULL
 }
 
-#' Cut the largest weights down until none is more than one of k + 1 equal shares. If that takes k
-#' of them or more, those rows are the clusters, and stay as they are.
-#' @param weights Numeric vector, positive.
-#' @param k Whole number.
-#' @noRd
+# Cut the largest weights down until none is more than one of k + 1 equal shares. If that takes k
+# of them or more, those rows are the clusters, and stay as they are.
+# @param weights Numeric vector, positive.
 cap_shares <- function(weights, k) {
   if (length(weights) <= k || max(weights) * (k + 1) <= sum(weights)) {
     return(weights)

@@ -61,9 +61,7 @@ silhouette.kmed <- function(x, dist = dmatrix, dmatrix = NULL, ...) {
   cluster::silhouette(x$cluster[used], dist, ...)
 }
 
-#' Data can be square too, but is not symmetric with a zero diagonal.
-#' @param value Any object.
-#' @noRd
+# Data can be square too, but is not symmetric with a zero diagonal.
 is_distance_matrix <- function(value) {
   is.matrix(value) && is.numeric(value) && isSymmetric(unname(value)) &&
     isTRUE(all(diag(value) == 0))

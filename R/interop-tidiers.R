@@ -48,8 +48,6 @@ glance.kmed <- function(x, ...) {
   ))
 }
 
-#' @param value Double vector or `NULL`.
-#' @noRd
 or_missing <- function(value) if (is.null(value)) NA_real_ else value
 
 #' @rdname tidy.kmed
@@ -82,11 +80,8 @@ augment.kmed <- function(x, data = NULL, newdata = NULL, ...) {
   as_tidy(data)
 }
 
-#' `data` may be the rows before scaling, or other columns altogether. But the very distances of the
-#' fit in another order mean that it has been sorted.
-#' @param fit A `"kmed"` object.
-#' @param data The user's table.
-#' @noRd
+# `data` may be the rows before scaling, or other columns altogether. But the very distances of the
+# fit in another order mean that it has been sorted.
 check_row_order <- function(fit, data) {
   found <- tryCatch(unname(label_rows(fit, data)$distance), kmedhybrid_error = function(e) NULL)
   known <- unname(fit$distance)
@@ -95,16 +90,12 @@ check_row_order <- function(fit, data) {
   }
 }
 
-#' @param fit A `"kmed"` object.
-#' @noRd
 centers_frame <- function(fit) {
   centers <- as.data.frame(fit$centers)
   if (is.null(colnames(fit$centers))) names(centers) <- paste0("x", seq_along(centers))
   centers
 }
 
-#' @param table Data frame.
-#' @noRd
 as_tidy <- function(table) {
   rownames(table) <- NULL
   if (requireNamespace("tibble", quietly = TRUE)) {

@@ -70,20 +70,12 @@ extract_fit_summary.kmed_tidyclust <- function(object, ...) {
   )
 }
 
-#' @param object A `"kmed_tidyclust"` object.
-#' @param cluster Integer vector.
-#' @param prefix String.
-#' @param labels Character vector or `NULL`.
-#' @param ... Ignored.
-#' @noRd
 tidyclust_factor <- function(object, cluster, prefix = "Cluster_", labels = NULL, ...) {
   if (is.null(labels)) labels <- paste0(prefix, seq_along(object$order))
   factor(unname(cluster), object$order, labels)
 }
 
-#' Runs when both packages are loaded, in either order. Registering twice would be an error.
-#' @param ... Ignored.
-#' @noRd
+# Runs when both packages are loaded, in either order. Registering twice would be an error.
 register_tidyclust_engine <- function(...) {
   if ("kmedhybrid" %in% modelenv::get_from_env("k_means")$engine) {
     return(invisible())

@@ -15,8 +15,6 @@
 # Facts about this R process.
 process <- new.env(parent = emptyenv())
 
-#' @param libname,pkgname String.
-#' @noRd
 .onLoad <- function(libname, pkgname) {
   process$kernels <- core_kernels()
   # OpenMP deadlocks in a forked child, so only the process that holds this id starts threads.

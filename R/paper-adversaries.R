@@ -1,9 +1,6 @@
-#' Outliers placed after seeing the clean sample
-#' @param adversary String or function; see `simulate_subg_mixture()`.
-#' @param x,centers Double matrices: the clean rows and their true centres.
-#' @param labels Integer vector.
-#' @param n_out Whole number.
-#' @noRd
+# Outliers placed after seeing the clean sample
+# @param adversary String or function; see `simulate_subg_mixture()`.
+# @param x,centers Double matrices: the clean rows and their true centres.
 adversarial_outliers <- function(adversary, x, labels, centers, n_out) {
   if (!is.function(adversary)) {
     adversary <- switch(check_choice(adversary, c("point_mass", "decoy", "shift"), "adversary"),
@@ -18,26 +15,15 @@ adversarial_outliers <- function(adversary, x, labels, centers, n_out) {
   check_drawn(adversary(x, labels, centers, n_out), n_out, ncol(x), "adversary")
 }
 
-#' A point in a random direction, `times` as far from the middle of the data as its farthest row.
-#' @param x Double matrix.
-#' @param times Number.
-#' @noRd
+# A point in a random direction, `times` as far from the middle of the data as its farthest row.
 point_outside <- function(x, times) {
   middle <- colMeans(x)
   reach <- sqrt(max(colSums((t(x) - middle)^2)))
   middle + times * (if (reach > 0) reach else 1) * drop(random_directions(1, ncol(x)))
 }
 
-#' @param x,centers Double matrix.
-#' @param labels Integer vector.
-#' @param n_out Whole number.
-#' @noRd
 place_point_mass <- function(x, labels, centers, n_out) repeat_row(point_outside(x, 100), n_out)
 
-#' @param x,centers Double matrix.
-#' @param labels Integer vector.
-#' @param n_out Whole number.
-#' @noRd
 place_decoy <- function(x, labels, centers, n_out) {
   smallest <- which.min(tabulate(labels))
   rows <- which(labels == smallest)
@@ -45,10 +31,6 @@ place_decoy <- function(x, labels, centers, n_out) {
   x[copied, , drop = FALSE] + repeat_row(point_outside(x, 2) - centers[smallest, ], n_out)
 }
 
-#' @param x,centers Double matrix.
-#' @param labels Integer vector.
-#' @param n_out Whole number.
-#' @noRd
 place_shift <- function(x, labels, centers, n_out) {
   if (nrow(centers) < 2) {
     abort(

@@ -1,8 +1,6 @@
-#' Read the UCI pen digits: 16 whole numbers from 0 to 100 a line, then the digit
-#'
-#' Any line that is not of that form is an error, so no other file can pass for it.
-#' @param path String or `NULL`.
-#' @noRd
+# Read the UCI pen digits: 16 whole numbers from 0 to 100 a line, then the digit
+#
+# Any line that is not of that form is an error, so no other file can pass for it.
 read_digits <- function(path) {
   where <- "Get pendigits.tra from https://doi.org/10.24432/C5MG6K, and pass its path as `digits`."
   if (!is_string(path) || !utils::file_test("-f", path)) {
@@ -26,10 +24,8 @@ read_digits <- function(path) {
   digits
 }
 
-#' The file is plain ASCII, so dropping a byte-order mark and zero bytes undoes any Unicode
-#' encoding.
-#' @param path String.
-#' @noRd
+# The file is plain ASCII, so dropping a byte-order mark and zero bytes undoes any Unicode
+# encoding.
 read_ascii_lines <- function(path) {
   bytes <- as.integer(readBin(path, "raw", min(file.size(path), 1e7)))
   mark <- cumsum(!bytes %in% c(0xef, 0xbb, 0xbf, 0xfe, 0xff)) == 0

@@ -47,13 +47,10 @@ embed_robust_lp <- function(x, k, alpha = 0.2, beta = 0.06) {
 
 max_embedded_rows <- 20000
 
-#' The eigenvectors of a symmetric matrix's k largest eigenvalues, by restarted block Lanczos
-#'
-#' Clusters of equal size give repeated eigenvalues, which a method with a single vector would miss.
-#' @param multiply Function that applies the matrix to a block of vectors.
-#' @param n,k Whole numbers.
-#' @param restarts Whole number.
-#' @noRd
+# The eigenvectors of a symmetric matrix's k largest eigenvalues, by restarted block Lanczos
+#
+# Clusters of equal size give repeated eigenvalues, which a method with a single vector would miss.
+# @param multiply Function that applies the matrix to a block of vectors.
 leading_eigenvectors <- function(multiply, n, k, restarts = 100) {
   width <- k + 3
   depth <- 6
@@ -76,10 +73,6 @@ leading_eigenvectors <- function(multiply, n, k, restarts = 100) {
   block[, wanted, drop = FALSE]
 }
 
-#' @param multiply Function.
-#' @param block Double matrix.
-#' @param depth Whole number.
-#' @noRd
 krylov_space <- function(multiply, block, depth) {
   basis <- image <- matrix(0, nrow(block), 0)
   for (level in seq_len(depth)) {

@@ -1,13 +1,12 @@
 # What each experiment does: its `settings`, one a row; the `trial` that run_task() repeats for
 # each; the real `table` that it needs, if any; and its axis labels.
 
-#' The paper's three algorithms on one sample
-#' @param sim List of `x`, `labels` and `centers`.
-#' @param starts Character vector of `"random"` and `"omniscient"`. All three share a random start.
-#' @param with_default Flag: also run the default call?
-#' @param measure Function of a fit and `sim`.
-#' @param tol,max_iter,median As in `kmed_hybrid()`; the defaults are the paper's.
-#' @noRd
+# The paper's three algorithms on one sample
+# @param sim List of `x`, `labels` and `centers`.
+# @param starts Character vector of `"random"` and `"omniscient"`. All three share a random start.
+# @param with_default Flag: also run the default call?
+# @param measure Function of a fit and `sim`.
+# @param tol,max_iter,median As in `kmed_hybrid()`; the defaults are the paper's.
 compare_algorithms <- function(sim, starts = c("random", "omniscient"), with_default = FALSE,
                                measure = function(fit, sim) mislabel_rate(fit, sim$labels),
                                tol = 0.001, max_iter = 100, median = "upper") {
@@ -30,14 +29,8 @@ compare_algorithms <- function(sim, starts = c("random", "omniscient"), with_def
   )
 }
 
-#' @param x Double vector.
-#' @param panel Character vector.
-#' @noRd
 settings_grid <- function(x, panel = "") expand.grid(x = x, panel = panel, stringsAsFactors = FALSE)
 
-#' @param sweep String.
-#' @param x Number.
-#' @noRd
 draw_sweep <- function(sweep, x) {
   far_group <- function(sigma, n_out, distance) {
     simulate_subg_mixture(sigma = sigma, n_out = n_out, outlier_sd = 2, outlier_norm = distance)
@@ -58,8 +51,6 @@ sweep_values <- list(
 )
 share_label <- "Outliers as a share of one cluster"
 
-#' @param sweep,x_label String.
-#' @noRd
 sweep_design <- function(sweep, x_label) {
   trial <- function(setting, with_default, ...) {
     compare_algorithms(draw_sweep(sweep, setting$x), with_default = with_default)
@@ -67,9 +58,7 @@ sweep_design <- function(sweep, x_label) {
   list(settings = settings_grid(sweep_values[[sweep]]), trial = trial, x_label = x_label)
 }
 
-#' @param setting List: one row of the experiment's settings.
-#' @param ... Ignored.
-#' @noRd
+# @param setting List: one row of the experiment's settings.
 authors_trial <- function(setting, ...) {
   compare_algorithms(
     draw_sweep(setting$panel, setting$x), "omniscient",
@@ -78,18 +67,15 @@ authors_trial <- function(setting, ...) {
   )
 }
 
-#' @param setting List: one row of the experiment's settings.
-#' @param ... Ignored.
-#' @noRd
+# @param setting List: one row of the experiment's settings.
 labeling_trial <- function(setting, ...) {
   sim <- simulate_subg_mixture(500, sigma = 10, centers = rbind(c(-5, 6), c(5, -6)))
   compare_algorithms(sim, "omniscient", max_iter = 0)[1:2]
 }
 
-#' A labelled table, with the classes that the paper uses
-#' @param table String or `NULL`: `"letters"` or `"digits"`.
-#' @param path String or `NULL`: the digits file.
-#' @noRd
+# A labelled table, with the classes that the paper uses
+# @param table String or `NULL`: `"letters"` or `"digits"`.
+# @param path String or `NULL`: the digits file.
 read_classes <- function(table, path) {
   if (identical(table, "letters")) {
     need_package("mlbench", "The letters experiment")
@@ -102,9 +88,8 @@ read_classes <- function(table, path) {
   }
 }
 
-#' @param x Numeric matrix or data frame.
-#' @param class,inliers,single Vector of class labels.
-#' @noRd
+# @param x Numeric matrix or data frame.
+# @param class,inliers,single Vector of class labels.
 split_classes <- function(x, class, inliers, single) {
   list(
     x = unname(as.matrix(x)), inliers = lapply(inliers, function(name) which(class == name)),
@@ -114,10 +99,8 @@ split_classes <- function(x, class, inliers, single) {
   )
 }
 
-#' As the authors' code does: with replacement, standardised, with class means as true centres.
-#' @param table List from `read_classes()`.
-#' @param setting List: one row of the experiment's settings.
-#' @noRd
+# As the authors' code does: with replacement, standardised, with class means as true centres.
+# @param setting List: one row of the experiment's settings.
 draw_classes <- function(table, setting) {
   draw <- function(rows, count) rows[sample.int(length(rows), count, replace = TRUE)]
   outliers <- draw(table$outliers[[setting$panel]], round(100 * setting$x))
@@ -130,9 +113,6 @@ draw_classes <- function(table, setting) {
   )
 }
 
-#' @param table String.
-#' @param embed Flag.
-#' @noRd
 classes_design <- function(table, embed = FALSE) {
   trial <- function(setting, table, with_default) {
     sim <- draw_classes(table, setting)
@@ -143,12 +123,7 @@ classes_design <- function(table, embed = FALSE) {
   list(settings = settings, trial = trial, table = table, x_label = share_label)
 }
 
-#' Two clusters of 500 with sigma 1, so that x is the squared signal-to-noise ratio.
-#' @param x Number.
-#' @param direction Double vector.
-#' @param adversary String.
-#' @param size Whole number.
-#' @noRd
+# Two clusters of 500 with sigma 1, so that x is the squared signal-to-noise ratio.
 draw_pair <- function(x, direction, adversary = "none", size = 500) {
   centers <- rbind(0, 2 * sqrt(x) * direction / sqrt(sum(direction^2)))
   if (adversary == "none") {
@@ -160,25 +135,19 @@ draw_pair <- function(x, direction, adversary = "none", size = 500) {
   )
 }
 
-#' @param setting List: one row of the experiment's settings.
-#' @param ... Ignored.
-#' @noRd
+# @param setting List: one row of the experiment's settings.
 rate_trial <- function(setting, ...) {
   compare_algorithms(draw_pair(setting$x, c(1, 0), setting$panel), "omniscient")[-2]
 }
 
-#' The centres of the lower-bound proof, with its delta at 0.45.
-#' @param setting List: one row of the experiment's settings.
-#' @param ... Ignored.
-#' @noRd
+# The centres of the lower-bound proof, with its delta at 0.45.
+# @param setting List: one row of the experiment's settings.
 l1_rate_trial <- function(setting, ...) {
   compare_algorithms(draw_pair(setting$x, c(1.45, 0.55)), "omniscient")[1:2]
 }
 
-#' Four clusters at a signal-to-noise ratio of 3, from a start that only just meets the theorem.
-#' @param setting List: one row of the experiment's settings.
-#' @param ... Ignored.
-#' @noRd
+# Four clusters at a signal-to-noise ratio of 3, from a start that only just meets the theorem.
+# @param setting List: one row of the experiment's settings.
 steps_trial <- function(setting, ...) {
   sim <- simulate_subg_mixture(sigma = 1, centers = diag(6 / sqrt(2), 4, 10), n_out = 40)
   init <- if (setting$panel == "labels 60% right") {
@@ -195,9 +164,7 @@ steps_trial <- function(setting, ...) {
   stats::setNames(rates[pmin(1:6, length(rates))], paste0("hybrid/poor/", 1:6))
 }
 
-#' @param setting List: one row of the experiment's settings.
-#' @param ... Ignored.
-#' @noRd
+# @param setting List: one row of the experiment's settings.
 center_error_trial <- function(setting, ...) {
   sim <- draw_pair(25, rep(1, 5), setting$panel, size = setting$x)
   worst <- function(fit, sim) max(rowSums((fit$centers - sim$centers)^2))

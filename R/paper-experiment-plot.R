@@ -51,10 +51,7 @@ plot_experiment <- function(results) {
     ggplot2::theme(legend.position = "bottom")
 }
 
-#' The default call needs no start, so its curve is repeated in the facet of each.
-#' @param results Data frame.
-#' @param log_y Flag.
-#' @noRd
+# The default call needs no start, so its curve is repeated in the facet of each.
 experiment_curves <- function(results, log_y) {
   own <- results$start == "robust"
   starts <- unique(results$start[!own])

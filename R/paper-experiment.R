@@ -69,28 +69,21 @@ keep_random_stream <- function() {
   }
 }
 
-#' @param stream Integer vector.
-#' @noRd
 set_stream <- function(stream) {
   global <- globalenv()
   global[[".Random.seed"]] <- stream
 }
 
-#' @param workers Whole number.
-#' @noRd
 start_workers <- function(workers) {
   cl <- parallel::makeCluster(workers)
   parallel::clusterCall(cl, eval, call(".libPaths", .libPaths()))
   cl
 }
 
-#' Cut an experiment into tasks of up to 100 repetitions
-#'
-#' A setting has its own random stream and a task its own substream, so no result depends on who
-#' runs a task or on which other experiments are run.
-#' @param name String.
-#' @param reps,seed Whole numbers.
-#' @noRd
+# Cut an experiment into tasks of up to 100 repetitions
+#
+# A setting has its own random stream and a task its own substream, so no result depends on who
+# runs a task or on which other experiments are run.
 experiment_tasks <- function(name, reps, seed) {
   set.seed(seed, "L'Ecuyer-CMRG", "Inversion", "Rejection")
   stream <- get(".Random.seed", globalenv())
@@ -107,11 +100,7 @@ experiment_tasks <- function(name, reps, seed) {
   tasks
 }
 
-#' @param tasks List from `experiment_tasks()`.
-#' @param table List from `read_classes()`.
-#' @param cl A cluster, or `NULL`.
-#' @param progress Flag.
-#' @noRd
+# @param cl A cluster, or `NULL`.
 run_tasks <- function(tasks, table, cl, progress) {
   rounds <- split(tasks, (seq_along(tasks) - 1) %/% max(1, 10 * length(cl)))
   if (progress) cli::cli_progress_bar(tasks[[1]]$name, total = length(rounds))
@@ -127,10 +116,8 @@ run_tasks <- function(tasks, table, cl, progress) {
   outcomes
 }
 
-#' A trial returns numbers named "method/start", or "method/start/x" if it covers several x.
-#' @param task One element of `experiment_tasks()`.
-#' @param table List from `read_classes()`.
-#' @noRd
+# A trial returns numbers named "method/start", or "method/start/x" if it covers several x.
+# @param task One element of `experiment_tasks()`.
 run_task <- function(task, table) {
   old <- options(kmedhybrid.threads = 1)
   on.exit(options(old))
@@ -141,10 +128,7 @@ run_task <- function(task, table) {
   suppressWarnings(unlist(lapply(task$reps, trial)), classes = "kmedhybrid_warning")
 }
 
-#' @param name String.
-#' @param tasks List from `experiment_tasks()`.
-#' @param outcomes List of named numeric vectors, one a task.
-#' @noRd
+# @param outcomes List of named numeric vectors, one a task.
 summarise_tasks <- function(name, tasks, outcomes) {
   settings <- experiments[[name]]$settings
   by_setting <- split(unname(outcomes), vapply(tasks, `[[`, integer(1), "row"))

@@ -1,8 +1,5 @@
-#' Spoil a share of the cells in a simulation's clusters
-#' @param sim List of `x` and `labels`.
-#' @param share Number.
-#' @inheritParams simulate_subg_mixture
-#' @noRd
+# Spoil a share of the cells in a simulation's clusters
+# @param sim List of `x` and `labels`.
 spoil_cells <- function(sim, share, fault) {
   fault <- check_choice(fault, c("spike", "code", "slip"), "fault")
   if (share == 0) {

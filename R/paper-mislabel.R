@@ -32,21 +32,16 @@ mislabel_rate <- function(estimate, truth, match = TRUE) {
 
 max_matched_labels <- 2000
 
-#' @param labels Any object.
-#' @param arg String.
-#' @noRd
 check_labels <- function(labels, arg) {
   if (is.null(labels) || !is.atomic(labels) || NCOL(labels) != 1) {
     abort("{.arg {arg}} must be a vector or factor of labels, not {describe(labels)}.")
   }
 }
 
-#' @param estimate,truth Vector.
-#' @noRd
+# @param estimate,truth Vector.
 count_equal <- function(estimate, truth) sum(estimate == truth)
 
-#' @param estimate,truth Vector.
-#' @noRd
+# @param estimate,truth Vector.
 count_matched <- function(estimate, truth) {
   if (length(truth) == 0) {
     return(0)
@@ -64,8 +59,6 @@ count_matched <- function(estimate, truth) {
   sum(counts[cbind(seq_len(k), clue::solve_LSAP(counts, maximum = TRUE))])
 }
 
-#' A k x k table of counts, with the true labels as rows
-#' @param truth,estimate Integer vectors with values from 1 to `k`; `NA` is skipped.
-#' @param k Whole number.
-#' @noRd
+# A k x k table of counts, with the true labels as rows
+# @param truth,estimate Integer vectors with values from 1 to `k`; `NA` is skipped.
 confusion <- function(truth, estimate, k) matrix(tabulate(truth + k * (estimate - 1L), k * k), k)

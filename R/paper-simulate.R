@@ -69,8 +69,6 @@ simulate_subg_mixture <- function(size = 100, k = 4, d = 10, sigma = 2, radius =
   spoil_cells(sim, check_number(bad_cells, "bad_cells", most = 1), fault)
 }
 
-#' @param centers,k,d Any object.
-#' @noRd
 check_true_centers <- function(centers, k = NULL, d = NULL) {
   centers <- as_numeric_matrix(centers, "centers")
   centers <- as_centers(centers, new_layout(centers), "centers")
@@ -84,11 +82,6 @@ check_true_centers <- function(centers, k = NULL, d = NULL) {
   centers
 }
 
-#' @param values Any object.
-#' @param k Whole number.
-#' @param arg String.
-#' @param check Function.
-#' @noRd
 per_cluster <- function(values, k, arg, check) {
   if (length(values) == 0 || k %% length(values) != 0) {
     abort(
@@ -99,24 +92,17 @@ per_cluster <- function(values, k, arg, check) {
   rep_len(unlist(lapply(values, check, arg)), k)
 }
 
-#' @param n,d Whole number.
-#' @noRd
 gaussian_matrix <- function(n, d) {
   values <- stats::rnorm(as.double(n) * d)
   dim(values) <- c(n, d)
   values
 }
 
-#' @param n,d Whole number.
-#' @noRd
 random_directions <- function(n, d) {
   z <- gaussian_matrix(n, d)
   z / sqrt(rowSums(z^2))
 }
 
-#' @param noise Any object.
-#' @param n,d Whole number.
-#' @noRd
 draw_noise <- function(noise, n, d) {
   if (is.function(noise)) {
     return(check_drawn(noise(n, d), n, d, "noise"))
@@ -130,11 +116,10 @@ draw_noise <- function(noise, n, d) {
   )
 }
 
-#' Check what a user's function drew
-#' @param drawn Its result, of any type.
-#' @param n,d Whole numbers: the shape that it must have.
-#' @param arg String: the function's name.
-#' @noRd
+# Check what a user's function drew
+# @param drawn Its result, of any type.
+# @param n,d Whole numbers: the shape that it must have.
+# @param arg String: the function's name.
 check_drawn <- function(drawn, n, d, arg) {
   if (is.numeric(drawn) && is.null(dim(drawn)) && length(drawn) == n * d) {
     drawn <- matrix(drawn, n, d)
@@ -148,15 +133,9 @@ check_drawn <- function(drawn, n, d, arg) {
   drawn
 }
 
-#' @param n_out,d Whole number.
-#' @param outlier_sd,outlier_norm Number.
-#' @noRd
 gaussian_outliers <- function(n_out, d, outlier_sd, outlier_norm) {
   spot <- check_number(outlier_norm, "outlier_norm") * random_directions(1, d)
   repeat_row(spot, n_out) + check_number(outlier_sd, "outlier_sd") * gaussian_matrix(n_out, d)
 }
 
-#' @param row Double vector.
-#' @param times Whole number.
-#' @noRd
 repeat_row <- function(row, times) matrix(rep(row, each = times), times, length(row))

@@ -91,8 +91,6 @@ plot.kmed_theory <- function(x, ...) {
   invisible(x)
 }
 
-#' @param fit,truth Any object.
-#' @noRd
 check_truth <- function(fit, truth) {
   if (!inherits(fit, "kmed")) {
     abort("{.arg fit} must be a fit of this package, not {describe(fit)}.")
@@ -125,10 +123,7 @@ check_truth <- function(fit, truth) {
   truth
 }
 
-#' The labels of steps 0 to iter + 1. Given labels serve for steps 0 and 1.
-#' @param fit A `"kmed"` object.
-#' @param x Double matrix.
-#' @noRd
+# The labels of steps 0 to iter + 1. Given labels serve for steps 0 and 1.
 labels_by_step <- function(fit, x) {
   labels <- lapply(seq_len(dim(fit$path)[3]), function(s) {
     fit$centers[] <- fit$path[, , s]
@@ -138,9 +133,7 @@ labels_by_step <- function(fit, x) {
   c(list(fit$start_labels), labels)
 }
 
-#' The mislabeling and H of one step's labels.
-#' @param labels,truth,partner Integer vector.
-#' @noRd
+# The mislabeling and H of one step's labels.
 label_agreement <- function(labels, truth, partner) {
   if (is.null(labels)) {
     return(c(NA_real_, NA_real_))

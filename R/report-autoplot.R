@@ -5,9 +5,6 @@ autoplot.kmed <- function(object, data = NULL, ..., show = c("clusters", "profil
   if (is.null(view$tiles)) ggplot_clusters(view, object) else ggplot_tiles(view)
 }
 
-#' @param view List from `cluster_view()`.
-#' @param fit A `"kmed"` object.
-#' @noRd
 ggplot_clusters <- function(view, fit) {
   k <- length(fit$size)
   view$points$cluster <- factor(view$points$cluster, seq_len(k))
@@ -46,8 +43,6 @@ ggplot_clusters <- function(view, fit) {
     ggplot2::theme(panel.grid = ggplot2::element_blank(), legend.position = "bottom")
 }
 
-#' @param view List from `new_tiles()`.
-#' @noRd
 ggplot_tiles <- function(view) {
   size <- min(9, 230 / length(view$names))
   ggplot2::ggplot(view$tiles, ggplot2::aes(.data$x, .data$y)) +

@@ -25,8 +25,6 @@ wild_cells <- function(fit, data = NULL) {
   bind_lines(map_parts(data_or_kept(fit, data, "data"), "list_wild_cells", portable_fit(fit)))
 }
 
-#' @inheritParams predict_part
-#' @noRd
 list_wild_cells <- function(x, before, fit) {
   engine <- fit_engine(fit, getOption("kmedhybrid.threads", 2))
   rows <- sound_rows(fit, rows_for(fit, x, fit$settings$na_action, engine, "data"), engine$threads)

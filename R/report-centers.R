@@ -1,11 +1,8 @@
 # Centres as a person reads them.
 
-#' The part of a fit's centres that is printed
-#' @param fit A `"kmed"` object.
-#' @param contrast List from `contrast_clusters()`.
-#' @return A list: the first `centers`, the fit's `coding` and `factor`, the user's `columns` to
-#'   show, and how many clusters and columns are `hidden`.
-#' @noRd
+# The part of a fit's centres that is printed
+# @return A list: the first `centers`, the fit's `coding` and `factor`, the user's `columns` to
+#   show, and how many clusters and columns are `hidden`.
 shown_centers <- function(fit, contrast) {
   coding <- fit_coding(fit)
   first <- seq_len(min(nrow(fit$centers), max_printed_rows))
@@ -20,9 +17,6 @@ shown_centers <- function(fit, contrast) {
   )
 }
 
-#' @param shown List from `shown_centers()`.
-#' @param digits Whole number.
-#' @noRd
 print_centers <- function(shown, digits) {
   coding <- shown$coding
   least <- if (is.null(digits)) getOption("digits") else check_number(digits, "digits", most = 22)
@@ -41,11 +35,8 @@ print_centers <- function(shown, digits) {
   if (length(more) > 0) writeLines(paste("... with", paste(more, collapse = " and ")))
 }
 
-#' One of the user's columns: numbers, an ordered factor's level, or a category's commonest
-#' @param values Double matrix: the core's columns for it.
-#' @param coding List from `fit_coding()`.
-#' @param j,digits Whole numbers.
-#' @noRd
+# One of the user's columns: numbers, an ordered factor's level, or a category's commonest
+# @param values Double matrix: the core's columns for it.
 format_column <- function(values, coding, j, digits) {
   levels <- shorten(as.character(coding$levels[[j]]), 20)
   if (length(levels) == 0) {
@@ -58,11 +49,8 @@ format_column <- function(values, coding, j, digits) {
   }
 }
 
-#' For each column, the significant digits that show its range, and the gap of any two centres that
-#' differ most there
-#' @param centers Double matrix.
-#' @param factor Double vector.
-#' @noRd
+# For each column, the significant digits that show its range, and the gap of any two centres that
+# differ most there
 telling_digits <- function(centers, factor) {
   gaps <- apply(centers, 2, function(values) diff(range(values)))
   for (g in seq_len(nrow(centers))) {

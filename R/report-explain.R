@@ -40,9 +40,8 @@ explain_outliers <- function(fit, data = NULL) {
   lines[names(lines) != "name"]
 }
 
-#' Join the parts' lines about rows. Names are kept if every part has them.
-#' @param parts List of data frames with `row`, and perhaps `name`.
-#' @noRd
+# Join the parts' lines about rows. Names are kept if every part has them.
+# @param parts List of data frames with `row`, and perhaps `name`.
 bind_lines <- function(parts) {
   named <- vapply(parts, utils::hasName, TRUE, "name")
   if (!all(named)) parts <- lapply(parts, function(part) part[names(part) != "name"])
@@ -51,9 +50,7 @@ bind_lines <- function(parts) {
   lines
 }
 
-#' The lines of `explain_outliers()` in the rows' order, with their names in a column
-#' @inheritParams predict_part
-#' @noRd
+# The lines of `explain_outliers()` in the rows' order, with their names in a column
 outlier_causes <- function(x, before, fit) {
   x <- as_matching_matrix(x, fit_layout(fit), "data")
   result <- lapply(label_rows(fit, x, arg = "data"), unname)
@@ -76,10 +73,7 @@ outlier_causes <- function(x, before, fit) {
   lines
 }
 
-#' A matrix of each flagged row's faulty column, and that column's share
-#' @param cluster Integer vector.
-#' @inheritParams carried_columns
-#' @noRd
+# A matrix of each flagged row's faulty column, and that column's share
 find_causes <- function(fit, x, cluster, depth) {
   shares <- column_shares(fit, x, cluster)
   is_wild <- is.na(without_wild_cells(fit, x)) & !is.na(x)
@@ -90,23 +84,17 @@ find_causes <- function(fit, x, cluster, depth) {
   cbind(column, shares[cbind(seq_along(column), column)], deparse.level = 0)
 }
 
-#' Each row's distance without the column of the largest share
-#' @param fit A `"kmed"` object.
-#' @param distance Double vector.
-#' @param shares Double matrix from `column_shares()`.
-#' @noRd
+# Each row's distance without the column of the largest share
+# @param shares Double matrix from `column_shares()`.
 distance_left <- function(fit, distance, shares) {
   left <- pmax(1 - shares[cbind(seq_along(distance), max.col(shares, "first"))], 0)
   distance * if (fit$settings$metric == "manhattan") left else sqrt(left)
 }
 
-#' For each row, the column without which it lies deepest within some fence; or else that of its
-#' largest share
-#' @param fit A `"kmed"` object.
-#' @param x Double matrix.
-#' @param depth Double vector: each row's distance over its own cluster's cutoff.
-#' @param shares Double matrix from `column_shares()`, for those clusters.
-#' @noRd
+# For each row, the column without which it lies deepest within some fence; or else that of its
+# largest share
+# @param depth Double vector: each row's distance over its own cluster's cutoff.
+# @param shares Double matrix from `column_shares()`, for those clusters.
 carried_columns <- function(fit, x, depth, shares) {
   column <- max.col(shares, "first")
   least <- pmin(distance_left(fit, depth, shares), 1, na.rm = TRUE)
@@ -121,10 +109,7 @@ carried_columns <- function(fit, x, depth, shares) {
   column
 }
 
-#' Give all of a category's share to the indicator of each row's own level
-#' @param shares,x Double matrices.
-#' @param coding List from `new_coding()`, or `NULL`.
-#' @noRd
+# Give all of a category's share to the indicator of each row's own level
 pool_indicators <- function(shares, x, coding) {
   for (j in which(is_category(coding))) {
     own <- coding$source == j
@@ -133,11 +118,8 @@ pool_indicators <- function(shares, x, coding) {
   shares
 }
 
-#' Each column's part of each row's distance
-#' @param fit A `"kmed"` object.
-#' @param x Double matrix.
-#' @param cluster Integer vector: the centres to measure from.
-#' @noRd
+# Each column's part of each row's distance
+# @param cluster Integer vector: the centres to measure from.
 column_shares <- function(fit, x, cluster) {
   gaps <- x / 2 - unname(fit$centers)[cluster, , drop = FALSE] / 2
   missing <- is.na(gaps)
@@ -159,10 +141,9 @@ column_shares <- function(fit, x, cluster) {
   gaps
 }
 
-#' @param gaps Double matrix, with 0 in the missing columns.
-#' @param whitening Matrix or vector from `whitening_of()`.
-#' @param missing Logical vector: those columns.
-#' @noRd
+# @param gaps Double matrix, with 0 in the missing columns.
+# @param whitening Matrix or vector from `whitening_of()`.
+# @param missing Logical vector: those columns.
 shaped_shares <- function(gaps, whitening, missing) {
   if (!is.matrix(whitening)) {
     parts <- (gaps * rep(whitening, each = nrow(gaps)))^2

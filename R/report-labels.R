@@ -3,11 +3,8 @@
 max_named_rows <- 60
 max_named_outliers <- 5
 
-#' A name for every row if they are few and have names, and else for the worst outliers
-#' @param fit A `"kmed"` object.
-#' @param sample List from `report_sample()`.
-#' @return A data frame of each `row` in the sample and its `text`, the most outlying first.
-#' @noRd
+# A name for every row if they are few and have names, and else for the worst outliers
+# @return A data frame of each `row` in the sample and its `text`, the most outlying first.
 row_labels <- function(fit, sample) {
   result <- sample$result
   names <- rownames(sample$x)
@@ -20,14 +17,12 @@ row_labels <- function(fit, sample) {
   data.frame(row = row, text = shorten(text, 24))
 }
 
-#' Put each label at the nearest spot around its point that covers least
-#'
-#' Sizes are shares of the panel, as they come out on a figure of about 7 by 5 inches.
-#' @param points,centers Data frames of `x`, `y` and `cluster`.
-#' @param labels Data frame from `row_labels()`.
-#' @param limits Double matrix.
-#' @return `labels` with `x`, `y` and `cluster`, and its point as `from_x` and `from_y`.
-#' @noRd
+# Put each label at the nearest spot around its point that covers least
+#
+# Sizes are shares of the panel, as they come out on a figure of about 7 by 5 inches.
+# @param points,centers Data frames of `x`, `y` and `cluster`.
+# @param labels Data frame from `row_labels()`.
+# @return `labels` with `x`, `y` and `cluster`, and its point as `from_x` and `from_y`.
 place_labels <- function(points, labels, centers, limits) {
   span <- limits[2, ] - limits[1, ]
   in_panel <- function(table) t((rbind(table$x, table$y) - limits[1, ]) / span)
@@ -49,9 +44,8 @@ place_labels <- function(points, labels, centers, limits) {
   )
 }
 
-#' @param point,half Double vectors of length 2.
-#' @param taken Double matrix with a box in each row.
-#' @noRd
+# @param point,half Double vectors of length 2.
+# @param taken Double matrix with a box in each row.
 freest_spot <- function(point, half, taken) {
   tries <- expand.grid(x = c(0, 1, -1, 0.6, -0.6), y = c(1, -1, 0, 2, -2, 3, -3))
   spots <- cbind(point[1] + tries$x * (half[1] + 0.009), point[2] + tries$y * (half[2] + 0.009))

@@ -1,13 +1,9 @@
 # The lines of print() and summary() that say what the fit did with the table.
 
-#' @param fit A `"kmed"` object.
-#' @noRd
 fit_notes <- function(fit) {
   c(category_lines(fit), outlier_lines(fit), wild_lines(fit), spread_line(fit))
 }
 
-#' @param fit A `"kmed"` object.
-#' @noRd
 category_lines <- function(fit) {
   coding <- fit_coding(fit)
   rare <- which(fit$rare_levels > 0)
@@ -22,8 +18,6 @@ category_lines <- function(fit) {
   )
 }
 
-#' @param fit A `"kmed"` object.
-#' @noRd
 wild_lines <- function(fit) {
   wild <- fit$wild
   if (is.null(wild)) {
@@ -49,9 +43,7 @@ wild_lines <- function(fit) {
   )
 }
 
-#' Say so if one unscaled column decides everything
-#' @param fit A `"kmed"` object.
-#' @noRd
+# Say so if one unscaled column decides everything
 spread_line <- function(fit) {
   nearly_all <- 0.9
   variances <- fit$column_variances
@@ -71,8 +63,6 @@ spread_line <- function(fit) {
   }
 }
 
-#' @param fit A `"kmed"` object.
-#' @noRd
 outlier_lines <- function(fit) {
   if (identical(fit$settings$trim, 0)) {
     return(NULL)

@@ -1,8 +1,5 @@
-#' Where a plot puts the rows and the centres
-#' @param fit A `"kmed"` object.
-#' @param sample List from `report_sample()`.
-#' @return A list of two-column matrices `points` and `centers`, and the titles of the `axes`.
-#' @noRd
+# Where a plot puts the rows and the centres
+# @return A list of two-column matrices `points` and `centers`, and the titles of the `axes`.
 view_plane <- function(fit, sample) {
   d <- ncol(sample$x)
   cluster <- sample$result$cluster
@@ -21,13 +18,8 @@ view_plane <- function(fit, sample) {
   }
 }
 
-#' The same for the plane that spreads the clusters most
-#' @param fit A `"kmed"` object.
-#' @param x Double matrix, complete.
-#' @param cluster Integer vector.
-#' @param typical Logical vector.
-#' @param names Character vector.
-#' @noRd
+# The same for the plane that spreads the clusters most
+# @param x Double matrix, complete.
 project_rows <- function(fit, x, cluster, typical, names) {
   origin <- colMeans(x[typical, , drop = FALSE])
   standardise <- function(m) t((t(m) - origin) * fit_factors(fit))
@@ -47,11 +39,8 @@ project_rows <- function(fit, x, cluster, typical, names) {
   )
 }
 
-#' An axis by its leading columns and its share of the spread, as in "income - age (40%)"
-#' @param loadings Double vector whose largest element is positive.
-#' @param names Character vector.
-#' @param share Number.
-#' @noRd
+# An axis by its leading columns and its share of the spread, as in "income - age (40%)"
+# @param loadings Double vector whose largest element is positive.
 axis_title <- function(loadings, names, share) {
   leading <- order(-abs(loadings))[seq_len(sum(abs(loadings) >= max(loadings) / 2))]
   terms <- paste(ifelse(loadings[leading] > 0, "+", "-"), shorten(names[leading], 22))

@@ -32,18 +32,11 @@ plot.kmed <- function(x, data = NULL, col = NULL, ..., show = c("clusters", "pro
   invisible(x)
 }
 
-#' @param fit A `"kmed"` object.
-#' @inheritParams plot.kmed
-#' @noRd
 view_of <- function(fit, data, show) {
   views <- list(clusters = cluster_view, profile = profile_view, cells = cells_view)
   views[[check_choice(show, names(views), "show")]](fit, data)
 }
 
-#' @param view List from `cluster_view()`.
-#' @inheritParams view_of
-#' @inheritParams plot.kmed
-#' @noRd
 draw_clusters <- function(view, fit, col, ...) {
   k <- length(fit$size)
   colours <- if (is.null(col)) cluster_colours(k) else rep_len(col, k)
@@ -78,15 +71,10 @@ draw_clusters <- function(view, fit, col, ...) {
   }
 }
 
-#' @param fit A `"kmed"` object.
-#' @noRd
 plot_title <- function(fit) {
   paste(count_of(length(fit$size), "cluster"), "of", count_of(sum(fit$size), "row"))
 }
 
-#' @param view List from `new_tiles()`.
-#' @inheritParams plot.kmed
-#' @noRd
 draw_tiles <- function(view, ...) {
   tiles <- view$tiles
   height <- graphics::par("fin")[2] - 1.6

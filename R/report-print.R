@@ -59,8 +59,6 @@ print.summary.kmed <- function(x, digits = 3, ...) {
 max_printed_rows <- 10
 max_printed_columns <- 8
 
-#' @param fit A `"kmed"` object.
-#' @noRd
 cluster_table <- function(fit) {
   k <- length(fit$size)
   spread <- rep(NA_real_, k)
@@ -75,8 +73,6 @@ cluster_table <- function(fit) {
   )
 }
 
-#' @param fit A `"kmed"` object.
-#' @noRd
 method_name <- function(fit) {
   if (fit$settings$estimator == "mean") {
     "k-means (Lloyd)"
@@ -88,8 +84,6 @@ method_name <- function(fit) {
   }
 }
 
-#' @param fit A `"kmed"` object.
-#' @noRd
 headline <- function(fit) {
   ending <- switch(fit$stopped_by,
     tol = "converged in",

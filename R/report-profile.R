@@ -30,10 +30,8 @@ profile_clusters <- function(fit, data = NULL) {
   profile_lines(contrast_clusters(fit, data), fit_coding(fit))
 }
 
-#' Each cluster against all rows, in the core's columns
-#' @inheritParams profile_clusters
-#' @return A list of matrices `typical` and `difference`, with a row a cluster; and `overall`.
-#' @noRd
+# Each cluster against all rows, in the core's columns
+# @return A list of matrices `typical` and `difference`, with a row a cluster; and `overall`.
 contrast_clusters <- function(fit, data) {
   has_rows <- !is.null(data) || has_kept(fit, 100)
   found <- if (has_rows) norms_of_rows(fit, data) else norms_of_centers(fit)
@@ -44,9 +42,7 @@ contrast_clusters <- function(fit, data) {
   list(typical = unname(found$typical), overall = unname(found$overall), difference = difference)
 }
 
-#' What a fit alone can say. One saved before format 3 has no variances, so its centres stand in.
-#' @param fit A `"kmed"` object.
-#' @noRd
+# What a fit alone can say. One saved before format 3 has no variances, so its centres stand in.
 norms_of_centers <- function(fit) {
   spread <- if (is.null(fit$column_variances)) {
     apply(fit$centers, 2, stats::sd)
@@ -57,8 +53,6 @@ norms_of_centers <- function(fit) {
   list(typical = fit$centers, overall = overall, spread = spread)
 }
 
-#' @inheritParams profile_clusters
-#' @noRd
 norms_of_rows <- function(fit, data) {
   most <- max(1000, 1e6 %/% ncol(fit$centers))
   sample <- (if (is_rescaled(fit, data)) rescaled_sample else report_sample)(fit, data, most)
@@ -81,9 +75,7 @@ norms_of_rows <- function(fit, data) {
   )
 }
 
-#' The parts of `report_sample()` that a profile reads, for a fit's own rows in other units
-#' @inheritParams report_sample
-#' @noRd
+# The parts of `report_sample()` that a profile reads, for a fit's own rows in other units
 rescaled_sample <- function(fit, data, most) {
   sample <- even_sample(data, fit_layout(fit), most)
   list(
@@ -92,9 +84,6 @@ rescaled_sample <- function(fit, data, most) {
   )
 }
 
-#' @param contrast List from `contrast_clusters()`.
-#' @param coding List from `fit_coding()`.
-#' @noRd
 profile_lines <- function(contrast, coding) {
   cells <- telling_cells(contrast, coding)
   lines <- data.frame(
@@ -106,9 +95,7 @@ profile_lines <- function(contrast, coding) {
   lines
 }
 
-#' Each cluster with each of the core's columns that speaks for one of the user's, in order
-#' @inheritParams profile_lines
-#' @noRd
+# Each cluster with each of the core's columns that speaks for one of the user's, in order
 telling_cells <- function(contrast, coding) {
   cluster <- c(row(contrast$typical))
   column <- c(col(contrast$typical))
@@ -119,10 +106,7 @@ telling_cells <- function(contrast, coding) {
   cbind(cluster, column, deparse.level = 0)[kept, , drop = FALSE]
 }
 
-#' The user's columns that do most to tell the clusters apart, in the table's order
-#' @inheritParams profile_lines
-#' @param most Whole number.
-#' @noRd
+# The user's columns that do most to tell the clusters apart, in the table's order
 telling_columns <- function(contrast, coding, most) {
   cells <- telling_cells(contrast, coding)
   # Every cluster has its say: first each one's most telling column, then each one's second.

@@ -1,11 +1,9 @@
 # The rows that a plot, a profile or a test of stability looks at.
 
-#' @param fit A `"kmed"` object.
-#' @param data The user's table or shards, or `NULL` for what the fit kept.
-#' @param most Whole number of rows.
-#' @return The list of `even_sample()`, without the rows that get no label. It also has `sound`,
-#'   those rows without their wild cells; their `result`; and which of them are `typical`.
-#' @noRd
+# @param data The user's table or shards, or `NULL` for what the fit kept.
+# @param most Whole number of rows.
+# @return The list of `even_sample()`, without the rows that get no label. It also has `sound`,
+#   those rows without their wild cells; their `result`; and which of them are `typical`.
 report_sample <- function(fit, data, most) {
   sample <- if (is.null(data)) kept_sample(fit, most) else even_sample(data, fit_layout(fit), most)
   sample$is_whole <- nrow(sample$x) == sample$total
@@ -25,24 +23,17 @@ report_sample <- function(fit, data, most) {
   )
 }
 
-#' What a fit kept, as `even_sample()` would give it
-#' @inheritParams report_sample
-#' @noRd
+# What a fit kept, as `even_sample()` would give it
 kept_sample <- function(fit, most) {
   x <- as_matching_matrix(data_or_kept(fit, fit$preview$x, "data"), fit_layout(fit), "data")
   rows <- if (is.null(fit$preview)) seq_len(nrow(x)) else fit$preview$rows
   thin_sample(list(x = x, rows = rows, total = max(nrow(x), length(fit$cluster))), most)
 }
 
-#' Whether a fit kept all its rows, or a sample of at least so many
-#' @param fit A `"kmed"` object.
-#' @param least Number.
-#' @noRd
+# Whether a fit kept all its rows, or a sample of at least so many
 has_kept <- function(fit, least) !is.null(fit$data) || NROW(fit$preview$x) >= least
 
-#' Whether a table is a fit's own rows in other units, as they were before `scale()` or `log()`
-#' @inheritParams report_sample
-#' @noRd
+# Whether a table is a fit's own rows in other units, as they were before `scale()` or `log()`
 is_rescaled <- function(fit, data) {
   if (is.null(data) || !has_kept(fit, 10)) {
     return(FALSE)
@@ -56,12 +47,10 @@ is_rescaled <- function(fit, data) {
   kept$total >= 10 && mean(vapply(seq_len(ncol(kept$x)), is_in_order, TRUE)) > 0.5
 }
 
-#' The rows that show what is usual. A fit without trimming flags nothing and may give an outlier a
-#' cluster of its own, so this applies the fence itself and passes over the tiniest clusters.
-#' @param result List of each row's `cluster`, `distance` and `outlier`.
-#' @param d Whole number.
-#' @param is_fenced Flag: has the fit done so?
-#' @noRd
+# The rows that show what is usual. A fit without trimming flags nothing and may give an outlier a
+# cluster of its own, so this applies the fence itself and passes over the tiniest clusters.
+# @param result List of each row's `cluster`, `distance` and `outlier`.
+# @param is_fenced Flag: has the fit done so?
 is_typical <- function(result, d, is_fenced) {
   fence <- stats::ave(result$distance, result$cluster, FUN = function(r) {
     if (is_fenced) Inf else if (mean(r == 0) >= 0.5) 0 else core_fence(r, d, 0.25)

@@ -55,16 +55,12 @@ print.kmed_stability <- function(x, ...) {
   invisible(x)
 }
 
-#' @param stability Double vector.
-#' @noRd
 read_stability <- function(stability) {
   words <- c("unstable", "doubtful", "stable", "very stable")
   words[findInterval(stability, c(0.6, 0.75, 0.85)) + 1]
 }
 
-#' The list of `report_sample()`, with any `weights`
-#' @inheritParams cluster_stability
-#' @noRd
+# The list of `report_sample()`, with any `weights`
 stability_sample <- function(fit, data) {
   k <- length(fit$size)
   if (is.null(data) && !has_kept(fit, 50 * k)) {
@@ -86,12 +82,8 @@ stability_sample <- function(fit, data) {
   sample
 }
 
-#' Each cluster's mean Jaccard index with its best match
-#' @param fit A `"kmed"` object.
-#' @param sample List from `stability_sample()`.
-#' @param times Whole number.
-#' @param resample Function of the number of rows and of the run, which returns the rows to refit.
-#' @noRd
+# Each cluster's mean Jaccard index with its best match
+# @param resample Function of the number of rows and of the run, which returns the rows to refit.
 mean_jaccard <- function(fit, sample, times, resample) {
   clusters <- seq_along(fit$size)
   indices <- vapply(seq_len(times), function(run) {
@@ -110,11 +102,7 @@ mean_jaccard <- function(fit, sample, times, resample) {
   replace(means, is.nan(means), NA)
 }
 
-#' The labels of a new fit with the same settings, or `NA` if these rows cannot hold one
-#' @param fit A `"kmed"` object.
-#' @param x Double matrix.
-#' @param weights Double vector or `NULL`.
-#' @noRd
+# The labels of a new fit with the same settings, or `NA` if these rows cannot hold one
 refit_labels <- function(fit, x, weights) {
   settings <- fit$settings
   is_named <- settings$init %in% named_starts

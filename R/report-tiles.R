@@ -2,14 +2,11 @@
 
 max_drawn_columns <- 30
 
-#' What such a plot shows, for base graphics and ggplot2 alike
-#' @param value Double matrix from -1 for blue to 1 for orange, with a row for each name.
-#' @param names Character vector.
-#' @param ticks Numeric vector, named: places across, in tiles.
-#' @param title,across,note Strings.
-#' @param text Character matrix like `value`, or `NULL`.
-#' @return A list of those, with `value` and `text` as a data frame of `tiles`.
-#' @noRd
+# What such a plot shows, for base graphics and ggplot2 alike
+# @param value Double matrix from -1 for blue to 1 for orange, with a row for each name.
+# @param ticks Numeric vector, named: places across, in tiles.
+# @param text Character matrix like `value`, or `NULL`.
+# @return A list of those, with `value` and `text` as a data frame of `tiles`.
 new_tiles <- function(value, names, ticks, title, across, note, text = NULL) {
   ramp <- grDevices::colorRamp(c("#3A8FC4", "#F7F7F7", "#E0802B"), space = "Lab")
   level <- (pmin(pmax(replace(value, is.na(value), 0), -1), 1) + 1) / 2
@@ -24,9 +21,6 @@ new_tiles <- function(value, names, ticks, title, across, note, text = NULL) {
   )
 }
 
-#' @param fit A `"kmed"` object.
-#' @param data The user's table, or `NULL`.
-#' @noRd
 profile_view <- function(fit, data) {
   check_fit(fit)
   coding <- fit_coding(fit)
@@ -53,10 +47,6 @@ profile_view <- function(fit, data) {
   )
 }
 
-#' @param typical Double matrix.
-#' @param columns Integer vector.
-#' @param fit A `"kmed"` object.
-#' @noRd
 typical_text <- function(typical, columns, fit) {
   coding <- fit_coding(fit)
   digits <- pmax(telling_digits(replace(typical, is.na(typical), 0), fit_factors(fit)), 2)
@@ -72,8 +62,6 @@ typical_text <- function(typical, columns, fit) {
   matrix(unlist(cells), nrow(typical))
 }
 
-#' @inheritParams profile_view
-#' @noRd
 cells_view <- function(fit, data) {
   check_fit(fit)
   is_sampled <- is.null(data) && is.null(fit$data)
@@ -113,16 +101,12 @@ cells_view <- function(fit, data) {
   )
 }
 
-#' @param shown,total Whole numbers of columns.
-#' @param which String.
-#' @noRd
+# @param shown,total Whole numbers of columns.
 columns_note <- function(shown, total, which) {
   if (shown < total) paste(". The", shown, which, "of", count_of(total, "column"))
 }
 
-#' The core's columns as a plot names them
-#' @param fit A `"kmed"` object.
-#' @noRd
+# The core's columns as a plot names them
 drawn_names <- function(fit) {
   names <- colnames(fit$centers)
   if (is.null(names)) paste("column", seq_len(ncol(fit$centers))) else names

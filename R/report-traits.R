@@ -1,6 +1,4 @@
-#' What sets each cluster apart, in a few words
-#' @inheritParams profile_lines
-#' @noRd
+# What sets each cluster apart, in a few words
 describe_clusters <- function(contrast, coding) {
   # Smaller differences are not worth a word, by themselves or beside the cluster's largest.
   least <- 0.15
@@ -30,10 +28,7 @@ describe_clusters <- function(contrast, coding) {
   words
 }
 
-#' What most tells cluster h from a twin that the same words describe
-#' @param h,twin Whole numbers.
-#' @inheritParams profile_lines
-#' @noRd
+# What most tells cluster h from a twin that the same words describe
 compare_clusters <- function(h, twin, contrast, coding) {
   gaps <- contrast$difference[h, ] - contrast$difference[twin, ]
   is_level <- is_category(coding)[coding$source]

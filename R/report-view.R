@@ -2,11 +2,9 @@
 
 max_drawn_rows <- 10000
 
-#' @param fit A `"kmed"` object.
-#' @param data The user's table, or `NULL` for what the fit kept.
-#' @return A list: data frames `points`, `centers`, `outlines` and `labels`; `limits` (2 x 2),
-#'   `axes` and a `note`.
-#' @noRd
+# @param data The user's table, or `NULL` for what the fit kept.
+# @return A list: data frames `points`, `centers`, `outlines` and `labels`; `limits` (2 x 2),
+#   `axes` and a `note`.
 cluster_view <- function(fit, data) {
   check_fit(fit)
   sample <- report_sample(fit, data, max_drawn_rows)
@@ -34,17 +32,14 @@ cluster_view <- function(fit, data) {
 
 view_shapes <- c(kept = 16, "has a wild cell" = 1, outlier = 4, "out of view" = 2)
 
-#' @param points Data frame with `outlier` and `beyond`.
-#' @param has_wild Logical vector.
-#' @noRd
+# @param points Data frame with `outlier` and `beyond`.
 point_kinds <- function(points, has_wild) {
   kind <- pmax(1, 3 * (points$outlier & !has_wild), 2 * has_wild, 4 * points$beyond)
   factor(names(view_shapes)[kind], names(view_shapes))
 }
 
-#' A closed path around each cluster's rows. Of many rows, the outermost 2% stay outside.
-#' @param points Data frame of `x`, `y` and `cluster`.
-#' @noRd
+# A closed path around each cluster's rows. Of many rows, the outermost 2% stay outside.
+# @param points Data frame of `x`, `y` and `cluster`.
 hull_outlines <- function(points) {
   paths <- lapply(split(points[c("x", "y", "cluster")], points$cluster), function(rows) {
     least <- 0.98 * nrow(rows)
@@ -58,25 +53,19 @@ hull_outlines <- function(points) {
   do.call(rbind, unname(paths))
 }
 
-#' @param values Double vector.
-#' @noRd
 padded_range <- function(values) {
   ends <- range(values)
   ends + c(-1, 1) * if (diff(ends) > 0) 0.12 * diff(ends) else max(1, abs(ends[1]) / 100)
 }
 
-#' @param points,limits Double matrix.
-#' @noRd
 clamp <- function(points, limits) {
   inside <- lapply(1:2, function(j) pmin(pmax(unname(points[, j]), limits[1, j]), limits[2, j]))
   beyond <- unname(inside[[1]] != points[, 1] | inside[[2]] != points[, 2])
   data.frame(x = inside[[1]], y = inside[[2]], beyond = beyond | is.na(beyond))
 }
 
-#' Okabe and Ito's colours, which are safe for colour-blind readers. Beyond eight they recur, and
-#' the outlines and numbers tell the clusters apart.
-#' @param k Whole number.
-#' @noRd
+# Okabe and Ito's colours, which are safe for colour-blind readers. Beyond eight they recur, and
+# the outlines and numbers tell the clusters apart.
 cluster_colours <- function(k) {
   rep_len(unname(grDevices::palette.colors(9, "Okabe-Ito"))[c(6, 2, 4, 8, 3, 7, 9, 1)], k)
 }

@@ -1,8 +1,5 @@
 # What the user is told when a worker fails. `worker` is its number, or `NA` if mirai cannot say.
 
-#' @param shards List from `new_shards()`.
-#' @param worker Whole number or `NA`.
-#' @noRd
 name_worker <- function(shards, worker) {
   if (is.na(worker)) {
     return("A worker")
@@ -10,8 +7,6 @@ name_worker <- function(shards, worker) {
   paste0("Worker ", worker, if (!is.null(shards$workers)) paste0(" (", shards$workers[worker], ")"))
 }
 
-#' @inheritParams name_worker
-#' @noRd
 abort_lost <- function(shards, worker) {
   held <- shards$holdings[[worker]]
   abort(
@@ -23,9 +18,7 @@ abort_lost <- function(shards, worker) {
   )
 }
 
-#' @inheritParams name_worker
-#' @param timeout Number of seconds.
-#' @noRd
+# @param timeout Number of seconds.
 abort_silent <- function(shards, worker, timeout) {
   abort(
     "{name_worker(shards, worker)} has not answered within {timeout} second{?s}.",
@@ -34,17 +27,14 @@ abort_silent <- function(shards, worker, timeout) {
   )
 }
 
-#' @inheritParams name_worker
-#' @param reply Any object: what came in place of an answer.
-#' @noRd
+# @param reply Any object: what came in place of an answer.
 abort_failed <- function(shards, worker, reply) {
   reason <- if (is.character(reply)) trimws(reply[1]) else paste("It sent", describe(reply))
   abort("{name_worker(shards, worker)} failed.", "{reason}")
 }
 
-#' Pass on the workers' warnings, each once, and then the first error
-#' @param replies List, with one element a worker.
-#' @noRd
+# Pass on the workers' warnings, each once, and then the first error
+# @param replies List, with one element a worker.
 report_troubles <- function(replies) {
   for (text in unique(unlist(lapply(replies, `[[`, "warnings")))) {
     warn("{text}", class = "kmedhybrid_source_warning")

@@ -68,13 +68,11 @@ kmed_shards <- function(cl, sources, read = readRDS, weights = NULL, workers = l
   shards
 }
 
-#' A handle. Its `NULL` fields are set as the workers load their sources.
-#' @inheritParams kmed_shards
-#' @return A list of `cl`, `weights` and `reply_timeout`; a unique `id`; the `owner`, which is this
-#'   process; and for each source its path as given or `NA` (`paths`), and the `files` that it
-#'   names. For each of the `workers`, the labels of its sources (`holdings`) and the `rows_before`
-#'   it. For the whole table, its `rows`, its `zoom`, and its columns as a `template` without rows.
-#' @noRd
+# A handle. Its `NULL` fields are set as the workers load their sources.
+# @return A list of `cl`, `weights` and `reply_timeout`; a unique `id`; the `owner`, which is this
+#   process; and for each source its path as given or `NA` (`paths`), and the `files` that it
+#   names. For each of the `workers`, the labels of its sources (`holdings`) and the `rows_before`
+#   it. For the whole table, its `rows`, its `zoom`, and its columns as a `template` without rows.
 new_shards <- function(cl, sources, weights = NULL, reply_timeout = Inf) {
   path_of <- function(source) {
     if (is.factor(source)) source <- as.character(source)
@@ -88,11 +86,8 @@ new_shards <- function(cl, sources, weights = NULL, reply_timeout = Inf) {
   structure(shards, class = "kmed_shards")
 }
 
-#' Deal the sources out in consecutive, equal shares
-#' @param sources Vector or list.
-#' @param paths Character vector: each source's path, or `NA`.
-#' @param workers Whole number.
-#' @noRd
+# Deal the sources out in consecutive, equal shares
+# @param paths Character vector: each source's path, or `NA`.
 plan_sources <- function(sources, paths, workers) {
   labels <- ifelse(is.na(paths), paste("number", seq_along(paths)), paste0("\"", paths, "\""))
   owner <- ceiling(seq_along(paths) * min(workers, length(paths)) / length(paths))
@@ -102,10 +97,8 @@ plan_sources <- function(sources, paths, workers) {
   })
 }
 
-#' Have the workers read their sources, and note what they hold
-#' @param shards A `"kmed_shards"` handle whose workers have their plans.
-#' @param read Function.
-#' @noRd
+# Have the workers read their sources, and note what they hold
+# @param shards A `"kmed_shards"` handle whose workers have their plans.
 load_shards <- function(shards, read) {
   parts <- ask_workers(shards, "load", read, shards$weights)
   shards$files <- do.call(c, lapply(parts, `[[`, "files"))
@@ -123,12 +116,10 @@ load_shards <- function(shards, read) {
   shards
 }
 
-#' The core's columns, with the levels that any source has
-#' @param shards List from `new_shards()`.
-#' @param first Matrix or data frame without rows: the very first source.
-#' @param counts List: each source's result of `count_levels()`.
-#' @param longest Number: the most rows on a worker.
-#' @noRd
+# The core's columns, with the levels that any source has
+# @param first Matrix or data frame without rows: the very first source.
+# @param counts List: each source's result of `count_levels()`.
+# @param longest Number: the most rows on a worker.
 shard_template <- function(shards, first, counts, longest) {
   weights <- if (!is.null(shards$weights)) which(colnames(first) == shards$weights)
   is_usable <- length(weights) == 1 && ncol(first) > 1 && is.numeric(first[, weights])
@@ -158,12 +149,8 @@ release_shards <- function(shards) {
   invisible()
 }
 
-#' @param value Any object.
-#' @noRd
 is_shards <- function(value) inherits(value, "kmed_shards")
 
-#' @param shards Any object.
-#' @noRd
 check_is_shards <- function(shards) {
   if (!is_shards(shards)) {
     abort("{.arg shards} must come from {.fn kmed_shards}, not {describe(shards)}.")
@@ -181,8 +168,6 @@ print.kmed_shards <- function(x, ...) {
   invisible(x)
 }
 
-#' @param cl,sources,read Any object.
-#' @noRd
 check_shard_arguments <- function(cl, sources, read) {
   if (!inherits(cl, "cluster") || length(cl) == 0) {
     abort(

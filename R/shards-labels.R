@@ -55,9 +55,7 @@ write_shard_labels <- function(fit, shards, files = NULL, write = saveRDS, overw
   invisible(targets)
 }
 
-#' @param files The user's argument.
-#' @param paths Character vector: each source's path, or `NA`.
-#' @noRd
+# @param paths Character vector: each source's path, or `NA`.
 label_files <- function(files, paths) {
   if (is.null(files) && !anyNA(paths)) files <- label_name(paths)
   one_each <- is.character(files) && length(files) == length(paths) && !anyNA(files)
@@ -70,20 +68,15 @@ label_files <- function(files, paths) {
   files
 }
 
-#' @param paths Character vector.
-#' @noRd
 label_name <- function(paths) {
   paste0(sub("[.][[:alnum:]]+([.](gz|bz2|xz))?$", "", paths), "-labels.rds")
 }
 
 # The rest runs on a worker. `files` and `drafts` have an element for each source of every worker.
 
-#' Stop unless this worker's files may be written
-#' @param store Environment.
-#' @param files,sources Character vectors. The second has all that any worker has read.
-#' @param overwrite Flag.
-#' @return Their full paths.
-#' @noRd
+# Stop unless this worker's files may be written
+# @param files,sources Character vectors. The second has all that any worker has read.
+# @return Their full paths.
 check_label_files <- function(store, files, sources, overwrite) {
   files <- full_path(files[store$numbers])
   for (file in files) {
@@ -96,10 +89,8 @@ check_label_files <- function(store, files, sources, overwrite) {
   files
 }
 
-#' @param file String: a full path.
-#' @inheritParams check_label_files
-#' @return String, or `NULL` if nothing is wrong.
-#' @noRd
+# @param file String: a full path.
+# @return String, or `NULL` if nothing is wrong.
 label_file_fault <- function(file, sources, overwrite) {
   if (is_source(file, sources) || dir.exists(file)) {
     "is a source or a folder"
@@ -110,12 +101,7 @@ label_file_fault <- function(file, sources, overwrite) {
   }
 }
 
-#' Label all rows, and write each source's into a draft folder of its own
-#' @inheritParams check_label_files
-#' @param fit List from `portable_fit()`.
-#' @param drafts Character vector.
-#' @inheritParams write_shard_labels
-#' @noRd
+# Label all rows, and write each source's into a draft folder of its own
 draft_label_files <- function(store, fit, files, drafts, write, threads) {
   for (number in store$numbers) claim_draft(drafts[number], files[number])
   result <- by_source(store, function(x, weights) label_rows(fit, x, threads = threads))
@@ -134,10 +120,8 @@ draft_label_files <- function(store, fit, files, drafts, write, threads) {
   }
 }
 
-#' A folder can be made only once. So the file system itself says when two paths are the same file,
-#' whatever their spelling and whichever workers have them.
-#' @param draft,file Strings.
-#' @noRd
+# A folder can be made only once. So the file system itself says when two paths are the same file,
+# whatever their spelling and whichever workers have them.
 claim_draft <- function(draft, file) {
   if (dir.create(draft, showWarnings = FALSE, mode = "0700")) {
     return(invisible())
@@ -151,11 +135,7 @@ claim_draft <- function(draft, file) {
   abort("{.file {file}} could not be written.", "Check the free space, and the name's length.")
 }
 
-#' Many writers only warn of a full disk, or say nothing. So this looks for room afterwards.
-#' @param lines Data frame.
-#' @param path String.
-#' @param write Function.
-#' @noRd
+# Many writers only warn of a full disk, or say nothing. So this looks for room afterwards.
 write_draft <- function(lines, path, write) {
   value <- withCallingHandlers(write(lines, path), warning = function(warning) {
     closing <- identical(conditionCall(warning)[[1]], quote(close.connection))
@@ -169,8 +149,6 @@ write_draft <- function(lines, path, write) {
   unlink(probe, expand = FALSE)
 }
 
-#' @inheritParams draft_label_files
-#' @noRd
 publish_label_files <- function(store, files, drafts) {
   for (number in store$numbers) {
     file <- files[number]

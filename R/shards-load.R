@@ -1,20 +1,15 @@
 # A worker reads its sources into `store`: their rows as `x`, any `weights`, and for each source its
 # `number`, its `label` and the row at which it `ends`.
 
-#' Take a plan, unless this worker has one
-#' @param store Environment.
-#' @param plan List of `index`, `sources`, `numbers` and `labels`; or `NULL`.
-#' @return Whole number: the index of the plan that it now has, or `NULL`.
-#' @noRd
+# Take a plan, unless this worker has one
+# @param plan List of `index`, `sources`, `numbers` and `labels`; or `NULL`.
+# @return Whole number: the index of the plan that it now has, or `NULL`.
 take_plan <- function(store, plan) {
   if (is.null(store$index)) list2env(as.list(plan), store)
   store$index
 }
 
-#' @param store Environment.
-#' @param read Function.
-#' @param weights String or `NULL`: the column of weights.
-#' @noRd
+# @param weights String or `NULL`: the column of weights.
 load_sources <- function(store, read, weights) {
   files <- vector("list", length(store$sources))
   store$parts <- files
@@ -35,14 +30,11 @@ load_sources <- function(store, read, weights) {
   list(rows = max(store$ends), first = first, counts = counts, files = files)
 }
 
-#' Join the sources in the columns of the very first, and take the weights out
-#' @param store Environment.
-#' @param template Double matrix without rows: the core's columns.
-#' @param first Matrix or data frame without rows: the very first source.
-#' @param first_label String.
-#' @param weights String or `NULL`: the column of weights.
-#' @return Number: the rows' safe zoom.
-#' @noRd
+# Join the sources in the columns of the very first, and take the weights out
+# @param template Double matrix without rows: the core's columns.
+# @param first Matrix or data frame without rows: the very first source.
+# @param weights String or `NULL`: the column of weights.
+# @return Number: the rows' safe zoom.
 align_sources <- function(store, template, first, first_label, weights) {
   for (i in seq_along(store$parts)) {
     x <- match_source(store$parts[[i]], first, store$labels[i], first_label)
@@ -65,10 +57,6 @@ align_sources <- function(store, template, first, first_label, weights) {
   core_safe_zoom(store$x)
 }
 
-#' @param source Any object.
-#' @param label String.
-#' @param read Function.
-#' @noRd
 read_source <- function(source, label, read) {
   # R gives the reason why a file would not open as a warning before the error.
   earlier <- process$warnings
@@ -87,17 +75,12 @@ read_source <- function(source, label, read) {
   )
 }
 
-#' @param label String.
-#' @param reasons Character vector.
-#' @noRd
 abort_source <- function(label, reasons) {
   abort("Source {label} could not be used.", sprintf("{reasons[%d]}", seq_along(reasons)))
 }
 
-#' Sources are matched as new data is, but none may have a column too many.
-#' @param x,first Results of `read_table()`. Of `first` only the columns count.
-#' @param label,first_label Strings.
-#' @noRd
+# Sources are matched as new data is, but none may have a column too many.
+# @param x,first Results of `read_table()`. Of `first` only the columns count.
 match_source <- function(x, first, label, first_label) {
   refuse <- function(reason) {
     abort("Source {label} has other columns than source {first_label}.", "{reason}")
@@ -113,9 +96,8 @@ match_source <- function(x, first, label, first_label) {
   x
 }
 
-#' @param x Result of `match_source()`, without the weights.
-#' @param template Double matrix without rows.
-#' @noRd
+# @param x Result of `match_source()`, without the weights.
+# @param template Double matrix without rows.
 encode_source <- function(x, template) {
   coding <- attr(template, "coding")
   for (j in which(lengths(coding$levels) > 0)) {
@@ -132,22 +114,16 @@ encode_source <- function(x, template) {
   x
 }
 
-#' @param x Double matrix.
-#' @noRd
 list_columns <- function(x) {
   if (is.null(colnames(x))) count_of(ncol(x), "unnamed column") else toString(colnames(x), 80)
 }
 
-#' @param store Environment.
-#' @param i Whole number: which of this worker's sources.
-#' @noRd
+# @param i Whole number: which of this worker's sources.
 source_rows <- function(store, i) seq(c(0, store$ends)[i] + 1, store$ends[i])
 
-#' Run a check of rows. If it fails, find the source that fails it, so that rows count from its
-#' start.
-#' @param store Environment.
-#' @param check Function of `x` and its weights.
-#' @noRd
+# Run a check of rows. If it fails, find the source that fails it, so that rows count from its
+# start.
+# @param check Function of `x` and its weights.
 by_source <- function(store, check) {
   tryCatch(check(store$x, store$weights), kmedhybrid_error = function(error) {
     for (i in seq_along(store$ends)) {

@@ -17,10 +17,8 @@ process_address <- function() paste0("process ", Sys.getpid(), " on ", Sys.info(
 
 max_deliveries <- 10
 
-#' Load the package on every worker
-#' @param shards List from `new_shards()`.
-#' @return Character vector: the workers' names.
-#' @noRd
+# Load the package on every worker
+# @return Character vector: the workers' names.
 greet_workers <- function(shards) {
   id <- unique_id()
   # This is plain base R, since the package may be missing. Local workers lack libraries that this
@@ -54,20 +52,14 @@ greet_workers <- function(shards) {
   )
 }
 
-#' @param shards A `"kmed_shards"` handle.
-#' @param task String: a name in `worker_tasks`.
-#' @param arguments List.
-#' @param id String.
-#' @noRd
+# @param task String: a name in `worker_tasks`.
 new_request <- function(shards, task, arguments, id = unique_id()) {
   list(id = id, shards = shards$id, task = task, arguments = arguments)
 }
 
-#' Give each worker one plan. Sources can be large, so a plan travels to one worker only.
-#' @param shards A `"kmed_shards"` handle.
-#' @param plans List, with one element a worker.
-#' @return Character vector: the workers' names, in the order of the plans that they took.
-#' @noRd
+# Give each worker one plan. Sources can be large, so a plan travels to one worker only.
+# @param plans List, with one element a worker.
+# @return Character vector: the workers' names, in the order of the plans that they took.
 hand_out <- function(shards, plans) {
   holders <- rep(NA_character_, length(plans))
   for (delivery in seq_len(max_deliveries)) {
@@ -88,13 +80,11 @@ hand_out <- function(shards, plans) {
   abort_lost(shards, which(!shards$workers %in% holders)[1])
 }
 
-#' Run a task on every worker
-#' @param shards A `"kmed_shards"` handle.
-#' @param task String: a name in `worker_tasks`.
-#' @param ... The task's arguments.
-#' @param meter Environment that counts traffic, or `NULL`.
-#' @return List: the replies of the workers that hold rows, in the order of their rows.
-#' @noRd
+# Run a task on every worker
+# @param task String: a name in `worker_tasks`.
+# @param ... The task's arguments.
+# @param meter Environment that counts traffic, or `NULL`.
+# @return List: the replies of the workers that hold rows, in the order of their rows.
 ask_workers <- function(shards, task, ..., meter = NULL) {
   request <- new_request(shards, task, list(...))
   replies <- list()
@@ -112,15 +102,10 @@ ask_workers <- function(shards, task, ..., meter = NULL) {
   abort_lost(shards, silent[1])
 }
 
-#' What travels with each request, kept tiny.
-#' @param request List from `new_request()`.
-#' @noRd
+# What travels with each request, kept tiny.
 relay <- function(request) serve(request)
 
-#' @param meter Environment.
-#' @param request List from `new_request()`.
-#' @param replies List, with one element a worker.
-#' @noRd
+# @param replies List, with one element a worker.
 count_traffic <- function(meter, request, replies) {
   bytes <- function(message) length(serialize(message, NULL, xdr = FALSE))
   meter$rounds <- meter$rounds + 1

@@ -1,21 +1,15 @@
 # Paths as a worker sees them, in one spelling.
 
-#' The full path of a name in a folder. A link of that name is not followed.
-#' @param path Character vector.
-#' @noRd
+# The full path of a name in a folder. A link of that name is not followed.
 full_path <- function(path) {
   path <- path.expand(path)
   file.path(sub("/$", "", resolved_path(dirname(path))), basename(path))
 }
 
-#' @param path Character vector.
-#' @noRd
 resolved_path <- function(path) normalizePath(path, winslash = "/", mustWork = FALSE)
 
-#' The files and folders that a source names, such as a path or `list(path, sheet)`
-#' @param source Any object.
-#' @return Character vector: their full paths, followed by what those link to.
-#' @noRd
+# The files and folders that a source names, such as a path or `list(path, sheet)`
+# @return Character vector: their full paths, followed by what those link to.
 files_named_in <- function(source) {
   if (is.list(source)) {
     # A table that is passed whole is data, and names no file.
@@ -27,15 +21,12 @@ files_named_in <- function(source) {
   unique(c(full_path(found), resolved_path(found)))
 }
 
-#' Whether anything has this name, be it a link to nothing
-#' @param path String.
-#' @noRd
+# Whether anything has this name, be it a link to nothing
 is_taken <- function(path) file.exists(path) || !Sys.readlink(path) %in% c("", NA)
 
-#' Whether a path is a source, or leads to one or to a file inside one
-#' @param path String from `full_path()`.
-#' @param sources Character vector from `files_named_in()`.
-#' @noRd
+# Whether a path is a source, or leads to one or to a file inside one
+# @param path String from `full_path()`.
+# @param sources Character vector from `files_named_in()`.
 is_source <- function(path, sources) {
   spellings <- c(path, resolved_path(path))
   is_inside <- function(spelling) any(startsWith(spelling, paste0(sources, "/")))

@@ -1,12 +1,10 @@
 # The methods of rows-interface.R for a table on workers.
 
-#' What the workers hold for one fit
-#' @param shards A `"kmed_shards"` handle.
-#' @param used Double vector: the rows that take part, on each worker that has a source.
-#' @param mass Double vector: their summed weights; or `NULL` if the rows count alike.
-#' @param positive Number of rows that have weight, if there is a `mass`.
-#' @return A list of those, and a `meter` of the steps' traffic.
-#' @noRd
+# What the workers hold for one fit
+# @param used Double vector: the rows that take part, on each worker that has a source.
+# @param mass Double vector: their summed weights; or `NULL` if the rows count alike.
+# @param positive Number of rows that have weight, if there is a `mass`.
+# @return A list of those, and a `meter` of the steps' traffic.
 new_held <- function(shards, used, mass, positive) {
   meter <- list2env(list(rounds = 0, bytes = 0))
   list(shards = shards, used = used, mass = mass, positive = positive, meter = meter)
@@ -109,10 +107,7 @@ add_row_results.sharded_rows <- function(rows, fit, out, start, engine) {
   add_summaries(fit, parts, rows)
 }
 
-#' The rows that `search_rows()` would choose of the whole data
-#' @param held List from `new_held()`.
-#' @inheritParams search_rows
-#' @noRd
+# The rows that `search_rows()` would choose of the whole data
 fetch_sample <- function(held, k, random) {
   places <- if (is.null(held$mass)) {
     uniform_rows(sum(held$used), k, random) - 0.5
@@ -126,34 +121,26 @@ fetch_sample <- function(held, k, random) {
   gather(parts, "x")[order(unlist(lapply(parts, `[[`, "places"))), , drop = FALSE]
 }
 
-#' One field of the workers' replies, stacked
-#' @param parts List of lists.
-#' @param name String.
-#' @noRd
+# One field of the workers' replies, stacked
+# @param parts List of lists.
 gather <- function(parts, name) do.call(rbind, lapply(parts, `[[`, name))
 
-#' What comes before each worker's part
-#' @param amounts Double vector, with one element for each worker that holds rows.
-#' @noRd
+# What comes before each worker's part
+# @param amounts Double vector, with one element for each worker that holds rows.
 before_each <- function(amounts) cumsum(c(0, amounts))[seq_along(amounts)]
 
-#' Exact weighted quantiles of columns that the workers derive from their rows
-#' @param shards A `"kmed_shards"` handle.
-#' @param task String: the worker's task that derives them.
-#' @param d Whole number of columns.
-#' @param beyond Number: the share of the weight above the quantile, or `NA` for a midpoint median.
-#' @param ... The task's arguments.
-#' @inheritParams ask_workers
-#' @noRd
+# Exact weighted quantiles of columns that the workers derive from their rows
+# @param task String: the worker's task that derives them.
+# @param d Whole number of columns.
+# @param beyond Number: the share of the weight above the quantile, or `NA` for a midpoint median.
+# @param ... The task's arguments.
 shard_quantiles <- function(shards, task, d, beyond, ..., meter = NULL) {
   ask <- function(...) ask_workers(shards, ..., meter = meter)
   ask(task, ...)
   core_shard_quantiles(function(task, ...) ask(task, "derived", ...), d, beyond)
 }
 
-#' A quantile of the rows' last measured distances
-#' @inheritParams shard_quantiles
-#' @noRd
+# A quantile of the rows' last measured distances
 shard_distance <- function(shards, beyond, meter = NULL) {
   distance <- shard_quantiles(shards, "measured", 1, beyond, meter = meter)
   if (distance == .Machine$double.xmax) Inf else distance

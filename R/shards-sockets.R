@@ -1,10 +1,8 @@
 # The transport for the parallel package's own clusters.
 
-#' An interrupt leaves old replies in a socket, which `parallel::clusterApply()` would take for new
-#' ones. So this tags each call, and reads on until that tag comes back. Every node is heard out
-#' before a failure is reported, so that the others stay in step.
-#' @inheritParams call_nodes
-#' @noRd
+# An interrupt leaves old replies in a socket, which `parallel::clusterApply()` would take for new
+# ones. So this tags each call, and reads on until that tag comes back. Every node is heard out
+# before a failure is reported, so that the others stay in step.
 call_sockets <- function(shards, fun, arguments, id) {
   nodes <- seq_along(shards$cl)
   for (i in nodes) if (!is_current(shards$cl[[i]]$con)) abort_lost(shards, i)
@@ -25,10 +23,9 @@ call_sockets <- function(shards, fun, arguments, id) {
   replies
 }
 
-#' R gives a closed connection's number to the next file that is opened, and writes by the number.
-#' Only the identifier tells the two apart.
-#' @param connection Any object: a node's `con`.
-#' @noRd
+# R gives a closed connection's number to the next file that is opened, and writes by the number.
+# Only the identifier tells the two apart.
+# @param connection Any object: a node's `con`.
 is_current <- function(connection) {
   if (!inherits(connection, "connection")) {
     return(TRUE)
@@ -37,11 +34,8 @@ is_current <- function(connection) {
   !is.null(current) && identical(attr(current, "conn_id"), attr(connection, "conn_id"))
 }
 
-#' Run code that waits on node i's socket, within the stricter of the two time-outs
-#' @inheritParams call_nodes
-#' @param i Whole number.
-#' @param talk Function of the node and that time-out.
-#' @noRd
+# Run code that waits on node i's socket, within the stricter of the two time-outs
+# @param talk Function of the node and that time-out.
 on_socket <- function(shards, i, talk) {
   node <- shards$cl[[i]]
   timeout <- shards$reply_timeout
@@ -56,13 +50,10 @@ on_socket <- function(shards, i, talk) {
   })
 }
 
-#' R lets an interrupt through wherever a socket waits, even under `suspendInterrupts()`. A short
-#' message goes in one write, but a long one can be cut in two, and the worker would then read the
-#' next as its second half. Such a socket is never written to again.
-#' @inheritParams on_socket
-#' @param arguments List.
-#' @param send Function of a node and `arguments`.
-#' @noRd
+# R lets an interrupt through wherever a socket waits, even under `suspendInterrupts()`. A short
+# message goes in one write, but a long one can be cut in two, and the worker would then read the
+# next as its second half. Such a socket is never written to again.
+# @param send Function of a node and `arguments`.
 send_whole <- function(shards, i, arguments, send) {
   # R writes 4,096 bytes at a time, and the call takes some of those.
   most_bytes <- 3000
@@ -86,10 +77,8 @@ send_whole <- function(shards, i, arguments, send) {
   NULL
 }
 
-#' @inheritParams on_socket
-#' @param receive Function of a node.
-#' @param began A `POSIXct`: when the call was sent.
-#' @noRd
+# @param receive Function of a node.
+# @param began A `POSIXct`: when the call was sent.
 receive_tagged <- function(shards, i, receive, id, began) {
   on_socket(shards, i, function(node, timeout) {
     repeat {
@@ -104,9 +93,7 @@ receive_tagged <- function(shards, i, receive, id, began) {
   })
 }
 
-#' With exported functions alone, a cluster that has fallen out of step cannot be mended.
-#' @inheritParams call_nodes
-#' @noRd
+# With exported functions alone, a cluster that has fallen out of step cannot be mended.
 call_plainly <- function(shards, fun, arguments, id) {
   replies <- tryCatch(parallel::clusterApply(shards$cl, arguments, fun), error = function(error) {
     abort_failed(shards, NA, conditionMessage(error))

@@ -1,12 +1,9 @@
 # Carries calls to the nodes of a cluster, and their values back.
 
-#' Call a function once for each argument, each on a node of its own
-#' @param shards List from `new_shards()`.
-#' @param fun Function that returns a list with the `id` that its argument holds.
-#' @param arguments List, with one element a node.
-#' @param id String.
-#' @return List of what came back. A mirai cluster may have called one worker twice, or lost a call.
-#' @noRd
+# Call a function once for each argument, each on a node of its own
+# @param fun Function that returns a list with the `id` that its argument holds.
+# @param arguments List, with one element a node.
+# @return List of what came back. A mirai cluster may have called one worker twice, or lost a call.
 call_nodes <- function(shards, fun, arguments, id) {
   if (!identical(shards$owner, worker_name())) {
     abort(
@@ -21,23 +18,16 @@ call_nodes <- function(shards, fun, arguments, id) {
   Filter(function(reply) is_reply(reply, id), replies)
 }
 
-#' The handle for clearing up. If a call was cut short, the workers may be busy or frozen, and get
-#' only a few seconds.
-#' @inheritParams call_nodes
-#' @noRd
+# The handle for clearing up. If a call was cut short, the workers may be busy or frozen, and get
+# only a few seconds.
 hurried <- function(shards) {
   if (isTRUE(process$awaits_replies)) shards$reply_timeout <- min(shards$reply_timeout, 2)
   shards
 }
 
-#' @param value Any object.
-#' @param id String.
-#' @noRd
 is_reply <- function(value, id) is.list(value) && identical(value[["id"]], id)
 
-#' How many calls reach every worker
-#' @param cl A cluster.
-#' @noRd
+# How many calls reach every worker
 count_nodes <- function(cl) {
   if (!inherits(cl, "miraiCluster")) {
     return(length(cl))
@@ -45,9 +35,7 @@ count_nodes <- function(cl) {
   tryCatch(mirai::status(cl)$connections, error = function(error) 0)
 }
 
-#' With no worker connected, mirai would wait for one for ever.
-#' @inheritParams call_nodes
-#' @noRd
+# With no worker connected, mirai would wait for one for ever.
 call_daemons <- function(shards, fun, arguments, id) {
   check_connected <- function() if (count_nodes(shards$cl) == 0) abort_lost(shards, 1)
   check_connected()
@@ -72,13 +60,10 @@ call_daemons <- function(shards, fun, arguments, id) {
   })
 }
 
-#' @param time A `POSIXct`.
-#' @noRd
+# @param time A `POSIXct`.
 seconds_since <- function(time) unclass(Sys.time()) - unclass(time)
 
-#' Workers on other machines connect some time after `mirai::make_cluster()` has returned.
-#' @inheritParams kmed_shards
-#' @noRd
+# Workers on other machines connect some time after `mirai::make_cluster()` has returned.
 await_workers <- function(cl, workers, timeout) {
   deadline <- Sys.time() + timeout
   while (count_nodes(cl) < workers) {

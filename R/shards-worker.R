@@ -1,8 +1,6 @@
 # The worker's end of the messages. `process$stores` holds its rows, one environment a handle.
 
-#' Answer a request, or repeat the answer if it has come before
-#' @param request List from `new_request()`.
-#' @noRd
+# Answer a request, or repeat the answer if it has come before
 serve <- function(request) {
   # Plans of one request differ, and a worker that has none yet must look at each.
   if (request$task == "plan" || !identical(process$reply$id, request$id)) {
@@ -20,18 +18,14 @@ serve <- function(request) {
   process$reply
 }
 
-#' @param warning A condition, to go with the reply.
-#' @param prefix String.
-#' @noRd
+# @param warning A condition, to go with the reply.
 keep_warning <- function(warning, prefix = "") {
   process$warnings <- union(process$warnings, paste0(prefix, conditionMessage(warning)))
   tryInvokeRestart("muffleWarning")
 }
 
-#' Call a user's `read` or `write`, and keep its warnings for the reply
-#' @param code Expression.
-#' @param what String: what it is doing, and to which source.
-#' @noRd
+# Call a user's `read` or `write`, and keep its warnings for the reply
+# @param what String: what it is doing, and to which source.
 call_user <- function(code, what) {
   value <- withCallingHandlers(
     code, warning = function(warning) keep_warning(warning, paste0(what, ": "))
@@ -40,8 +34,6 @@ call_user <- function(code, what) {
   value
 }
 
-#' @param request List from `new_request()`.
-#' @noRd
 run_worker_task <- function(request) {
   if (request$task == "plan" && is.null(process$stores[[request$shards]])) {
     process$stores[[request$shards]] <- new.env(parent = emptyenv())
@@ -60,10 +52,7 @@ run_worker_task <- function(request) {
   }
 }
 
-#' Decide which rows take part, as `store$rows`
-#' @param store Environment.
-#' @param na_action String.
-#' @noRd
+# Decide which rows take part, as `store$rows`
 prepare_worker_rows <- function(store, na_action) {
   end_worker_fit(store)
   store$rows <- by_source(store, function(x, weights) {
@@ -79,20 +68,15 @@ prepare_worker_rows <- function(store, na_action) {
   )
 }
 
-#' @param store Environment.
-#' @param divisor Number, or `NULL` if the rows count alike.
-#' @noRd
+# @param divisor Number, or `NULL` if the rows count alike.
 weigh_worker_rows <- function(store, divisor) {
   weights <- if (!is.null(divisor)) store$rows$weights / divisor
   store$rows["weights"] <- list(weights)
   if (!is.null(weights)) list(mass = sum(weights), positive = as.double(sum(weights > 0)))
 }
 
-#' The rows that this worker holds at some places along the weight of the whole data
-#' @param store Environment.
-#' @param places Double vector.
-#' @param before Double vector: the weight before each worker.
-#' @noRd
+# The rows that this worker holds at some places along the weight of the whole data
+# @param before Double vector: the weight before each worker.
 fetch_rows <- function(store, places, before) {
   rows <- store$rows
   held <- which(findInterval(places, before) == store$index)
@@ -104,11 +88,7 @@ fetch_rows <- function(store, places, before) {
   list(places = held, x = rows$x[local, , drop = FALSE])
 }
 
-#' @param store Environment.
-#' @param engine List from `new_engine()`.
-#' @param factor Double vector.
-#' @param before Double vector: the used rows before each worker.
-#' @noRd
+# @param before Double vector: the used rows before each worker.
 begin_worker_fit <- function(store, engine, factor, before) {
   free_worker(store, c("fit", "derived"))
   engine <- new_engine(engine$metric, engine$estimator, engine$threads, engine$shapes)
@@ -118,19 +98,13 @@ begin_worker_fit <- function(store, engine, factor, before) {
   NULL
 }
 
-#' Hold other columns for the rows, whose quantiles the coordinator will ask for
-#' @param store Environment.
-#' @param x Double matrix.
-#' @noRd
+# Hold other columns for the rows, whose quantiles the coordinator will ask for
 derive <- function(store, x) {
   free_worker(store, "derived")
   store$derived <- core_worker(new_rows(x, store$rows$weights), new_engine(threads = 1), 0)
   NULL
 }
 
-#' @param store Environment.
-#' @inheritParams deviations
-#' @noRd
 derive_deviations <- function(store, center, positive) {
   free_worker(store, "derived")
   x <- store$rows$x
@@ -138,9 +112,7 @@ derive_deviations <- function(store, center, positive) {
   derive(store, x)
 }
 
-#' @param store Environment.
-#' @param slots Character vector: which of the core's objects.
-#' @noRd
+# @param slots Character vector: which of the core's objects.
 free_worker <- function(store, slots) {
   for (slot in slots) {
     if (!is.null(store[[slot]])) core_worker_free(store[[slot]])
@@ -148,28 +120,19 @@ free_worker <- function(store, slots) {
   }
 }
 
-#' @param store Environment, or `NULL`.
-#' @noRd
 end_worker_fit <- function(store) {
   free_worker(store, c("fit", "derived"))
   store$rows <- NULL
 }
 
-#' @param store Environment.
-#' @param cutoffs Double vector, empty without trimming.
-#' @param engine List from `new_engine()`.
-#' @noRd
+# @param cutoffs Double vector, empty without trimming.
 find_worker_cost <- function(store, cutoffs, engine) {
   result <- core_worker_rows(store$fit)
   result$outlier <- result$distance > if (length(cutoffs) == 0) Inf else cutoffs[result$cluster + 1]
   total_cost(result, store$rows$weights, engine)
 }
 
-#' The last run need not have been the best, so the rows are labelled again.
-#' @param store Environment.
-#' @param fit List from `portable_fit()`.
-#' @param threads Whole number.
-#' @noRd
+# The last run need not have been the best, so the rows are labelled again.
 summarise_worker_rows <- function(store, fit, threads) {
   free_worker(store, c("fit", "derived"))
   engine <- fit_engine(fit, threads)
@@ -180,9 +143,8 @@ summarise_worker_rows <- function(store, fit, threads) {
   summarise_part(rows, sound, result, fit, engine)
 }
 
-#' A task that the core's object in a named slot carries out
-#' @param method Function of that object and the task's arguments.
-#' @noRd
+# A task that the core's object in a named slot carries out
+# @param method Function of that object and the task's arguments.
 core_task <- function(method) function(store, slot, ...) method(store[[slot]], ...)
 
 worker_tasks <- list(

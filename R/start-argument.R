@@ -1,14 +1,13 @@
 named_starts <- c("robust", "random", "kmeans++", "iod")
 
-#' A start
-#' @param type String: one of `named_starts`, or `"centers"`, `"labels"` or `"function"`.
-#' @param k Whole number of clusters, or `NULL` until `resolve_start()` sets it.
-#' @param centers Double matrix of given centres, or `NULL`.
-#' @param labels Integer vector of given labels for the used rows, with 0 for none; or `NULL`.
-#' @param draw Function that returns centres, or `NULL`.
-#' @param nstart Whole number of runs, or `NULL` if the user left it out.
-#' @param distinct Integer vector from `check_distinct()`, once the rows are at hand.
-#' @noRd
+# A start
+# @param type String: one of `named_starts`, or `"centers"`, `"labels"` or `"function"`.
+# @param k Whole number of clusters, or `NULL` until `resolve_start()` sets it.
+# @param centers Double matrix of given centres, or `NULL`.
+# @param labels Integer vector of given labels for the used rows, with 0 for none; or `NULL`.
+# @param draw Function that returns centres, or `NULL`.
+# @param nstart Whole number of runs, or `NULL` if the user left it out.
+# @param distinct Integer vector from `check_distinct()`, once the rows are at hand.
 new_start <- function(type, k = NULL, centers = NULL, labels = NULL, draw = NULL, nstart = NULL,
                       distinct = NULL) {
   list(
@@ -17,10 +16,8 @@ new_start <- function(type, k = NULL, centers = NULL, labels = NULL, draw = NULL
   )
 }
 
-#' Work out what kind of start the user gave
-#' @param init,k,nstart The user's arguments; `k` is `NULL` if left out.
-#' @param rows List from `new_rows()`.
-#' @noRd
+# Work out what kind of start the user gave
+# @param init,k,nstart The user's arguments; `k` is `NULL` if left out.
 resolve_start <- function(init, k, nstart, rows) {
   if (!is.null(k)) k <- check_k(k)
   start <- read_init(init, rows)
@@ -44,12 +41,8 @@ resolve_start <- function(init, k, nstart, rows) {
   start
 }
 
-#' @param start List from `new_start()`.
-#' @noRd
 is_given <- function(start) start$type == "centers" || start$type == "labels"
 
-#' @param k Any object.
-#' @noRd
 check_k <- function(k) {
   if (is.list(k) || length(k) > 1) {
     abort(
@@ -60,10 +53,7 @@ check_k <- function(k) {
   check_count(k, "k")
 }
 
-#' Rows that show that the data can hold k clusters
-#' @param rows List from `new_rows()`.
-#' @param k Whole number.
-#' @noRd
+# Rows that show that the data can hold k clusters
 check_distinct <- function(rows, k) {
   found <- distinct_rows(rows, k)
   if (length(found) < k) {
@@ -78,16 +68,11 @@ check_distinct <- function(rows, k) {
   found
 }
 
-#' Up to k different rows of positive weight
-#' @inheritParams check_distinct
-#' @noRd
+# Up to k different rows of positive weight
 distinct_rows <- function(rows, k) {
   core_distinct_rows(rows$x, if (min(rows$weights, 1) == 0) which(rows$weights > 0), k)
 }
 
-#' @param init Any object.
-#' @param rows List from `new_rows()`.
-#' @noRd
 read_init <- function(init, rows) {
   if (identical(init, "iod") || identical(init, iod_start)) init <- iod_start()
   if (is.function(init)) {
@@ -104,10 +89,8 @@ read_init <- function(init, rows) {
   }
 }
 
-#' For one column a vector may be either. It is labels if it has one whole number a row.
-#' @param init Any object.
-#' @param size Numeric vector: the data's numbers of rows and columns.
-#' @noRd
+# For one column a vector may be either. It is labels if it has one whole number a row.
+# @param size Numeric vector: the data's numbers of rows and columns.
 are_centers <- function(init, size) {
   if (length(dim(init)) == 2) {
     return(TRUE)
@@ -116,10 +99,6 @@ are_centers <- function(init, size) {
     (length(init) != size[1] || any(init != round(init), na.rm = TRUE))
 }
 
-#' @param centers Any object.
-#' @param layout List from `new_layout()`.
-#' @param arg String.
-#' @noRd
 as_centers <- function(centers, layout, arg) {
   centers <- as_matching_matrix(centers, layout, arg)
   if (nrow(centers) == 0) abort("{.arg {arg}} has no rows.", "Pass one centre a row.")
@@ -129,9 +108,6 @@ as_centers <- function(centers, layout, arg) {
   structure(centers, column_units = NULL, coding = NULL)
 }
 
-#' @param init Any object.
-#' @param rows List from `new_rows()`.
-#' @noRd
 read_labels <- function(init, rows) {
   n <- nrow(rows$input)
   if (is.null(init) || !is.atomic(init) || length(init) != n) {

@@ -1,18 +1,11 @@
-#' What one run starts from
-#' @inheritParams draw_centers
-#' @param control List from `new_control()`.
-#' @return A list of `centers`, and of `labels` or `shapes` if there are any.
-#' @noRd
+# What one run starts from
+# @return A list of `centers`, and of `labels` or `shapes` if there are any.
 draw_start <- function(start, rows, engine, control) {
   from <- list(centers = draw_centers(start, rows, engine), labels = start$labels)
   if (control$shape == "round") from else learn_shapes(from, start, rows, engine, control)
 }
 
-#' One set of starting centres
-#' @param start List from `new_start()`.
-#' @param rows List from `new_rows()`.
-#' @param engine List from `new_engine()`.
-#' @noRd
+# One set of starting centres
 draw_centers <- function(start, rows, engine) {
   switch(start$type,
     centers = start$centers,
@@ -26,10 +19,7 @@ draw_centers <- function(start, rows, engine) {
   )
 }
 
-#' A centre needs every coordinate, so a row that lacks one borrows the column's median.
-#' @param centers Double matrix.
-#' @param rows List from `new_rows()`.
-#' @noRd
+# A centre needs every coordinate, so a row that lacks one borrows the column's median.
 complete_centers <- function(centers, rows) {
   if (anyNA(centers)) {
     fill <- if (rows$has_missing) column_medians(rows$x, rows$weights) else numeric(ncol(centers))
@@ -39,9 +29,6 @@ complete_centers <- function(centers, rows) {
   centers
 }
 
-#' @param rows List from `new_rows()`.
-#' @param k Whole number.
-#' @noRd
 random_centers <- function(rows, k) {
   n <- nrow(rows$x)
   chosen <- if (is.null(rows$weights)) core_distinct_rows(rows$x, sample.int(n, k), k)
@@ -53,12 +40,8 @@ random_centers <- function(rows, k) {
   complete_centers(rows$x[chosen, , drop = FALSE], rows)
 }
 
-#' Arthur and Vassilvitskii (2007): each centre is a row drawn by its squared distance to the
-#' others.
-#' @param rows List from `new_rows()`.
-#' @param k Whole number.
-#' @param engine List from `new_engine()`.
-#' @noRd
+# Arthur and Vassilvitskii (2007): each centre is a row drawn by its squared distance to the
+# others.
 kmeanspp_centers <- function(rows, k, engine) {
   weights <- if (is.null(rows$weights)) rep(1, nrow(rows$x)) else rows$weights
   centers <- matrix(0, k, ncol(rows$x))
@@ -71,19 +54,13 @@ kmeanspp_centers <- function(rows, k, engine) {
   centers
 }
 
-#' Draw rows with replacement, without the sort inside `sample.int(prob = )`
-#' @param mass Double vector, not negative.
-#' @param count Whole number.
-#' @noRd
+# Draw rows with replacement, without the sort inside `sample.int(prob = )`
+# @param mass Double vector, not negative.
 draw_rows <- function(mass, count) {
   total <- cumsum(mass)
   findInterval(stats::runif(count) * total[length(total)], total) + 1L
 }
 
-#' @param draw Function.
-#' @param rows List from `new_rows()`.
-#' @param k Whole number.
-#' @noRd
 user_centers <- function(draw, rows, k) {
   centers <- as_centers(draw(rows$x, k), new_layout(rows$input), "init(x, k)")
   if (nrow(centers) != k) {

@@ -6,11 +6,10 @@ max_full_columns <- 128
 # A column is not free if those before it leave less than this share of its spread within clusters.
 least_free_spread <- 0.02
 
-#' @param x Double matrix: the scaled sample, which may have missing cells.
-#' @param labels Integer vector, with 0 for an outlier.
-#' @return `NULL` if all columns are free. Otherwise a list: which are `free`, the `weights` that
-#'   give the others from those, and each column's `spread`.
-#' @noRd
+# @param x Double matrix: the scaled sample, which may have missing cells.
+# @param labels Integer vector, with 0 for an outlier.
+# @return `NULL` if all columns are free. Otherwise a list: which are `free`, the `weights` that
+#   give the others from those, and each column's `spread`.
 find_free_columns <- function(x, labels) {
   sound <- labels > 0 & stats::complete.cases(x)
   if (ncol(x) > max_full_columns || sum(sound) < 2 * ncol(x) + max(labels)) {
@@ -38,11 +37,9 @@ find_free_columns <- function(x, labels) {
   }
 }
 
-#' Shapes for all columns. One that is not free counts by how far it is from what the others make
-#' it, against its whole spread: enough to flag a wrong total, and too little to move a label.
-#' @param shapes List from `core_learn_shapes()`, for the free columns.
-#' @param columns List from `find_free_columns()`.
-#' @noRd
+# Shapes for all columns. One that is not free counts by how far it is from what the others make
+# it, against its whole spread: enough to flag a wrong total, and too little to move a label.
+# @param shapes List from `core_learn_shapes()`, for the free columns.
 add_fixed_columns <- function(shapes, columns) {
   free <- columns$free
   d <- length(free)

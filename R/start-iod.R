@@ -41,11 +41,7 @@ max_iod_rows <- 10000
 # Distances looked at; each takes 3 to 6 nanoseconds.
 max_iod_work <- 4e10
 
-#' @param rows List from `new_rows()`.
-#' @param k Whole number.
-#' @param settings List of `m1`, `m` and `beta`.
-#' @param engine List from `new_engine()`.
-#' @noRd
+# @param settings List of `m1`, `m` and `beta`.
 iod_centers <- function(rows, k, settings, engine) {
   chosen <- if (is.null(rows$weights)) seq_len(nrow(rows$x)) else search_rows(rows, k)
   n <- length(chosen)
@@ -67,10 +63,8 @@ iod_centers <- function(rows, k, settings, engine) {
   complete_centers(rows$x[chosen[centers], , drop = FALSE], rows)
 }
 
-#' The most distances that IOD can look at. `work[s]` is that for a set of s rows.
-#' @param n,k Whole number.
-#' @param settings List of `m1`, `m` and `beta`.
-#' @noRd
+# The most distances that IOD can look at. `work[s]` is that for a set of s rows.
+# @param settings List of `m1`, `m` and `beta`.
 iod_work <- function(n, k, settings) {
   sizes <- seq_len(n)
   # Setting up a search of a tiny set costs about as much as a few hundred distances.

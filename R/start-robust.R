@@ -1,8 +1,4 @@
-#' The robust start's centres
-#' @param rows List from `new_rows()`.
-#' @param start List from `new_start()`.
-#' @param engine List from `new_engine()`.
-#' @noRd
+# The robust start's centres
 robust_centers <- function(rows, start, engine) {
   k <- start$k
   if (k == 1) {
@@ -24,12 +20,8 @@ robust_centers <- function(rows, start, engine) {
   unscaled_centers(found$centers, rows)
 }
 
-#' A few of the chosen rows, which suffice where the clusters are plain; or `NULL` if that would
-#' save little. They are taken evenly in sorted order, so that neither order nor units matter.
-#' @param rows List from `new_rows()`.
-#' @param chosen Integer vector.
-#' @param k Whole number.
-#' @noRd
+# A few of the chosen rows, which suffice where the clusters are plain; or `NULL` if that would
+# save little. They are taken evenly in sorted order, so that neither order nor units matter.
 pilot_rows <- function(rows, chosen, k) {
   # Noise grows with the columns, and takes more rows to see through.
   size <- max(500, 60 * k, ncol(rows$x) %/% 3)
@@ -40,13 +32,10 @@ pilot_rows <- function(rows, chosen, k) {
   }
 }
 
-#' Run again while a cluster is empty, with its centre on a row that no centre serves well
-#'
-#' In a table of few values, the medians of two clusters can coincide.
-#' @param out List from `core_fit()`, with `shapes`.
-#' @param rows List from `new_rows()`.
-#' @param engine,control Lists from `new_engine()` and `core_control()`.
-#' @noRd
+# Run again while a cluster is empty, with its centre on a row that no centre serves well
+#
+# In a table of few values, the medians of two clusters can coincide.
+# @param out List from `core_fit()`, with `shapes`.
 refill_empty <- function(out, rows, engine, control) {
   for (attempt in seq_len(max_refills)) {
     empty <- which(out$run$size == 0)

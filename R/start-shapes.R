@@ -1,10 +1,8 @@
-#' Learn the clusters' shapes on a sample, from a round start
-#'
-#' The shapes then stay fixed while Algorithm 1 runs on all rows.
-#' @param from List of the start's `centers`, and its `labels` if it has any.
-#' @inheritParams draw_start
-#' @return The same with `shapes`: `whitening`, `handicap`, `scatter`, and the run's `cost`.
-#' @noRd
+# Learn the clusters' shapes on a sample, from a round start
+#
+# The shapes then stay fixed while Algorithm 1 runs on all rows.
+# @param from List of the start's `centers`, and its `labels` if it has any.
+# @return The same with `shapes`: `whitening`, `handicap`, `scatter`, and the run's `cost`.
 learn_shapes <- function(from, start, rows, engine, control) {
   rows <- rows_at_hand(rows, start$k, random = FALSE)
   chosen <- start_rows(rows, start$k, random = FALSE)
@@ -28,13 +26,7 @@ learn_shapes <- function(from, start, rows, engine, control) {
   c(from, list(shapes = shapes[c("whitening", "handicap", "scatter", "cost")]))
 }
 
-#' `core_learn_shapes()` for a sample in which some columns follow from the others
-#' @param sample Double matrix.
-#' @param labels Integer vector.
-#' @param columns List from `find_free_columns()`.
-#' @param request List.
-#' @inheritParams draw_start
-#' @noRd
+# `core_learn_shapes()` for a sample in which some columns follow from the others
 learn_on_free_columns <- function(sample, labels, columns, start, request, engine) {
   x <- sample[, columns$free, drop = FALSE]
   # A copy or a total has counted twice in the round start.
@@ -50,11 +42,8 @@ learn_on_free_columns <- function(sample, labels, columns, start, request, engin
   replace(add_fixed_columns(shapes, columns), "centers", list(centers))
 }
 
-#' Each row's nearest centre, or 0 for an outlier
-#' @param sample,centers Double matrices.
-#' @param engine List from `new_engine()`.
-#' @param settle Flag: run the round fit first?
-#' @noRd
+# Each row's nearest centre, or 0 for an outlier
+# @param settle Flag: run the round fit first?
 round_labels <- function(sample, centers, engine, settle) {
   control <- new_control("auto", if (settle) 100 else 0, NULL)
   rows <- core_fit(new_rows(sample), centers, NULL, engine, control)$rows

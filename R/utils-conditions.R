@@ -1,31 +1,23 @@
-#' Signal one of the package's errors
-#' @param ... Strings in cli's inline markup, one a line: what is wrong, then what to do.
-#' @param class String or `NULL`: an extra condition class.
-#' @param env Environment in which the markup is evaluated.
-#' @noRd
+# Signal one of the package's errors
+# @param ... Strings in cli's inline markup, one a line: what is wrong, then what to do.
+# @param class String or `NULL`: an extra condition class.
+# @param env Environment in which the markup is evaluated.
 abort <- function(..., class = NULL, env = parent.frame()) {
   stop(errorCondition(format_lines(c(...), env), class = c(class, "kmedhybrid_error")))
 }
 
-#' @param ... Strings, as for `abort()`.
-#' @param class String or `NULL`.
-#' @param env Environment.
-#' @noRd
+# @param ... Strings, as for `abort()`.
 warn <- function(..., class = NULL, env = parent.frame()) {
   warning(warningCondition(format_lines(c(...), env), class = c(class, "kmedhybrid_warning")))
 }
 
-#' @param lines Character vector.
-#' @param env Environment.
-#' @noRd
 format_lines <- function(lines, env) {
   formatted <- vapply(lines, function(line) cli::format_inline(line, .envir = env), "")
   paste(cli::ansi_strip(formatted), collapse = "\n")
 }
 
-#' @param package String: a suggested package.
-#' @param purpose String: what needs it.
-#' @noRd
+# @param package String: a suggested package.
+# @param purpose String: what needs it.
 need_package <- function(package, purpose) {
   if (!requireNamespace(package, quietly = TRUE)) {
     abort("{purpose} needs the {package} package.", "Run {.code install.packages(\"{package}\")}.")

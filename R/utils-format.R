@@ -1,6 +1,4 @@
-#' A short description of what the user passed
-#' @param value Any object.
-#' @noRd
+# A short description of what the user passed
 describe <- function(value) {
   if (is.null(value)) {
     "NULL"
@@ -17,8 +15,7 @@ describe <- function(value) {
   }
 }
 
-#' @param count Numeric vector of whole numbers.
-#' @noRd
+# @param count Numeric vector of whole numbers.
 format_count <- function(count) {
   format(
     count,
@@ -26,41 +23,29 @@ format_count <- function(count) {
   )
 }
 
-#' @param count Number.
-#' @param noun String, in the singular.
-#' @noRd
+# @param noun String, in the singular.
 count_of <- function(count, noun) {
   paste0(format_count(count), " ", noun, if (count != 1) "s")
 }
 
-#' @param choices Character vector.
-#' @noRd
 quoted <- function(choices) paste0("\"", choices, "\"", collapse = ", ")
 
-#' Columns as sentences name them
-#' @param names Character vector, or integer vector if the columns have no names.
-#' @noRd
+# Columns as sentences name them
+# @param names Character vector, or integer vector if the columns have no names.
 column_phrases <- function(names) {
   if (is.character(names)) paste0("`", names, "`") else paste("column", names)
 }
 
-#' @param items Character vector.
-#' @param most Whole number of them to name.
-#' @param separator String.
-#' @noRd
+# @param most Whole number of them to name.
 list_some <- function(items, most = 5, separator = ", ") {
   more <- length(items) - most
   some <- paste(utils::head(items, most), collapse = separator)
   paste0(some, if (more > 0) paste(" and", format_count(more), "more"))
 }
 
-#' @param share Double vector.
-#' @noRd
 format_percent <- function(share) paste0(round(100 * share), "%")
 
-#' @param text Character vector.
-#' @param most Whole number of characters.
-#' @noRd
+# @param most Whole number of characters.
 shorten <- function(text, most) {
   text <- encodeString(text)
   ifelse(nchar(text) > most, paste0(substr(text, 1, most - 2), ".."), text)

@@ -48,9 +48,7 @@ print(table(species = birds$species, "kmed_hybrid()" = fit$cluster))
 cat("\n")
 print(table(species = birds$species, "kmeans()" = peer$cluster))
 
-#' One panel. A bird with a bad cell is ringed, and drawn where it belongs.
-#' @param title String.
-#' @param cluster Integer vector.
+# One panel. A bird with a bad cell is ringed, and drawn where it belongs.
 draw_panel <- function(title, cluster) {
   by_size <- rank(-tabulate(cluster), ties.method = "first")
   colours <- c("#0072B2", "#E69F00", "#009E73")[by_size[cluster]]

@@ -18,17 +18,16 @@ use_repositories <- function() {
 
 cores <- min(4, max(1, parallel::detectCores(), na.rm = TRUE))
 
-#' The packages in some fields of DESCRIPTION
-#' @param root String: the package's folder.
-#' @param fields Character vector.
-#' @return Character vector of least versions, named by package.
+# The packages in some fields of DESCRIPTION
+# @param root String: the package's folder.
+# @return Character vector of least versions, named by package.
 declared <- function(root, fields) {
   entries <- trimws(unlist(strsplit(read.dcf(file.path(root, "DESCRIPTION"), fields), ",")))
   versions <- ifelse(grepl(">=", entries), gsub(".*>= *|\\)", "", entries), "0.0")
   stats::setNames(versions, sub(" *\\(.*", "", entries))
 }
 
-#' @param wanted Character vector from `declared()`.
+# @param wanted Character vector from `declared()`.
 lacking <- function(wanted) {
   is_present <- function(package, version) {
     nzchar(system.file(package = package)) && utils::packageVersion(package) >= version
@@ -36,7 +35,7 @@ lacking <- function(wanted) {
   unique(names(wanted)[!mapply(is_present, names(wanted), wanted)])
 }
 
-#' @param wanted Character vector from `declared()`.
+# @param wanted Character vector from `declared()`.
 install_lacking <- function(wanted) {
   if (length(lacking(wanted)) > 0) {
     use_repositories()
@@ -48,8 +47,8 @@ install_lacking <- function(wanted) {
   if (nzchar(failed)) stop("Could not install ", failed, "; see above.", call. = FALSE)
 }
 
-#' Install the package and what it imports
-#' @param root String: the package's folder.
+# Install the package and what it imports
+# @param root String: the package's folder.
 install_package <- function(root) {
   use_writable_library()
   install_lacking(declared(root, c("Imports", "LinkingTo")))

@@ -26,10 +26,9 @@ methods <- Filter(Negate(is.null), list(
   }
 ))
 
-#' The mean of a trial's results for each case, on two processes
-#' @param cases List or vector.
-#' @param reps Whole number.
-#' @param trial Function of a case that returns a named numeric vector.
+# The mean of a trial's results for each case, on two processes
+# @param cases List or vector.
+# @param trial Function of a case that returns a named numeric vector.
 average <- function(cases, reps, trial) {
   means <- on_two_cores(cases, function(case) {
     set.seed(1)
@@ -38,8 +37,8 @@ average <- function(cases, reps, trial) {
   data.frame(do.call(rbind, unname(means)), reps = reps)
 }
 
-#' @param scenario Function that draws a simulation.
-#' @param which Character vector: names in `methods`.
+# @param scenario Function that draws a simulation.
+# @param which Character vector: names in `methods`.
 compare <- function(scenario, which = names(methods)) {
   sim <- scenario()
   vapply(

@@ -5,9 +5,8 @@ source(file.path(here, "common.R"))
 source(file.path(here, "sklearn.R"))
 set.seed(1)
 
-#' @param n,d,k Whole numbers.
-#' @param radius Number: centres are about 1.4 times this many standard deviations apart.
-#' @param times Whole number of turns.
+# @param radius Number: centres are about 1.4 times this many standard deviations apart.
+# @param times Whole number of turns.
 against_sklearn <- function(n, d, k, radius, times = 5) {
   data <- shuffled_mixture(n, d, k, 1, radius = radius)
   timers <- list(
@@ -25,9 +24,9 @@ save_result(rbind(
   against_sklearn(1e4, 50, 10, 3.5)
 ), "calls", here)
 
-#' @param call List of the arguments of `kmed_hybrid()`.
-#' @param share Number: how many of its cells to change.
-#' @param value Function of their number.
+# @param call List of the arguments of `kmed_hybrid()`.
+# @param share Number: how many of its cells to change.
+# @param value Function of their number.
 with_cells <- function(call, share, value) {
   cells <- sample.int(length(call$x), share * length(call$x))
   call$x[cells] <- value(length(cells))
@@ -48,13 +47,12 @@ changes <- list(
   }
 )
 
-#' @param call List of arguments.
-#' @param times Whole number of turns.
+# @param call List of arguments.
+# @param times Whole number of turns.
 time_call <- function(call, times = 3) {
   stats::median(replicate(times, seconds(do.call(kmed_hybrid, call, quote = TRUE))))
 }
 
-#' @param n,d,k Whole numbers.
 plain_call <- function(n, d, k = 10) list(x = shuffled_mixture(n, d, k, 1, radius = 8)$x, k = k)
 
 main <- plain_call(1e6, 16)
@@ -69,19 +67,19 @@ times <- t(apply(pairs, 1, function(pair) {
 }))
 save_result(cbind(pairs, times), "options", here)
 
-#' @param first,second Lists of arguments.
+# @param first,second Lists of arguments.
 two_calls <- function(first, second) {
   interleave(list(function() time_call(first, 1), function() time_call(second, 1)))
 }
 
-#' @param code Expression, to set against the plain call.
+# @param code Expression, to set against the plain call.
 report <- function(code) {
   code <- substitute(code)
   interleave(list(function() seconds(eval(code, globalenv())), function() time_call(main, 1)), 3)
 }
 
-#' Twenty bare reads of a call's table, which show what the caches alone make of its size
-#' @param call List of arguments.
+# Twenty bare reads of a call's table, which show what the caches alone make of its size
+# @param call List of arguments.
 reads <- function(call) {
   function() seconds(for (turn in 1:20) kmedhybrid:::core_all_finite(call$x, 2))
 }

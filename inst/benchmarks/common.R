@@ -2,10 +2,9 @@
 # kmedhybrid installed, and writes its tables to the folder, by default `results` beside it.
 library(kmedhybrid)
 
-#' Print a table and store it
-#' @param table Data frame.
-#' @param name String: the file's name, without extension.
-#' @param here String: the folder of the scripts.
+# Print a table and store it
+# @param name String: the file's name, without extension.
+# @param here String: the folder of the scripts.
 save_result <- function(table, name, here) {
   folder <- c(commandArgs(trailingOnly = TRUE), file.path(here, "results"))[1]
   dir.create(folder, showWarnings = FALSE, recursive = TRUE)
@@ -14,16 +13,15 @@ save_result <- function(table, name, here) {
   utils::write.csv(table, file.path(folder, paste0(name, ".csv")), row.names = FALSE)
 }
 
-#' @param package String.
 has_peer <- function(package) {
   found <- requireNamespace(package, quietly = TRUE)
   if (!found) message("Skipping ", package, ", which is not installed.")
   found
 }
 
-#' `lapply()` on two processes
-#' @param cases List or vector.
-#' @param task Function of a case.
+# `lapply()` on two processes
+# @param cases List or vector.
+# @param task Function of a case.
 on_two_cores <- function(cases, task) {
   cores <- if (.Platform$OS.type == "unix") 2 else 1
   results <- parallel::mclapply(cases, task, mc.cores = cores, mc.preschedule = FALSE)
@@ -31,7 +29,7 @@ on_two_cores <- function(cases, task) {
   results
 }
 
-#' @param code Expression to time, after a garbage collection.
+# @param code Expression to time, after a garbage collection.
 seconds <- function(code) {
   gc()
   start <- Sys.time()
@@ -39,18 +37,16 @@ seconds <- function(code) {
   as.numeric(Sys.time() - start, units = "secs")
 }
 
-#' Median times of several methods, which take turns so that all meet the same noise
-#' @param methods Named list of functions that return a time.
-#' @param times Whole number of turns.
+# Median times of several methods, which take turns so that all meet the same noise
+# @param methods Named list of functions that return a time.
+# @param times Whole number of turns.
 interleave <- function(methods, times = 5) {
   turns <- replicate(times, vapply(methods, function(method) method(), numeric(1)))
   stats::setNames(apply(matrix(turns, length(methods)), 1, stats::median), names(methods))
 }
 
-#' The paper's model in random row order, and k of its rows as a start
-#' @param n,d,k Whole numbers.
-#' @param sigma Number.
-#' @param ... Further arguments of `simulate_subg_mixture()`.
+# The paper's model in random row order, and k of its rows as a start
+# @param ... Further arguments of `simulate_subg_mixture()`.
 shuffled_mixture <- function(n, d, k, sigma = 1.5, size = round(n / k), ...) {
   sim <- simulate_subg_mixture(size, k, d, sigma, ...)
   order <- sample.int(nrow(sim$x))
@@ -58,16 +54,15 @@ shuffled_mixture <- function(n, d, k, sigma = 1.5, size = round(n / k), ...) {
   list(x = x, labels = sim$labels[order], start = x[sample.int(nrow(x), k), , drop = FALSE])
 }
 
-#' @param x Matrix or shards.
-#' @param start Matrix of centres.
-#' @param steps Whole number.
-#' @param ... Further arguments of `kmed_hybrid()`.
+# @param x Matrix or shards.
+# @param start Matrix of centres.
+# @param ... Further arguments of `kmed_hybrid()`.
 fixed_steps <- function(x, start, steps = 20, ...) {
   suppressWarnings(kmed_hybrid(x, init = start, tol = 0, max_iter = steps, ...))
 }
 
-#' A figure from this process's status on Linux, in MB
-#' @param field String: `"VmRSS"` for memory in use, `"VmHWM"` for its peak.
+# A figure from this process's status on Linux, in MB
+# @param field String: `"VmRSS"` for memory in use, `"VmHWM"` for its peak.
 memory_mb <- function(field) {
   if (!file.exists("/proc/self/status")) {
     return(NA_real_)

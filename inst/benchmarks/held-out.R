@@ -5,9 +5,8 @@ source(file.path(here, "common.R"))
 source(file.path(here, "real-tables.R"))
 options(kmedhybrid.threads = 1)
 
-#' @param x Double matrix.
-#' @param share Number: how many of its cells to change.
-#' @param change Function of their values and of their columns' standard deviations.
+# @param share Number: how many of its cells to change.
+# @param change Function of their values and of their columns' standard deviations.
 spoil <- function(x, share, change) {
   cells <- sample.int(length(x), ceiling(share * length(x)))
   replace(x, cells, change(x[cells], apply(x, 2, stats::sd)[col(x)[cells]]))
@@ -27,8 +26,6 @@ faults <- list(
   }
 )
 
-#' @param x Double matrix.
-#' @param table List from `real_table()`.
 for_peer <- function(x, table) if (table$standardise) scale(x)[, ] else x
 
 by_kmeans <- function(x, table) stats::kmeans(for_peer(x, table), table$k, 50, 25)$cluster
@@ -50,7 +47,6 @@ methods <- list(
   }
 )
 
-#' @param table List from `real_table()`.
 score_cells <- function(table) {
   set.seed(1)
   scores <- sapply(faults, function(fault) {
@@ -64,7 +60,6 @@ score_cells <- function(table) {
   data.frame(fault = names(faults), t(scores))
 }
 
-#' @param table List from `real_table()`.
 score_shapes <- function(table) {
   vapply(c(round = "round", shared = "shared", own = "own"), function(shape) {
     fit <- suppressWarnings(kmed_hybrid(table$x, table$k, shape = shape))

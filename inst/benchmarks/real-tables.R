@@ -1,13 +1,13 @@
 # Labelled tables that CRAN packages ship, and ways to dirty them. Their help pages credit the
 # people who measured and labelled them.
 
-#' The complete rows of a table
-#' @param package,name Strings: where it is.
-#' @param class String: the column of labels.
-#' @param columns Vector: the columns to cluster, by default all others.
-#' @param standardise Flag: are they in unlike units?
-#' @param most Number of rows to keep, evenly.
-#' @return A list of `x`, `labels` and `k`; and the `raw` table, with whether to `standardise` it.
+# The complete rows of a table
+# @param package,name Strings: where it is.
+# @param class String: the column of labels.
+# @param columns Vector: the columns to cluster, by default all others.
+# @param standardise Flag: are they in unlike units?
+# @param most Number of rows to keep, evenly.
+# @return A list of `x`, `labels` and `k`; and the `raw` table, with whether to `standardise` it.
 real_table <- function(package, name, class, columns = NULL, standardise = TRUE, most = 2000) {
   found <- new.env()
   utils::data(list = name, package = package, envir = found)
@@ -48,7 +48,7 @@ real_tables <- function() {
   )
 }
 
-#' Tables that took no part in the package's design. Some are skewed, some tied and two wide.
+# Tables that took no part in the package's design. Some are skewed, some tied and two wide.
 held_out_tables <- function() {
   rrcov <- function(...) real_table("rrcov", ...)
   list(
@@ -67,8 +67,7 @@ held_out_tables <- function() {
   )
 }
 
-#' Copies of 3% of the rows, each with one cell moved by 20 to 200 of its column's deviations
-#' @param x Double matrix.
+# Copies of 3% of the rows, each with one cell moved by 20 to 200 of its column's deviations
 mistyped_rows <- function(x) {
   copies <- x[sample.int(nrow(x), ceiling(0.03 * nrow(x))), , drop = FALSE]
   for (i in seq_len(nrow(copies))) {
@@ -78,8 +77,7 @@ mistyped_rows <- function(x) {
   copies
 }
 
-#' A tenth as many rows of Gaussian noise, five times as wide as the data
-#' @param x Double matrix.
+# A tenth as many rows of Gaussian noise, five times as wide as the data
 noise_rows <- function(x) {
   count <- ceiling(nrow(x) / 10)
   apply(x, 2, function(column) stats::rnorm(count, mean(column), 5 * stats::sd(column)))

@@ -1,14 +1,12 @@
 # Data for accuracy.R. A scenario is a function that draws `x`, `labels` and `centers`.
 
-#' @param ... Arguments of `simulate_subg_mixture()`.
+# @param ... Arguments of `simulate_subg_mixture()`.
 simulated <- function(...) function() simulate_subg_mixture(...)
 
-#' Rows of a labelled table, standardised, with class means as the true centres
-#' @param x Data frame.
-#' @param class Vector of labels.
-#' @param sizes Named vector: how many rows to take from which class.
-#' @param foreign Character vector of the classes that supply outliers.
-#' @param n_out Whole number.
+# Rows of a labelled table, standardised, with class means as the true centres
+# @param class Vector of labels.
+# @param sizes Named vector: how many rows to take from which class.
+# @param foreign Character vector of the classes that supply outliers.
 sampled <- function(x, class, sizes, foreign = character(), n_out = 0) {
   function() {
     rows <- unlist(
@@ -22,9 +20,7 @@ sampled <- function(x, class, sizes, foreign = character(), n_out = 0) {
   }
 }
 
-#' A scenario in which some rows are copied with one value multiplied by 100
-#' @param scenario Function.
-#' @param n_out Whole number.
+# A scenario in which some rows are copied with one value multiplied by 100
 with_typos <- function(scenario, n_out) {
   function() {
     sim <- scenario()
@@ -35,7 +31,7 @@ with_typos <- function(scenario, n_out) {
   }
 }
 
-#' @param name String: a data set of mlbench.
+# @param name String: a data set of mlbench.
 mlbench_data <- function(name) {
   get(utils::data(list = name, package = "mlbench", envir = environment()))
 }

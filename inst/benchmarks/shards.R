@@ -16,24 +16,22 @@ invisible(parallel::clusterApply(writers, files, function(file, centers) {
 }, centers))
 parallel::stopCluster(writers)
 
-#' @param file String.
 read_with_gaps <- function(file) {
   x <- readRDS(file)
   replace(x, (x * 1e6) %% 1 < 0.05, NA)
 }
 
-#' @param x Matrix or shards.
-#' @param ... Further arguments of `kmed_hybrid()`.
-#' @param times Whole number of timings, of which the median counts.
+# @param x Matrix or shards.
+# @param ... Further arguments of `kmed_hybrid()`.
+# @param times Whole number of timings, of which the median counts.
 timed_fit <- function(x, ..., times = 1) {
   fit <- NULL
   time <- interleave(list(function() seconds(fit <<- fixed_steps(x, start, ...))), times)
   c(fit, list(seconds = time))
 }
 
-#' @param engine String: `"PSOCK"` or `"mirai"`.
-#' @param count Whole number of files.
-#' @param untidy Flag.
+# @param engine String: `"PSOCK"` or `"mirai"`.
+# @param count Whole number of files.
 sharded_fit <- function(engine, count, untidy) {
   cl <- if (engine == "mirai") mirai::make_cluster(2) else parallel::makeCluster(2)
   on.exit(parallel::stopCluster(cl))

@@ -9,9 +9,9 @@ python <- Find(function(path) {
 }, c("/usr/bin/python3", Sys.which("python3")))
 if (is.null(python)) message("Skipping scikit-learn, which is not installed.")
 
-#' @param data List of `x` and `start`.
-#' @param steps Whole number: the most; or 0 for the default call, which finds its own start.
-#' @return Seconds and steps of scikit-learn's faster algorithm.
+# @param data List of `x` and `start`.
+# @param steps Whole number: the most; or 0 for the default call, which finds its own start.
+# @return Seconds and steps of scikit-learn's faster algorithm.
 run_sklearn <- function(data, steps) {
   path <- tempfile()
   on.exit(unlink(path))

@@ -5,9 +5,9 @@ source(file.path(here, "common.R"))
 source(file.path(here, "real-tables.R"))
 source(file.path(here, "sklearn.R"))
 
-#' Seconds for 20 steps, from the pace of a run that may end sooner
-#' @param code Expression that fits.
-#' @param steps Function of its value: the steps taken.
+# Seconds for 20 steps, from the pace of a run that may end sooner
+# @param code Expression that fits.
+# @param steps Function of its value: the steps taken.
 per_20_steps <- function(code, steps = function(fit) min(fit$iter, 20)) {
   seconds(code) / steps(code) * 20
 }
@@ -38,13 +38,11 @@ time_flexclust <- function(data) {
 
 time_sklearn <- function(data) 20 * Reduce(`/`, run_sklearn(data, 20))
 
-#' @param timers Named list of timers.
-#' @param data List from `shuffled_mixture()`.
+# @param timers Named list of timers.
 race <- function(timers, data) interleave(lapply(timers, function(timer) function() timer(data)))
 
-#' The most memory that a fit takes beyond its input, and the limit, in MB
-#' @param data List from `shuffled_mixture()`.
-#' @param ... Further arguments of `kmed_hybrid()`.
+# The most memory that a fit takes beyond its input, and the limit, in MB
+# @param ... Further arguments of `kmed_hybrid()`.
 peak_memory <- function(data, ...) {
   # A new process has no freed memory to reuse. Writing 5 to clear_refs resets its peak.
   cl <- parallel::makeCluster(1)
@@ -162,8 +160,7 @@ save_result(
   here
 )
 
-#' @param change Function of a matrix.
-#' @param data List from `shuffled_mixture()`.
+# @param change Function of a matrix.
 altered <- function(change, data = shuffled_mixture(2e5, 16, 10)) {
   x <- change(data$x)
   distinct <- unique(x[sample.int(nrow(x), 5000), , drop = FALSE])
@@ -184,9 +181,8 @@ awkward <- list(
 times <- sapply(awkward, race, timers = list(kmedhybrid = time_ours, kmeans = time_lloyd))
 save_result(data.frame(data = names(awkward), t(times)), "awkward", here)
 
-#' Whole fits of one of mlbench's tables, standardised, from the same 5 random starts
-#' @param name String.
-#' @param class String: its column of labels.
+# Whole fits of one of mlbench's tables, standardised, from the same 5 random starts
+# @param class String: its column of labels.
 whole_fits <- function(name, class) {
   table <- real_table("mlbench", name, class, most = Inf)
   distinct <- unique(table$x)

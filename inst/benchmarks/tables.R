@@ -8,9 +8,8 @@ source(file.path(here, "real-tables.R"))
 suppressMessages(library(mclust))
 options(kmedhybrid.threads = 1)
 
-#' Rows that a peer trims go to their nearest centre, so that they don't count as wrong.
-#' @param x Double matrix.
-#' @param fit A fit from the tclust package.
+# Rows that a peer trims go to their nearest centre, so that they don't count as wrong.
+# @param fit A fit from the tclust package.
 nearest <- function(x, fit) kmed_hybrid(x, init = unname(t(fit$centers)), max_iter = 0)$cluster
 
 round_methods <- list(
@@ -38,10 +37,8 @@ shaped_methods <- list(
   }
 )
 
-#' One table's agreement and seconds, by kind of dirt and method
-#' @param table List from `real_table()`.
-#' @param methods Named list of functions.
-#' @param runs Whole number.
+# One table's agreement and seconds, by kind of dirt and method
+# @param methods Named list of functions.
 score <- function(table, methods, runs) {
   set.seed(1)
   do.call(rbind, lapply(names(dirt), function(kind) {
@@ -57,8 +54,8 @@ score <- function(table, methods, runs) {
   }))
 }
 
-#' @param tables Named list from `real_tables()`.
-#' @param ... The other arguments of `score()`.
+# @param tables Named list from `real_tables()`.
+# @param ... The other arguments of `score()`.
 score_all <- function(tables, ...) {
   scores <- on_two_cores(tables, function(table) score(table, ...))
   cbind(table = rep(names(tables), each = length(dirt)), do.call(rbind, scores))
