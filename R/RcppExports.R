@@ -5,6 +5,26 @@ core_bind <- function(columns, meanings, attributes) {
     .Call(`_kmedhybrid_core_bind`, columns, meanings, attributes)
 }
 
+core_find_limits <- function(sample, cells, engine) {
+    .Call(`_kmedhybrid_core_find_limits`, sample, cells, engine)
+}
+
+core_mask <- function(data, limits, codes, threads) {
+    .Call(`_kmedhybrid_core_mask`, data, limits, codes, threads)
+}
+
+core_measure_again <- function(rows, listed, result, centers, cutoffs, engine) {
+    .Call(`_kmedhybrid_core_measure_again`, rows, listed, result, centers, cutoffs, engine)
+}
+
+core_standard_deviations <- function(sample, weights, limits, threads) {
+    .Call(`_kmedhybrid_core_standard_deviations`, sample, weights, limits, threads)
+}
+
+core_moments <- function(rows, result, origins, threads) {
+    .Call(`_kmedhybrid_core_moments`, rows, result, origins, threads)
+}
+
 core_fit <- function(rows, centers, labels, engine, control) {
     .Call(`_kmedhybrid_core_fit`, rows, centers, labels, engine, control)
 }
@@ -21,64 +41,8 @@ core_kernels <- function() {
     .Call(`_kmedhybrid_core_kernels`)
 }
 
-core_all_finite <- function(x, threads) {
-    .Call(`_kmedhybrid_core_all_finite`, x, threads)
-}
-
-core_gaps <- function(x, coded, threads) {
-    .Call(`_kmedhybrid_core_gaps`, x, coded, threads)
-}
-
-core_safe_zoom <- function(x) {
-    .Call(`_kmedhybrid_core_safe_zoom`, x)
-}
-
-core_distinct_rows <- function(x, order, most) {
-    .Call(`_kmedhybrid_core_distinct_rows`, x, order, most)
-}
-
-core_row_kinds <- function(table, chosen) {
-    .Call(`_kmedhybrid_core_row_kinds`, table, chosen)
-}
-
-core_take_rows <- function(table, chosen, factor, reach, threads) {
-    .Call(`_kmedhybrid_core_take_rows`, table, chosen, factor, reach, threads)
-}
-
-core_ties <- function(table, chosen, threads) {
-    .Call(`_kmedhybrid_core_ties`, table, chosen, threads)
-}
-
-core_median <- function(values, weights) {
-    .Call(`_kmedhybrid_core_median`, values, weights)
-}
-
-core_fence <- function(distances, d, share) {
-    .Call(`_kmedhybrid_core_fence`, distances, d, share)
-}
-
-core_find_limits <- function(sample, cells, engine) {
-    .Call(`_kmedhybrid_core_find_limits`, sample, cells, engine)
-}
-
-core_mask <- function(x, limits, codes, threads) {
-    .Call(`_kmedhybrid_core_mask`, x, limits, codes, threads)
-}
-
-core_measure_again <- function(rows, listed, result, centers, cutoffs, engine) {
-    .Call(`_kmedhybrid_core_measure_again`, rows, listed, result, centers, cutoffs, engine)
-}
-
-core_column_sizes <- function(sample, limits, threads) {
-    .Call(`_kmedhybrid_core_column_sizes`, sample, limits, threads)
-}
-
-core_moments <- function(rows, result, limits, origins, threads) {
-    .Call(`_kmedhybrid_core_moments`, rows, result, limits, origins, threads)
-}
-
-core_learn_shapes <- function(sample, labels, k, request, engine) {
-    .Call(`_kmedhybrid_core_learn_shapes`, sample, labels, k, request, engine)
+core_reference_step <- function(table, start) {
+    .Call(`_kmedhybrid_core_reference_step`, table, start)
 }
 
 core_iod <- function(sample, k, settings, threads) {
@@ -93,20 +57,8 @@ core_graph_multiply <- function(graph, vectors, threads) {
     .Call(`_kmedhybrid_core_graph_multiply`, graph, vectors, threads)
 }
 
-core_robust_start <- function(sample, breadth, k, effort, engine) {
-    .Call(`_kmedhybrid_core_robust_start`, sample, breadth, k, effort, engine)
-}
-
-core_valley_clarity <- function(sample, breadth, labels, k, engine) {
-    .Call(`_kmedhybrid_core_valley_clarity`, sample, breadth, labels, k, engine)
-}
-
-core_fill_from_neighbours <- function(sample, k, engine) {
-    .Call(`_kmedhybrid_core_fill_from_neighbours`, sample, k, engine)
-}
-
-core_fit_shards <- function(ask, cutoff, centers, factor, engine, control) {
-    .Call(`_kmedhybrid_core_fit_shards`, ask, cutoff, centers, factor, engine, control)
+core_fit_shards <- function(ask, cutoff, centers, rows, engine, control) {
+    .Call(`_kmedhybrid_core_fit_shards`, ask, cutoff, centers, rows, engine, control)
 }
 
 core_shard_quantiles <- function(ask, d, beyond) {
@@ -147,5 +99,61 @@ core_worker_open_step <- function(worker, centers, cutoffs, k) {
 
 core_worker_narrow <- function(worker, low, high) {
     .Call(`_kmedhybrid_core_worker_narrow`, worker, low, high)
+}
+
+core_robust_start <- function(sample, indicator_weights, k, effort, engine) {
+    .Call(`_kmedhybrid_core_robust_start`, sample, indicator_weights, k, effort, engine)
+}
+
+core_gap_clarity <- function(sample, indicator_weights, labels, k, engine) {
+    .Call(`_kmedhybrid_core_gap_clarity`, sample, indicator_weights, labels, k, engine)
+}
+
+core_fill_from_neighbours <- function(sample, k, engine) {
+    .Call(`_kmedhybrid_core_fill_from_neighbours`, sample, k, engine)
+}
+
+core_learn_shapes <- function(sample, labels, k, request, engine) {
+    .Call(`_kmedhybrid_core_learn_shapes`, sample, labels, k, request, engine)
+}
+
+core_most_full_columns <- function() {
+    .Call(`_kmedhybrid_core_most_full_columns`)
+}
+
+core_all_finite <- function(x, threads) {
+    .Call(`_kmedhybrid_core_all_finite`, x, threads)
+}
+
+core_gaps <- function(x, coded, threads) {
+    .Call(`_kmedhybrid_core_gaps`, x, coded, threads)
+}
+
+core_overflow_rescale <- function(x) {
+    .Call(`_kmedhybrid_core_overflow_rescale`, x)
+}
+
+core_distinct_rows <- function(x, order, most) {
+    .Call(`_kmedhybrid_core_distinct_rows`, x, order, most)
+}
+
+core_row_kinds <- function(table, chosen) {
+    .Call(`_kmedhybrid_core_row_kinds`, table, chosen)
+}
+
+core_take_rows <- function(table, chosen, factor, reach, threads) {
+    .Call(`_kmedhybrid_core_take_rows`, table, chosen, factor, reach, threads)
+}
+
+core_ties <- function(table, chosen, threads) {
+    .Call(`_kmedhybrid_core_ties`, table, chosen, threads)
+}
+
+core_median <- function(values, weights) {
+    .Call(`_kmedhybrid_core_median`, values, weights)
+}
+
+core_fence <- function(distances, d, share) {
+    .Call(`_kmedhybrid_core_fence`, distances, d, share)
 }
 

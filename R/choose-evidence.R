@@ -37,11 +37,11 @@ round_mixture_bic <- function(labels, x) {
   likelihood - length(sizes) * (ncol(x) + 1) / 2 * log(nrow(x))
 }
 
-# The same for Gaussians that share an ellipse, with as many long axes as pays best
+# The same for Gaussians that share a covariance, with as many long axes as pays best
 #
 # The axes are those of probabilistic principal components (Tipping and Bishop 1999).
 # @param labels Integer vector, of clusters that stand well apart.
-shared_ellipse_bic <- function(labels, x) {
+shared_covariance_bic <- function(labels, x) {
   n <- nrow(x)
   d <- ncol(x)
   sizes <- tabulate(labels)
@@ -83,20 +83,20 @@ has_related_columns <- function(residuals) {
 # Whether related columns hold two clusters, and not one long one
 #
 # Normal scores undo each column's skew and tails, so one cluster is near Gaussian along their main
-# axis. This is a single test, so a valley of two standard errors will also do.
+# axis. This is a single test, so a density gap of two standard errors will also do.
 # @param distinctness Number: that of two clusters, if they were tried.
-has_two_lumps <- function(x, distinctness) {
+has_two_modes <- function(x, distinctness) {
   # One Gaussian gains this much log likelihood by chance in about 1 sample of 1,000.
   least_gain <- 7
   along <- drop(scale(svd(normal_scores(x), 1, 0)$u))
-  gains <- vapply(stats::quantile(along, c(0.2, 0.5, 0.8)), two_lump_gain, numeric(1), along)
+  gains <- vapply(stats::quantile(along, c(0.2, 0.5, 0.8)), two_mode_gain, numeric(1), along)
   any(gains > least_gain, distinctness > stats::plogis(-1.5), na.rm = TRUE)
 }
 
 # The log likelihood of two equally wide Gaussians over that of one, by expectation-maximisation
 # @param border Number: where the two start.
 # @param values Double vector, standardised.
-two_lump_gain <- function(border, values) {
+two_mode_gain <- function(border, values) {
   shares <- cbind(values <= border, values > border)
   for (step in 1:25) {
     gaps <- outer(values, colSums(shares * values) / colSums(shares), "-")

@@ -1,23 +1,23 @@
 #' Choose the number of clusters
 #'
-#' Fits each `k`, and recommends one in three steps. Outliers, and clusters below `min_size`, are
-#' left out of all of them.
+#' Fits each `k`, and recommends one in three steps. Outliers, and clusters below `min_size`, take
+#' no part in them.
 #'
-#' 1. **Valleys.** Take the largest `k` at which a valley sets every cluster apart from its
-#'    neighbour; see `vignette("robust-start")`. If the columns are then unrelated within the
-#'    clusters, that is the answer. So one round, flat, skewed or heavy-tailed cluster gives 1.
-#'    With a learned `shape`, any `k` above 1 is the answer too.
-#' 2. **Round clusters that overlap.** Otherwise, the Bayesian information criterion of a round
-#'    Gaussian mixture decides, if it beats fewer, longer clusters and its own turn out round.
+#' 1. **Density gaps.** Take the largest `k` at which the density dips significantly between every
+#'    cluster and its neighbour. If the columns are then uncorrelated within the clusters, that is
+#'    the answer. So one round, flat, skewed or heavy-tailed cluster gives 1. With a learned
+#'    `shape`, any `k` above 1 is the answer too.
+#' 2. **Round clusters that overlap.** Otherwise, the Bayesian information criterion of a spherical
+#'    Gaussian mixture decides, if it beats fewer, longer clusters and its own turn out spherical.
 #' 3. **Anything else.** The best mean silhouette decides, from the first step's `k` upwards. One
-#'    long cluster stays whole, unless its rows form two lumps along it.
+#'    long cluster stays whole, unless it is bimodal along its main axis.
 #'
 #' If the answer is 1 and the rows must be divided anyway, `segments` is the `k` with the best mean
 #' silhouette among those without a cluster below `min_size`.
 #'
 #' A large, compact group of outliers cannot be told from a cluster, and counts as one. One skewed
-#' cluster whose columns are strongly related is sometimes taken for two. Of more than 10,000 rows,
-#' a random sample of that size is used.
+#' cluster whose columns are strongly correlated is sometimes taken for two. Of more than 10,000
+#' rows, a sample of that size is used, spread evenly through the table.
 #'
 #' @inheritParams kmed_hybrid
 #' @param x Data frame, matrix, vector or handle from [kmed_shards()]; for the methods, a
@@ -32,16 +32,17 @@
 #' @return A list of class `"kmed_choice"`:
 #' \describe{
 #'   \item{`best`}{The recommended `k`, or the smallest tried if none is supported.}
-#'   \item{`segments`}{The `k` above 1 to use if the data must be cut anyway: `best` if that is
+#'   \item{`segments`}{The `k` above 1 to use if the data must be divided anyway: `best` if that is
 #'     above 1, and `NA` if no such `k` was tried.}
 #'   \item{`runner_up`}{The next best `k` if the choice is close, and otherwise `NA`.}
 #'   \item{`by`}{The column of `table` that decided.}
-#'   \item{`table`}{For each `k`: the least `distinctness`, from 0 to 1 and above one half for a
-#'     valley; the `smallest` cluster's size over the average; the share of `outliers`; the
-#'     `median_distance` to a centre; whether `k` is `supported`, by valleys or as the choice of a
-#'     later step; the mean `silhouette`; `bic`, on the scale of a log likelihood and relative
-#'     to the best; and the share of the spread `explained` by the clusters. Where `segments` stands
-#'     in for distinct clusters, its line also has the mean of [cluster_stability()].}
+#'   \item{`table`}{For each `k`: the `distinctness` of the least distinct cluster, from 0 to 1 and
+#'     above one half for a significant density gap; the `smallest` cluster's size over the average;
+#'     the share of `outliers`; the `median_distance` to a centre; whether `k` is `supported`, by
+#'     density gaps or as the choice of a later step; the mean `silhouette`; `bic`, on the scale of
+#'     a log likelihood and relative to the best; and the share of the variance `explained` by the
+#'     clusters. Where `segments` stands in for distinct clusters, its line also has the mean of
+#'     [cluster_stability()].}
 #' }
 #' @examples
 #' set.seed(1)
@@ -63,18 +64,18 @@ choose_k <- function(x, k = 1:10, ..., min_size = 0.2, weights = NULL, scale = F
   force(x)
   on.exit(close_rows(x))
   rows <- open_rows(x, weights, check_choice(na_action, na_actions, "na_action"), engine$threads)
-  rows <- scale_rows(limit_rows(rows, limits, scale, max(k), engine), scale, max(k), engine)
-  rows <- rows_at_hand(rows, max(k), random = TRUE)
-  chosen <- search_rows(rows, max(k))
-  sample <- structure(scaled_rows(rows, chosen), coding = rows$coding)
+  request <- list(limits = limits, scale = scale, k = max(k), engine = engine)
+  rows <- learn_space(draw_sample(rows, max(k)), request)
+  sample <- matrix(scaled_sample(rows, engine), length(rows$sample$rows))
+  attr(sample, "coding") <- rows$coding
   fits <- fit_each(sample, k, function(one) {
     kmed_hybrid(sample, one, ..., na_action = "partial", limits = "none")
   })
-  complete <- search_sample(rows, chosen, max(k), engine)
+  complete <- complete_sample(rows, max(k), engine)
   table <- do.call(rbind, lapply(fits, judge_fit, complete, rows, engine))
   table$supported <- table$distinctness > 0.5 & table$smallest >= min_size
   common <- common_rows(fits, complete, min_size)
-  choice <- recommend(table, common, min_size, !is.null(fits[[1]]$shapes))
+  choice <- recommend(table, common, min_size, has_shapes(fits[[1]]$space))
   add_segments(choice, fits, sample, min_size)
 }
 
@@ -91,12 +92,12 @@ fit_each <- function(sample, k, fit) {
 judge_fit <- function(fit, sample, rows, engine) {
   k <- length(fit$size)
   labels <- replace(fit$cluster, fit$outlier, 0L)
-  round <- whitened_rows(fit, sample)
-  clarity <- if (k == 1) Inf else min(core_valley_clarity(round, rows$breadth, labels, k, engine))
+  round <- whitened_rows(fit$space, sample)
+  clarity <- if (k == 1) Inf else core_gap_clarity(round, rows$indicator_weights, labels, k, engine)
   data.frame(
-    k = k, distinctness = stats::plogis(3 * clarity), smallest = min(relative_sizes(fit)),
+    k = k, distinctness = stats::plogis(3 * min(clarity)), smallest = min(relative_sizes(fit)),
     outliers = mean(fit$outlier),
-    median_distance = stats::median(fit$distance) / if (is.null(fit$shapes)) rows$zoom else 1
+    median_distance = stats::median(fit$distance) / if (has_shapes(fit$space)) 1 else rows$rescale
   )
 }
 
@@ -129,11 +130,11 @@ recommend <- function(table, common, min_size, shaped) {
   table$silhouette <- mean_silhouettes(common$x, common$labels)
   bic <- vapply(common$labels, round_mixture_bic, numeric(1), x = common$x)
   table$bic <- bic - max(bic)
-  valleys <- max(1, which(table$supported))
-  open <- union(valleys, which(seq_along(bic) > valleys & table$smallest >= min_size))
-  settled <- shaped && table$k[valleys] > 1
-  by <- if (settled) "distinctness" else deciding_column(table, common, bic, open)
-  best <- if (by == "distinctness") valleys else open[which.max(table[[by]][open])]
+  by_gaps <- max(1, which(table$supported))
+  open <- union(by_gaps, which(seq_along(bic) > by_gaps & table$smallest >= min_size))
+  is_decided <- shaped && table$k[by_gaps] > 1
+  by <- if (is_decided) "distinctness" else deciding_column(table, common, bic, open)
+  best <- if (by == "distinctness") by_gaps else open[which.max(table[[by]][open])]
   if (by != "distinctness") table$supported[best] <- TRUE
   close <- close_second(table, by, best, open)
   structure(
@@ -143,18 +144,18 @@ recommend <- function(table, common, min_size, shaped) {
 }
 
 # @param bic Double vector, with one element a row of `table`.
-# @param open Integer vector: the rows that may be chosen, that of the valleys first.
+# @param open Integer vector: the rows that may be chosen, that of the density gaps first.
 deciding_column <- function(table, common, bic, open) {
   residuals <- function(i) within_clusters(common$x, common$labels[[i]])
   if (!has_related_columns(residuals(open[1]))) {
     return("distinctness")
   }
   by_bic <- open[which.max(bic[open])]
-  beats_ellipses <- bic[by_bic] > shared_ellipse_bic(common$labels[[open[1]]], common$x)
-  if (by_bic > open[1] && beats_ellipses && is_round(residuals(by_bic))) {
+  beats_covariance <- bic[by_bic] > shared_covariance_bic(common$labels[[open[1]]], common$x)
+  if (by_bic > open[1] && beats_covariance && is_round(residuals(by_bic))) {
     return("bic")
   }
-  several <- table$k[open[1]] > 1 || has_two_lumps(common$x, table$distinctness[table$k == 2])
+  several <- table$k[open[1]] > 1 || has_two_modes(common$x, table$distinctness[table$k == 2])
   if (several) "silhouette" else "distinctness"
 }
 
@@ -165,7 +166,7 @@ deciding_column <- function(table, common, bic, open) {
 close_second <- function(table, by, best, open) {
   score <- table[[by]]
   others <- setdiff(open, best)
-  # Valleys are close within 0.7 standard errors, and the criterion within odds of 20 to 1.
+  # Density gaps are close within 0.7 standard errors, and the criterion within odds of 20 to 1.
   least <- switch(by,
     distinctness = 0.1,
     bic = score[best] - log(20),

@@ -68,7 +68,7 @@ choice_view <- function(choice) {
     title = paste0("Recommended: k = ", choice$best, paste(remark, collapse = "")),
     reason = paste0("Decided by ", choice_criteria[[by]][2], "."),
     axes = c("Number of clusters", choice_criteria[[by]][1]),
-    caption = "Filled: recommended, or set apart by valleys"
+    caption = "Filled: recommended, or set apart by density gaps"
   )
 }
 

@@ -1,67 +1,69 @@
 #' Cluster data that may hold outliers
 #'
-#' Labels each row by its nearest centre in Euclidean distance, moves each centre to the
-#' coordinatewise median of its rows, and repeats: the k-medians-hybrid algorithm of Jana, Yang and
-#' Kulkarni. By default it also finds its own start, and sets outliers and bad cells aside; see
-#' `vignette("robust-start")` and `vignette("bad-cells")`. Any other start, with the other arguments
-#' left alone, gives exactly the paper's Algorithm 1.
+#' A robust replacement for [stats::kmeans()]. It assigns each row to the nearest centre in
+#' Euclidean distance, moves each centre to the coordinatewise median of its rows, and repeats. This
+#' is the k-medians-hybrid algorithm of Jana, Yang and Kulkarni.
+#'
+#' By default it also searches for a start that outliers cannot capture, leaves outlying rows out of
+#' the medians, and treats outlying cells as missing. `vignette("robust-start")` and
+#' `vignette("bad-cells")` describe those methods. With any other `init`, and the other arguments at
+#' their defaults, it is exactly the paper's Algorithm 1.
 #'
 #' @param x Data frame, matrix, `Matrix` or vector, with one observation a row; or a handle from
 #'   [kmed_shards()]. Factors and text are categories; see below. A double matrix is copied only if
-#'   it has wild cells. A sparse one is made dense, up to 2 GB. Values that an SPSS column marks as
-#'   missing are missing, and units are remembered for new data.
+#'   it has outlying cells. A sparse one is made dense, up to 2 GB. Values that an SPSS column marks
+#'   as missing are missing, and units are remembered for new data.
 #' @param k Whole number of clusters, at most the number of distinct rows; or, as in
-#'   [stats::kmeans()], centres to use as `init`. May be left out when `init` fixes it.
+#'   [stats::kmeans()], centres to use as `init`. It may be left out when `init` fixes it.
 #' @param init The start, one of:
 #'   * `"robust"`: this package's search, which gives no centre to outliers.
 #'   * `"random"` (`k` distinct rows), `"kmeans++"` or `"iod"` (see [iod_start()]).
 #'   * A `k` x `d` matrix or data frame of centres. For one column, a vector will do, unless it has
 #'     one whole number a row.
-#'   * A vector or factor with one label a row. Clusters follow the sorted labels; `NA` leaves a row
-#'     out of the first step.
+#'   * A vector or factor with one label a row. Clusters follow the sorted labels, and `NA` leaves a
+#'     row out of the first step.
 #'   * A `function(x, k)` that takes a numeric matrix and returns centres.
-#' @param nstart Whole number of starts; `NULL` for one. Of several runs, the one with the least
-#'   total distance over its unflagged rows is kept (squared for [kmeans_lloyd()]; with
-#'   `trim = "auto"`, the least median distance). The robust start makes `nstart`
-#'   times as many cuts where no valley decides, which is slower and a little steadier.
-#' @param trim Rows to leave out of estimation: `0` for none; a number below 0.5 for at most that
-#'   share, the farthest from their centres; or `"auto"` for those beyond a fence found for each
-#'   cluster.
+#' @param nstart Whole number of starts, or `NULL` for one. The run with the least total distance
+#'   over the rows that are not outliers is kept. [kmeans_lloyd()] compares squared distances, and
+#'   with `trim = "auto"` the median distance decides. The robust start makes restarts of its own if
+#'   the clusters overlap, and `nstart` multiplies their number.
+#' @param trim Which rows count as outliers and are left out of the medians: `0` for none; a number
+#'   below 0.5 for at most that share, the farthest from their centres; or `"auto"` for those beyond
+#'   a cutoff that is estimated from each cluster's own distances.
 #' @param weights Numeric vector with one weight a row, or `NULL`. A whole-number weight acts as
-#'   that many copies of the row, and only ratios matter. A row of weight 0 is labelled, and affects
-#'   no centre.
+#'   that many copies of the row, and only ratios matter. A row of weight 0 gets a cluster, but
+#'   affects no centre.
 #' @param scale Flag, or a positive number for each column to divide it by. `TRUE` divides numbers
-#'   and ranks by the standard deviation of their sound cells. Without `limits` it divides by the
-#'   median absolute deviation; where that is 0, by the median of the deviations that are not.
-#'   Centres stay in the units of `x`; distances and `tol` are in scaled units.
+#'   and ranks by their standard deviation without the outlying cells. With `limits = "none"` it
+#'   divides by the median absolute deviation, or where that is 0, by the median of the deviations
+#'   that are not. Centres stay in the units of `x`; distances and `tol` are in scaled units.
 #' @param na_action String. `"fail"` stops at a missing value. `"omit"` gives incomplete rows `NA`
 #'   results. `"partial"` uses each row's observed columns, and scales its distance up to all
 #'   columns as [stats::dist()] does; a wholly missing row gets `NA`. A wholly missing column is
-#'   always an error. Wild cells and unknown levels are no matter for this argument.
+#'   always an error. This argument does not apply to outlying cells or unknown levels.
 #' @param median String. `"upper"` is the paper's: the `ceiling(m / 2)`-th largest of `m` values.
-#'   `"midpoint"` is that of [stats::median()]. So is `"interpolated"` where there are no ties; it
-#'   moves between tied values by their shares (Parzen's mid-quantile), and of 0s and 1s it is the
-#'   share of 1s. Left alone, the robust start picks it for a table with factors or text, or in
-#'   which a quarter of the columns are heavily tied, as answers and low counts are.
-#' @param max_iter Whole number: the most estimation steps. `0` only labels by the start.
-#' @param tol Number, the paper's epsilon: from step 2 on, stop when the mean squared shift of the
-#'   centres is at most `tol`. `NULL` stops at a shift of 1e-4 times the median distance from a row
-#'   to its centre, so that neither units nor outliers matter.
+#'   `"midpoint"` is that of [stats::median()]. `"interpolated"` is Parzen's mid-quantile, which
+#'   moves between tied values by their shares; of 0s and 1s it is the share of 1s. If you leave
+#'   this out, the robust start uses `"interpolated"` for a table with factors or text, or in which
+#'   a quarter of the columns are heavily tied, as ratings and low counts are.
+#' @param max_iter Whole number: the most iterations. `0` only assigns the rows to the start.
+#' @param tol Number, the paper's epsilon: from the second iteration on, stop when the mean squared
+#'   shift of the centres is at most `tol`. `NULL` stops at a shift of 1e-4 times the median
+#'   distance from a row to its centre, so that neither units nor outliers matter.
 #' @param threads Whole number. It never changes the result. Small data and forked processes use
 #'   one thread.
 #' @param progress Flag: show a progress bar during a long fit?
-#' @param shape String: what clusters look like; see `vignette("shapes")`. With a learned shape,
+#' @param shape String: the clusters' covariance; see `vignette("shapes")`. Unless it is `"round"`,
 #'   distances, cutoffs and `tol` are Mahalanobis distances, and `nstart` keeps the likeliest run.
-#'   * `"round"`: a row joins the nearest centre.
-#'   * `"shared"`: the nearest under one learned scatter matrix. For correlated columns or unlike
-#'     units.
-#'   * `"own"`: the likeliest cluster, each with its own scatter and share. For clusters that
-#'     differ in spread or direction.
+#'   * `"round"`: spherical. A row joins the nearest centre.
+#'   * `"shared"`: one learned covariance for all clusters. Use it for correlated columns.
+#'   * `"own"`: a covariance and a prior share for each cluster, and a row joins the likeliest. Use
+#'     it for clusters that differ in spread or direction.
 #' @param limits `"auto"`, `"none"`, or a 2 x `d` matrix of each column's low and high. A cell
-#'   beyond them is *wild*: it counts as missing for everything but its row's `distance`. So the row
-#'   is usually flagged, but its other cells place it and count towards its centre. A row that is
-#'   mostly wild is judged whole. See [wild_cells()]. `limits = "none", median = "upper"` turns off
-#'   all that the default call does about cells and ties.
+#'   beyond them is a cellwise outlier, which [wild_cells()] lists. It counts as missing, except in
+#'   its row's `distance`. So the row is usually flagged, but its other cells choose its cluster and
+#'   count towards the centre. A row in which most cells are outlying keeps them all.
+#'   `limits = "none", median = "upper"` turns off all that the default does about cells and ties.
 #' @param centers,iter.max The names that [stats::kmeans()] has for `k` and `max_iter`. As there, a
 #'   number in third place is `iter.max`.
 #'
@@ -71,8 +73,13 @@
 #' becomes its ranks. `centers` has the levels' shares, under names such as `plan=basic`.
 #'
 #' Blank text is missing. A level with a single row or under 0.05% of the rows counts as unknown, as
-#' does a new one in [predict.kmed()]: the row goes by its other columns. Names, free text, dates,
-#' numbers as text and over 1,000 levels are refused. Learned shapes take no categories.
+#' does a new one in [predict.kmed()], and the row is assigned by its other columns. Names, free
+#' text, dates, numbers as text and over 1,000 levels are refused. Categories need a round `shape`.
+#'
+#' @section Large tables:
+#' The limits, the standard deviations, the robust start and the shapes are learned from one sample
+#' of 10,000 rows, or 30 a cluster if that is more. It is spread evenly through the table, and uses
+#' no random numbers. The iteration then runs on all rows.
 #'
 #' @details
 #' A row equally near two centres goes to the lower number. An empty cluster keeps its centre, with
@@ -82,36 +89,39 @@
 #' The paper's median cannot tell clusters apart in columns that are mostly one value, such as
 #' sparse 0/1 data. A fit that uses it there warns.
 #'
-#' Given centres or labels keep their numbering. Other starts number clusters by decreasing size,
-#' and draw from R's random stream: call [set.seed()] first to repeat a fit. The robust start draws
-#' only to sample more than 10,000 rows or uneven weights, and ignores the order of the rows.
+#' Given centres or labels keep their numbering, and other starts number the clusters by decreasing
+#' size. `"random"` and `"kmeans++"` draw from R's random stream, so call [set.seed()] first to
+#' repeat such a fit. The robust start needs no seed.
 #'
 #' @return A list of class `"kmed"` that holds plain R data only:
 #' \describe{
 #'   \item{`cluster`}{Each row's cluster, for outliers too. `NA` for an omitted row.}
-#'   \item{`centers`}{The `k` x `d` matrix of centres.}
+#'   \item{`centers`}{The `k` x `d` matrix of centres, in the units of `x`.}
 #'   \item{`size`}{The number of rows in each cluster, outliers included.}
 #'   \item{`distance`}{Each row's distance to its centre.}
-#'   \item{`outlier`}{Whether the row is beyond its cluster's `cutoff`. It is then left out of
-#'     estimation, unless that is only for its wild cells.}
-#'   \item{`iter`, `converged`}{The estimation steps taken, and whether the run ended before
+#'   \item{`outlier`}{Whether the row is beyond its cluster's `cutoff`. It is then left out of the
+#'     medians, unless its outlying cells are the only reason.}
+#'   \item{`iter`, `converged`}{The number of iterations, and whether the run ended before
 #'     `max_iter` forced it. `stopped_by` is `"tol"`, `"cycle"` or `"max_iter"`.}
 #'   \item{`cutoff`, `outlier_count`}{For each cluster, the distance beyond which a row is an
 #'     outlier, and how many are.}
 #'   \item{`outlier_groups`}{`size` and `centers` of any compact groups among the outliers.}
 #'   \item{`totss`, `withinss`, `tot.withinss`, `betweenss`}{The sums of squares of
-#'     [stats::kmeans()], about means, over the sound data and in scaled units. `column_variances`
-#'     has each column's variance within and between the clusters.}
-#'   \item{`limits`, `wild`}{The limits in the units of `x`. If cells were set aside: each column's
-#'     `count`, any repeated `code` with its `code_count`, and the number of `flagged_rows` that are
-#'     outliers only for such cells. `rare_levels` counts each column's unknown levels.}
-#'   \item{`scatter`}{With a learned shape, the `d` x `d` matrix, or for `"own"` a `d` x `d` x `k`
-#'     array: a robust covariance, in the units of `x`. Beyond 128 columns only variances are
-#'     learned, and it is a vector or a `d` x `k` matrix. `shapes` holds what labeling needs of it.}
+#'     [stats::kmeans()], about means and in scaled units, without outlying rows and cells.
+#'     `column_variances` has each column's variance within and between the clusters.}
+#'   \item{`limits`, `wild`}{The limits, in the units of `x`; and the cellwise outliers, if there
+#'     are any: each column's `count`, any repeated `code` with its `code_count`, and the number of
+#'     `flagged_rows` that are outliers only for such cells. `rare_levels` counts each column's
+#'     unknown levels.}
+#'   \item{`scatter`}{With a learned shape, a robust covariance in the units of `x`: a `d` x `d`
+#'     matrix, or for `"own"` a `d` x `d` x `k` array. Beyond 128 columns only variances are
+#'     learned, and it is a vector or a `d` x `k` matrix. `shapes` holds its inverse square root.}
 #'   \item{`history`, `path`}{The mean squared `shift` at each `step`; and an array of the centres
-#'     at the start and after each step, up to about 50,000 values.}
-#'   \item{`settings`, `start_labels`, `weights`}{The arguments, with the column spreads as `scale`
-#'     and the median as `estimator`. Weights keep only their ratios.}
+#'     at the start and after each iteration, up to about 50,000 values.}
+#'   \item{`settings`, `start_labels`, `weights`}{The arguments, with the columns' divisors as
+#'     `scale` and the median as `estimator`. Weights keep only their ratios.}
+#'   \item{`space`}{The learned preprocessing, which [predict.kmed()] repeats on new rows: columns,
+#'     limits, scales and shapes. Its layout is internal.}
 #'   \item{`data`, `preview`}{For plots: `x` itself if it has at most 20,000 values, and otherwise a
 #'     sample of about that size. Set both to `NULL` before sharing a fit of private data.}
 #' }
@@ -156,7 +166,8 @@ kmed_hybrid <- function(x, k, init = "robust", nstart = NULL,
   engine <- new_engine("euclidean", check_choice(median, medians, "median"), threads)
   picks_median <- identical(median, medians) && identical(init, "robust")
   control <- new_control(trim, max_iter, tol, shape, progress_reporter(progress), picks_median)
-  fit_kmed(x, given$k, init, given$nstart, weights, scale, na_action, limits, engine, control)
+  request <- list(limits = limits, scale = scale)
+  fit_kmed(x, given$k, init, given$nstart, weights, na_action, request, engine, control)
 }
 
 #' The paper's two baselines
@@ -180,7 +191,8 @@ kmed_l1 <- function(x, k, init = "random", nstart = NULL,
                     threads = getOption("kmedhybrid.threads", 2), progress = interactive()) {
   engine <- new_engine("manhattan", check_choice(median, medians, "median"), threads)
   control <- new_control(trim, max_iter, tol, "round", progress_reporter(progress))
-  fit_kmed(x, if (!missing(k)) k, init, nstart, weights, scale, na_action, "none", engine, control)
+  request <- list(limits = "none", scale = scale)
+  fit_kmed(x, if (!missing(k)) k, init, nstart, weights, na_action, request, engine, control)
 }
 
 #' @rdname kmed_l1
@@ -192,5 +204,6 @@ kmeans_lloyd <- function(x, k, init = "random", nstart = NULL,
                          threads = getOption("kmedhybrid.threads", 2), progress = interactive()) {
   engine <- new_engine("euclidean", "mean", threads)
   control <- new_control(trim, max_iter, tol, "round", progress_reporter(progress))
-  fit_kmed(x, if (!missing(k)) k, init, nstart, weights, scale, na_action, "none", engine, control)
+  request <- list(limits = "none", scale = scale)
+  fit_kmed(x, if (!missing(k)) k, init, nstart, weights, na_action, request, engine, control)
 }

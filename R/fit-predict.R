@@ -7,7 +7,7 @@
 #' @param newdata Matrix, data frame or vector; a handle from [kmed_shards()]; or `NULL` for the
 #'   training rows. Columns are matched by name when both sides have names, and extra ones are
 #'   ignored; those that share a name or have none go in their order. Columns from the units package
-#'   are converted to the fit's units, and levels are matched by name. Wild cells don't count
+#'   are converted to the fit's units, and levels are matched by name. Outlying cells don't count
 #'   towards a row's cluster, but do towards its distances. A vector is one row, unless the fit
 #'   has one column.
 #' @param type String: `"cluster"` for the row's cluster, `"distance"` for the distance to every
@@ -29,7 +29,7 @@ predict.kmed <- function(object, newdata = NULL, type = c("cluster", "distance",
                          na_action = object$settings$na_action,
                          threads = getOption("kmedhybrid.threads", 2), ...) {
   check_dots_empty(...)
-  check_model(object)
+  object <- check_model(object)
   type <- check_choice(type, c("cluster", "distance", "outlier"), "type")
   if (is.null(newdata) && type != "distance") {
     check_has_rows(object, "`predict()` without `newdata`")
@@ -64,32 +64,37 @@ fitted.kmed <- function(object, method = c("centers", "classes"), ...) {
   centers
 }
 
-# New data, made ready for a fit's centres
-rows_for <- function(fit, data, na_action, engine, arg = "newdata") {
-  x <- as_matching_matrix(data, fit_layout(fit), arg)
-  na_action <- check_choice(na_action, na_actions, "na_action")
-  rows <- usable_rows(x, na_action, engine$threads, arg, coding = fit$settings$coding)
-  rows$factor <- fit_factors(fit)
-  rows
-}
-
-# A list of `cluster`, `distance` and `outlier`, in line with the rows of `data`.
+# A list of `cluster`, `distance` and `outlier`, in line with the rows of `data`
 label_rows <- function(fit, data, na_action = fit$settings$na_action,
                        threads = getOption("kmedhybrid.threads", 2), arg = "newdata") {
   engine <- fit_engine(fit, threads)
-  rows <- sound_rows(fit, rows_for(fit, data, na_action, engine, arg), engine$threads)
-  zoom <- distance_zoom(fit$settings)
-  cutoff <- as.double(fit$cutoff * zoom)
-  sound <- core_label(rows, fit$centers, cutoff, engine)
-  align_results(cover_wild_cells(sound, rows, fit$centers, cutoff, engine), rows, zoom)
+  rows <- read_rows(fit$space, data, na_action, engine$threads, arg)
+  align_results(label_in_space(fit, rows, engine)$whole, rows)
+}
+
+# The core's results for rows in a fit's space: by their `clean` cells, and for the `whole` rows
+label_in_space <- function(fit, rows, engine) {
+  cutoff <- as.double(fit$cutoff * rows$distance_unit)
+  clean <- core_label(rows, space_centers(fit), cutoff, engine)
+  list(clean = clean, whole = with_outlying_cells(clean, rows, space_centers(fit), cutoff, engine))
+}
+
+# Measure the rows that had cells set aside again, with those cells, and flag them by that
+# @param result List of each row's `cluster`, `distance` and `outlier`, from the core.
+# @param cutoff Double vector in the core's units; empty without trimming.
+with_outlying_cells <- function(result, rows, centers, cutoff, engine) {
+  if (is.null(rows$masked)) {
+    return(result)
+  }
+  whole <- unmasked(rows, engine$threads)
+  core_measure_again(whole, rows$masked$touched, result, centers, cutoff, engine)
 }
 
 distance_matrix <- function(fit, data, na_action, threads) {
   engine <- fit_engine(fit, threads)
-  rows <- rows_for(fit, data, na_action, engine)
-  distances <- core_distances(rows, fit$centers, engine)
-  zoom <- distance_zoom(fit$settings)
-  if (zoom != 1) distances <- distances / zoom
+  rows <- read_rows(without_step(fit$space, "limits"), data, na_action, engine$threads, "newdata")
+  distances <- core_distances(rows, space_centers(fit), engine)
+  if (rows$distance_unit != 1) distances <- distances / rows$distance_unit
   if (!is.null(rows$used)) {
     distances <- distances[align(seq_len(nrow(distances)), rows$used, NULL), , drop = FALSE]
   }
@@ -100,7 +105,8 @@ distance_matrix <- function(fit, data, na_action, threads) {
 # What labeling needs of a fit, which is all that travels to a worker
 portable_fit <- function(fit) {
   list(
-    centers = fit$centers, cutoff = fit$cutoff, settings = fit$settings, shapes = fit$shapes,
-    limits = fit$limits
+    centers = fit$centers, space_centers = fit$space_centers, cutoff = fit$cutoff,
+    space = fit$space,
+    settings = fit$settings[c("metric", "na_action")]
   )
 }

@@ -1,35 +1,36 @@
-# Check the input, choose a start, iterate, build the result
-fit_kmed <- function(x, k, init, nstart, weights, scale, na_action, limits, engine, control) {
+# Read the table, learn its space, choose a start, iterate, and build the result
+# @param request List of the user's `limits` and `scale`; or with a known `space` for `scale`.
+fit_kmed <- function(x, k, init, nstart, weights, na_action, request, engine, control) {
   na_action <- check_choice(na_action, na_actions, "na_action")
   force(x)
   on.exit(close_rows(x), add = TRUE)
   rows <- open_rows(x, weights, na_action, engine$threads)
   check_shape_suits(control$shape, rows$coding)
   start <- resolve_start(init, k, nstart, rows)
-  rows <- scale_rows(limit_rows(rows, limits, scale, start$k, engine), scale, start$k, engine)
-  if (suits_ties(start, rows, engine, control)) {
-    ties <- find_ties(rows, start$k, engine$threads)
-    if (control$picks_median && ties$are_heavy) engine$estimator <- "interpolated"
-    control["steps"] <- list(ties$steps)
+  # With `limits = "none"` and one of the paper's medians, a fit does not adapt to ties.
+  is_adaptive <- any(
+    !identical(request$limits, "none"), control$picks_median, engine$estimator == "interpolated"
+  )
+  # Algorithm 1 from a given start learns nothing, but shards always need some rows at hand.
+  if (any(is_adaptive, !is_given(start), control$shape != "round", nrow(rows$x) == 0)) {
+    rows <- draw_sample(rows, start$k)
   }
-  rows <- rows_at_hand(rows, start$k, random = !is_given(start), distinct = start$k)
+  rows <- if (is.null(request$space)) {
+    learn_space(rows, c(request, list(k = start$k, engine = engine)))
+  } else {
+    enter_space(rows, request$space, engine$threads)
+  }
+  if (is_adaptive) {
+    ties <- find_ties(rows, engine$threads)
+    if (control$picks_median && ties$are_heavy) engine$estimator <- "interpolated"
+    control["resolution"] <- list(ties$resolution)
+  }
   start$distinct <- check_distinct(rows, start$k)
-  best <- best_run(start, rows, engine, core_control(control, start, rows))
-  fit <- new_kmed(best, rows, new_settings(start, rows, engine, control, na_action, limits))
-  add_row_results(rows, fit, best, start, engine)
-}
-
-# Whether a fit may adapt to ties. With `limits = "none"` and another median it does not.
-suits_ties <- function(start, rows, engine, control) {
-  control$picks_median || !is.null(rows$limits) || engine$estimator == "interpolated"
-}
-
-# What the core needs beyond the user's wishes. It measures in zoomed distances.
-core_control <- function(control, start, rows) {
-  zoom <- if (control$shape == "round") rows$zoom else 1
   control$renumber <- !is_given(start)
-  if (!is.null(control$tol)) control$tol <- control$tol * zoom * zoom
-  control
+  best <- best_run(start, rows, engine, control)
+  rows <- with_shapes(rows, best$shapes)
+  fit <- new_kmed(best, rows, new_settings(start, rows, engine, control, na_action, request$limits))
+  add_row_results(rows, fit, best, start, engine)
 }
 
 best_run <- function(start, rows, engine, control) {
@@ -51,7 +52,8 @@ best_run <- function(start, rows, engine, control) {
 
 # @return A list: the core's `run` and `rows`, the `start`, and `shapes` in the run's numbering.
 run_from <- function(from, rows, engine, control) {
-  engine["shapes"] <- list(from$shapes)
+  rows <- with_shapes(rows, from$shapes)
+  if (!is.null(control$tol)) control$tol <- control$tol * rows$distance_unit * rows$distance_unit
   out <- run_steps(rows, from, engine, control)
   c(out, list(start = from$centers, shapes = select_shapes(from$shapes, out$run$order)))
 }

@@ -1,26 +1,23 @@
 # What a fit says of its rows as a whole. Each part of the table is summarised where it is held.
 
-# @param rows List from `new_rows()`: one part.
-# @param sound,result Lists of its rows' `cluster` and `outlier`, without and with the wild cells.
-# @param fit List with the fit's `centers`.
+# @param clean,whole Lists of the rows' `cluster` and `outlier`, without and with outlying cells.
 # @return A list: `outliers` by cluster; the number `left_out` of the centres, and a sample of
-#   those as `x`; the number flagged only `for_cells`; each category's `unknown` levels; and the
-#   `moments` of the sound data.
-summarise_part <- function(rows, sound, result, fit, engine) {
-  is_trimmed <- any(fit$cutoff < Inf)
-  left_out <- if (is_trimmed) which(sound$outlier)
-  flagged <- if (is.null(rows$wild)) left_out else which(result$outlier)
+#   those as `x`; the number flagged only `for_cells`, and the counts of such `cells`; each
+#   category's `unknown` levels; and the `moments` of the clean data.
+summarise_part <- function(rows, clean, whole, fit, engine) {
+  left_out <- if (any(fit$cutoff < Inf)) which(clean$outlier)
+  flagged <- if (is.null(rows$masked)) left_out else which(whole$outlier)
   list(
-    outliers = as.double(tabulate(result$cluster[c(flagged, 0L)], nrow(fit$centers))),
+    outliers = as.double(tabulate(whole$cluster[c(flagged, 0L)], length(fit$cutoff))),
     left_out = as.double(length(left_out)),
-    for_cells = as.double(length(flagged) - sum(result$outlier[left_out])),
+    for_cells = as.double(length(flagged) - sum(whole$outlier[left_out])),
+    cells = if (is.null(rows$masked)) 0 else rows$masked$counts,
     x = rows$x[left_out[spread_indices(length(left_out), max_searched_outliers)], , drop = FALSE],
     unknown = count_unknown_levels(rows),
-    moments = core_moments(rows, sound, NULL, fit$centers, engine$threads)
+    moments = core_moments(rows, clean, space_centers(fit), engine$threads)
   )
 }
 
-# @param fit List: the fit so far.
 # @param parts List of results of `summarise_part()`.
 add_summaries <- function(fit, parts, rows) {
   total <- function(name) {
@@ -33,13 +30,14 @@ add_summaries <- function(fit, parts, rows) {
       share <- round(part$left_out * min(1, max_searched_outliers / left_out))
       part$x[spread_indices(nrow(part$x), share), , drop = FALSE]
     })
-    fit["outlier_groups"] <- list(find_outlier_groups(do.call(rbind, sample), left_out, fit))
+    outliers <- measured_like(rows, do.call(rbind, sample))
+    fit["outlier_groups"] <- list(find_outlier_groups(outliers, left_out, fit))
   }
-  fit["wild"] <- list(tally_wild(rows, total("for_cells")))
+  fit["wild"] <- list(tally_outlying_cells(fit$space, total("cells"), total("for_cells")))
   if (!is.null(rows$coding)) fit$rare_levels <- total("unknown")
   squares <- sums_of_squares(total("moments"), fit, rows)
   fit[names(squares)] <- squares
-  warn_of_drowning(fit)
+  warn_of_dominance(fit)
   fit
 }
 
@@ -52,16 +50,16 @@ sums_of_squares <- function(moments, fit, rows) {
   mass <- moments[, , 1]
   shift <- moments[, , 2] / (mass + (mass == 0))
   within <- pmax.int(moments[, , 3] - mass * shift^2, 0)
-  means <- replace(c(fit$centers) * rep(rows$factor, each = k) + shift, mass == 0, 0)
+  means <- replace(c(space_centers(fit)) * rep(rows$factor, each = k) + shift, mass == 0, 0)
   totals <- pmax.int(by_column(mass), .Machine$double.xmin)
   between <- mass * (means - rep(by_column(mass * means) / totals, each = k))^2
   between[mass == 0] <- 0
-  unzoomed <- function(sums) sums / rows$zoom / rows$zoom
-  total <- function(...) unzoomed(sum(...)) * rows$weight_size
+  unscaled <- function(sums) sums / rows$rescale / rows$rescale
+  total <- function(...) unscaled(sum(...)) * rows$weight_size
   list(
     totss = total(within, between), tot.withinss = total(within), betweenss = total(between),
-    withinss = unzoomed(.rowSums(within, k, length(totals))) * rows$weight_size,
-    column_variances = unzoomed(rbind(
+    withinss = unscaled(.rowSums(within, k, length(totals))) * rows$weight_size,
+    column_variances = unscaled(rbind(
       within = by_column(within) / totals, between = by_column(between) / totals
     ))
   )

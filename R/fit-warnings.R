@@ -5,7 +5,7 @@ warn_about <- function(fit, rows, start) {
   if (!fit$converged && fit$iter > 0) {
     # Loops that cap the steps meet this in every fit, and cli's markup takes milliseconds.
     warn(
-      paste0("The centres had not settled after ", count_of(fit$iter, "step"), "."),
+      paste0("The centres had not converged after ", count_of(fit$iter, "step"), "."),
       "Raise `max_iter` or `tol`.",
       class = "kmedhybrid_not_converged"
     )
@@ -42,16 +42,16 @@ medians_are_tied <- function(fit, rows, start) {
   if (!isTRUE(mean(tied[tied < 1] > 0.5) > 0.5)) {
     return(FALSE)
   }
-  sample <- new_rows(x, factor = rows$factor)
+  sample <- measured_like(rows, x)
   engine <- new_engine(estimator = "mean", threads = 1)
   by_means <- core_fit(sample, start, NULL, engine, new_control("auto", 20, NULL))
-  by_medians <- core_label(sample, fit$centers, NULL, engine)
+  by_medians <- core_label(sample, space_centers(fit), NULL, engine)
   any(fit$size == 0) || mislabel_rate(by_medians$cluster, by_means$rows$cluster) > 0.15
 }
 
 # @param fit List: the fit so far, with its `column_variances`.
-warn_of_drowning <- function(fit) {
-  column <- drowning_column(fit)
+warn_of_dominance <- function(fit) {
+  column <- dominant_column(fit)
   if (length(column) > 0) {
     warn(
       "Column {column_label(fit$centers, column)} varies so much that categories hardly count.",
@@ -62,10 +62,10 @@ warn_of_drowning <- function(fit) {
 }
 
 # The unscaled column of numbers beside which categories hardly count, if there is one
-drowning_column <- function(fit) {
+dominant_column <- function(fit) {
   # A category's indicators have a variance of at most 1 between them.
   most <- 10
-  if (is.null(fit$settings$scale) && any(is_category(fit$settings$coding))) {
+  if (!is_scaled(fit$space) && any(is_category(fit$space$columns$coding))) {
     variances <- colSums(fit$column_variances)
     intersect(which.max(variances), which(variances > most))
   }

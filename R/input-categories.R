@@ -1,10 +1,10 @@
 # Factors and text become numbers at the door: an indicator for each level, or an ordered factor's
 # ranks. A level that is not known becomes NaN, which unlike NA is no matter for `na_action`.
 
-# How a table's columns become the core's
+# How a table's columns are encoded as numbers
 # @param names Character vector: the user's columns.
 # @param levels List: each column's levels, or `NULL` for numbers.
-# @return A list of those, and for each of the core's columns its `source` among the user's.
+# @return A list of those, and for each of the encoded columns its `source` among the user's.
 new_coding <- function(names, levels, ordered) {
   widths <- ifelse(ordered, 1L, pmax(lengths(levels), 1L))
   list(names = names, levels = levels, ordered = ordered, source = rep(seq_along(names), widths))
@@ -13,11 +13,11 @@ new_coding <- function(names, levels, ordered) {
 # Which of the user's columns become indicators
 is_category <- function(coding) lengths(coding$levels) > 0 & coding$ordered %in% FALSE
 
-# Which of the core's columns come from levels
+# Which of the encoded columns come from levels
 is_coded <- function(coding) (lengths(coding$levels) > 0)[coding$source]
 
-# How much of one of the user's columns each of the core's is, or `NULL` without categories
-breadth_of <- function(coding) {
+# How much of one of the user's columns each encoded one is, or `NULL` without categories
+indicator_weights <- function(coding) {
   if (!is.null(coding) && any(is_category(coding))) 1 / tabulate(coding$source)[coding$source]
 }
 
@@ -46,9 +46,9 @@ levels_as_frame <- function(x) {
   if (is_text && all(is.na(suppressWarnings(as.numeric(as_ascii(x)))))) as.data.frame(x) else x
 }
 
-# A table as the core's matrix, which keeps the coding as an attribute
+# A table as the encoded matrix, which keeps the coding as an attribute
 # @param x Data frame or matrix with the coding's columns, in their order.
-# @param coding List from `new_coding()`, or `NULL` if `x` is the core's matrix already.
+# @param coding List from `new_coding()`, or `NULL` if `x` is the encoded matrix already.
 encode_table <- function(x, coding, arg) {
   if (is.null(coding)) {
     return(x)
@@ -59,7 +59,7 @@ encode_table <- function(x, coding, arg) {
   for (j in seq_along(x)) {
     label <- column_label(x, j)
     if (length(coding$levels[[j]]) == 0) {
-      if (!is_plain_column(x[[j]])) x[[j]] <- read_column(x[[j]], label, arg)
+      if (!is_bare_numbers(x[[j]])) x[[j]] <- read_column(x[[j]], label, arg)
     } else {
       if (is.list(x[[j]])) abort("Column {label} of {.arg {arg}} is a list.", "Pass it as text.")
       x[[j]] <- as_levels(x[[j]])
@@ -70,14 +70,14 @@ encode_table <- function(x, coding, arg) {
   bind_columns(x, meanings, coded_names(coding), column_units = units, coding = coding)
 }
 
-# The core's columns, with a row for each of a column's levels
+# The encoded columns, with a row for each of a column's levels
 # @param kinds Character vector: those levels.
 # @param j Whole number: which of the coding's it is.
 encode_levels <- function(kinds, coding, j, label, arg) {
   levels <- coding$levels[[j]]
   rank <- match(kinds, levels)
   is_unknown <- is.na(rank) & !is_blank(kinds)
-  if (arg %in% c("newdata", "data")) warn_of_twins(kinds[is_unknown], levels, label)
+  if (arg %in% c("newdata", "data")) warn_of_similar_levels(kinds[is_unknown], levels, label)
   encoded <- if (coding$ordered[j]) matrix(rank + 0) else outer(rank, seq_along(levels), "==") + 0
   encoded[is_unknown, ] <- NaN
   encoded
@@ -99,7 +99,7 @@ coded_names <- function(coding) {
   }, coding$names, coding$levels, is_category(coding)), use.names = FALSE)
 }
 
-# The core's matrix as a data frame in the user's columns. A category takes its largest share.
+# The encoded matrix as a data frame in the user's columns. A category takes its largest share.
 decode_table <- function(x, coding) {
   if (is.null(coding)) {
     return(as.data.frame(x))
@@ -118,7 +118,7 @@ decode_table <- function(x, coding) {
   table
 }
 
-# The level that values stand for in some of the core's columns, or `NA` for a number
+# The level that values stand for in some of the encoded columns, or `NA` for a number
 # @param values Double vector, of which only an ordered factor's ranks matter.
 level_names <- function(columns, values, coding) {
   source <- coding$source[columns]

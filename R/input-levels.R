@@ -65,7 +65,7 @@ common_levels <- function(parts, label) {
   if (!all(pooled("is_factor"))) levels <- levels[order(as_ascii(levels), method = "radix")]
   sums <- rowsum(cbind(pooled("rows"), pooled("mass")), match(pooled("levels"), levels))
   check_repeats(levels, sums[, 1], label)
-  warn_of_twins(levels[sums[, 1] > 0], levels[sums[, 1] > 0], label)
+  warn_of_similar_levels(levels[sums[, 1] > 0], levels[sums[, 1] > 0], label)
   # Among a few rows, one is not rare.
   single <- min(1.5 * min(pooled("lightest")), sum(sums[, 2]) / 30)
   levels <- levels[sums[, 2] > max(single, sum(sums[, 2]) / (2 * max_levels))]
@@ -108,16 +108,16 @@ check_repeats <- function(levels, rows, label) {
 }
 
 # Warn of a level that differs from another only in case or spaces
-warn_of_twins <- function(found, known, label) {
-  plain <- function(text) {
+warn_of_similar_levels <- function(found, known, label) {
+  folded <- function(text) {
     text[!validEnc(text)] <- iconv(text[!validEnc(text)], "latin1", "UTF-8")
     tolower(gsub("[[:space:]\u00a0]+", "", text))
   }
-  twin <- known[match(plain(found), plain(known))]
-  odd <- which(twin != found)[1]
+  similar <- known[match(folded(found), folded(known))]
+  odd <- which(similar != found)[1]
   if (!is.na(odd)) {
     warn(
-      "Column {label} has {describe(found[odd])} and {describe(twin[odd])} as two levels.",
+      "Column {label} has {describe(found[odd])} and {describe(similar[odd])} as two levels.",
       "They differ only in case or spaces. To join them, use {.fn tolower} and {.fn trimws}.",
       class = "kmedhybrid_similar_levels"
     )
@@ -129,7 +129,7 @@ count_unknown_levels <- function(rows) {
   coding <- rows$coding
   counts <- numeric(length(coding$names))
   # Cells that were set aside are missing too, but they are never levels.
-  has_missing <- if (is.null(rows$wild)) rows$has_missing else rows$wild$has_missing
+  has_missing <- if (is.null(rows$masked)) rows$has_missing else rows$masked$before$has_missing
   if (length(counts) > 0 && has_missing) {
     first <- match(which(is_category(coding)), coding$source)
     counts[is_category(coding)] <- colSums(is.nan(rows$x[, first, drop = FALSE]))

@@ -1,41 +1,30 @@
 # The one rule by which other data is matched to a fit's columns.
 
-# What other data is matched to
-# @param x Double matrix with the core's columns.
-# @param units Character vector with `NA` for a column that has none, or `NULL`.
-new_layout <- function(x, units = attr(x, "column_units"), coding = attr(x, "coding")) {
-  list(names = colnames(x), d = ncol(x), units = units, coding = coding)
-}
-
-fit_layout <- function(fit) {
-  new_layout(fit$centers, fit$settings$column_units, fit$settings$coding)
-}
-
 # A table's columns in the order and the units of another's
 #
 # Columns go by name when both sides have names, and otherwise by position.
 # @param x The user's table, or a vector: one column if there is just one, and otherwise one row.
-as_matching_matrix <- function(x, layout, arg) {
-  if (!is.null(layout$coding) && !is_encoded(x, layout)) {
-    return(convert_units(encode_matching(x, layout$coding, arg), layout$units, arg))
+as_matching_matrix <- function(x, columns, arg) {
+  if (!is.null(columns$coding) && !is_encoded(x, columns)) {
+    return(convert_units(encode_matching(x, columns$coding, arg), columns$units, arg))
   }
-  if (layout$d > 1 && is.numeric(x) && length(dim(x)) < 2) {
+  if (columns$d > 1 && is.numeric(x) && length(dim(x)) < 2) {
     row <- as_numeric_matrix(x, arg)
     x <- structure(t(row), column_units = rep(attr(row, "column_units"), nrow(row)))
   }
   # A data frame's other columns may be of any type, so they go before types are checked.
   x <- if (is.data.frame(x)) flatten_frame(x) else as_numeric_matrix(x, arg)
-  x <- as_numeric_matrix(match_columns(x, layout$names, layout$d, arg), arg)
-  convert_units(x, layout$units, arg)
+  x <- as_numeric_matrix(match_columns(x, columns$names, columns$d, arg), arg)
+  convert_units(x, columns$units, arg)
 }
 
-# Whether a table has the core's columns already, as a fit's centres and data do
-is_encoded <- function(x, layout) {
-  is.matrix(x) && is.numeric(x) && ncol(x) == layout$d &&
-    (is.null(colnames(x)) || setequal(colnames(x), layout$names))
+# Whether a table has the encoded columns already, as a fit's centres and data do
+is_encoded <- function(x, columns) {
+  is.matrix(x) && is.numeric(x) && ncol(x) == columns$d &&
+    (is.null(colnames(x)) || setequal(colnames(x), columns$names))
 }
 
-# Other data with categories, in the core's columns
+# Other data with categories, in the encoded columns
 encode_matching <- function(x, coding, arg) {
   if (length(dim(x)) < 2 && is.atomic(x) && length(coding$names) == 1) x <- list2DF(list(x))
   if (is.matrix(x)) x <- as.data.frame(x, optional = TRUE)
@@ -49,7 +38,7 @@ encode_matching <- function(x, coding, arg) {
 # @param names Character vector or `NULL`: the wanted columns.
 # @param d Whole number of those.
 match_columns <- function(x, names, d, arg) {
-  if (has_names(names) && has_names(colnames(x))) {
+  if (!identical(names, colnames(x)) && has_names(names) && has_names(colnames(x))) {
     x <- select_columns(x, match_names(colnames(x), names, arg))
   }
   if (ncol(x) != d) {
@@ -58,16 +47,16 @@ match_columns <- function(x, names, d, arg) {
   x
 }
 
-# Values for each of the user's columns, as a matrix with the core's columns
+# Values for each of the user's columns, as a matrix with the encoded columns
 # @param values Matrix or data frame of numbers, with either kind of columns.
-by_core_column <- function(values, layout, arg) {
-  coding <- layout$coding
-  if (is.null(coding) || is_encoded(values, layout)) {
-    return(as_matching_matrix(values, replace(layout, "coding", list(NULL)), arg))
+by_core_column <- function(values, columns, arg) {
+  coding <- columns$coding
+  if (is.null(coding) || is_encoded(values, columns)) {
+    return(as_matching_matrix(values, replace(columns, "coding", list(NULL)), arg))
   }
   own <- list(
     names = coding$names, d = length(coding$names),
-    units = layout$units[!duplicated(coding$source)]
+    units = columns$units[!duplicated(coding$source)]
   )
   as_matching_matrix(values, own, arg)[, coding$source, drop = FALSE]
 }
@@ -130,9 +119,4 @@ convert_units <- function(x, wanted, arg) {
   }
   if (!is.null(found)) attr(x, "column_units") <- wanted
   x
-}
-
-# How many columns the user's table has
-count_columns <- function(layout) {
-  if (is.null(layout$coding)) layout$d else length(layout$coding$names)
 }

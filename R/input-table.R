@@ -49,7 +49,7 @@ unwrap_table <- function(x, arg) {
     # Without rows, a reader can only guess at the types.
     if (nrow(x) == 0) x[] <- lapply(x, function(values) if (is.character(values)) 0[0] else values)
     units <- vapply(x, unit_of, "", USE.NAMES = FALSE)
-    for (j in which(!vapply(x, is_plain_column, TRUE))) {
+    for (j in which(!vapply(x, is_bare_numbers, TRUE))) {
       x[[j]] <- read_column(x[[j]], column_label(x, j), arg)
     }
     x <- if (all(dim(x) > 0)) bind_columns(x) else as.matrix.data.frame(x)
@@ -62,7 +62,7 @@ unwrap_table <- function(x, arg) {
   if (all(is.na(units))) x else structure(x, column_units = units)
 }
 
-is_plain_column <- function(values) !is.object(values) && (is.numeric(values) || is.logical(values))
+is_bare_numbers <- function(values) !is.object(values) && (is.numeric(values) || is.logical(values))
 
 # A plain data frame in which a matrix column has become several, named as `as.matrix()` names them
 # @param x Data frame of any class.

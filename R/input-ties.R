@@ -1,24 +1,22 @@
 # Columns of few values, such as answers, counts and indicators.
 
-# A column is coarse if two of its rows agree this often, as among ten even levels.
-least_coarse_rate <- 0.1
-# It is heavily tied at the rate of five even levels, or with no more values than a rating scale.
+# A column is heavily tied if two of its rows agree as often as among five even levels, or if it is
+# coarse and has no more values than a rating scale.
 least_heavy_rate <- 0.2
 most_heavy_levels <- 7
 
-# What a table's ties mean for its fit
+# What the ties in a table's sample mean for its fit
 # @return A list: whether they `are_heavy`, which is so with categories or if a quarter of the
-#   varying columns are heavily tied; and the coarse columns' `steps`, or `NULL`.
-find_ties <- function(rows, k, threads) {
-  rows <- rows_at_hand(rows, k, random = FALSE)
-  ties <- core_ties(rows$x, start_rows(rows, max(k, 2), random = FALSE), threads)
-  coarse <- ties[1, ] >= least_coarse_rate
-  heavy <- coarse & (ties[1, ] >= least_heavy_rate | ties[3, ] <= most_heavy_levels)
-  steps <- replace(ties[2, ], !coarse %in% TRUE, 0)
+#   varying columns are heavily tied; and the `resolution`, which is the gap between the values of
+#   each coarse column and 0 for any other, or `NULL` if none is coarse.
+find_ties <- function(rows, threads) {
+  ties <- core_ties(rows$x, rows$sample$rows, threads)
+  heavy <- ties$rate >= least_heavy_rate | ties$is_coarse & ties$levels <= most_heavy_levels
+  resolution <- ties$gap * ties$is_coarse
   # Another level changes two indicators.
-  steps[rows$breadth < 1] <- sqrt(2)
+  resolution[rows$indicator_weights < 1] <- sqrt(2)
   list(
     are_heavy = !is.null(rows$coding) || isTRUE(mean(heavy, na.rm = TRUE) >= 0.25),
-    steps = if (any(steps > 0)) steps
+    resolution = if (any(resolution > 0)) resolution
   )
 }

@@ -23,7 +23,7 @@
 #' augment(fit, iris)
 #' @export
 tidy.kmed <- function(x, ...) {
-  check_fit(x)
+  x <- check_fit(x)
   clusters <- cluster_table(x)[c("size", "outliers", "median_distance", "cluster")]
   clusters$cluster <- factor(clusters$cluster)
   clusters$withinss <- or_missing(x$withinss)
@@ -35,7 +35,7 @@ tidy.kmed <- function(x, ...) {
 #' @rdname tidy.kmed
 #' @export
 glance.kmed <- function(x, ...) {
-  check_fit(x)
+  x <- check_fit(x)
   as_tidy(data.frame(
     k = length(x$size), nobs = sum(x$size), outliers = sum(x$outlier_count),
     median_distance = if (is.null(x$distance)) {
@@ -53,7 +53,7 @@ or_missing <- function(value) if (is.null(value)) NA_real_ else value
 #' @rdname tidy.kmed
 #' @export
 augment.kmed <- function(x, data = NULL, newdata = NULL, ...) {
-  check_fit(x)
+  x <- check_fit(x)
   if (is.null(newdata)) {
     check_has_rows(x, "`augment()` without `newdata`")
     data <- data_or_kept(x, data, "data")
@@ -71,8 +71,8 @@ augment.kmed <- function(x, data = NULL, newdata = NULL, ...) {
     data <- if (is_one_row) t(as_numeric_matrix(newdata)) else newdata
   }
   if (inherits(data, c("Matrix", "table", "ftable"))) data <- as_numeric_matrix(data, "data")
-  is_coded <- is_encoded(data, fit_layout(x))
-  data <- decode_table(data, if (is_coded) x$settings$coding)
+  is_coded <- is_encoded(data, x$space$columns)
+  data <- decode_table(data, if (is_coded) x$space$columns$coding)
   data$.cluster <- factor(unname(result$cluster), seq_along(x$size))
   data$.distance <- unname(result$distance)
   data$.outlier <- unname(result$outlier)

@@ -35,7 +35,7 @@ embed_robust_lp <- function(x, k, alpha = 0.2, beta = 0.06) {
   k <- check_count(k, "k", most = min(nrow(x), 100))
   threads <- new_engine()$threads
   graph <- core_neighbour_graph(
-    pmin(pmax(x * core_safe_zoom(x), -1e150), 1e150),
+    pmin(pmax(x * core_overflow_rescale(x), -1e150), 1e150),
     check_number(alpha, "alpha", most = 1), check_number(beta, "beta", most = 1), threads
   )
   vectors <- leading_eigenvectors(function(v) core_graph_multiply(graph, v, threads), nrow(x), k)
@@ -69,7 +69,7 @@ leading_eigenvectors <- function(multiply, n, k, restarts = 100) {
       return(block[, wanted, drop = FALSE])
     }
   }
-  warn("The embedding's eigenvectors had not settled.", "Try another {.arg k} or {.arg beta}.")
+  warn("The embedding's eigenvectors had not converged.", "Try another {.arg k} or {.arg beta}.")
   block[, wanted, drop = FALSE]
 }
 

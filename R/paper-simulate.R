@@ -71,7 +71,7 @@ simulate_subg_mixture <- function(size = 100, k = 4, d = 10, sigma = 2, radius =
 
 check_true_centers <- function(centers, k = NULL, d = NULL) {
   centers <- as_numeric_matrix(centers, "centers")
-  centers <- as_centers(centers, new_layout(centers), "centers")
+  centers <- as_centers(centers, new_columns(centers), "centers")
   agrees <- function(value, actual) is.null(value) || (is_number(value) && value == actual)
   if (!agrees(k, nrow(centers)) || !agrees(d, ncol(centers))) {
     abort(

@@ -102,8 +102,8 @@ check_truth <- function(fit, truth) {
       "{.fn simulate_subg_mixture} returns one."
     )
   }
-  truth$x <- as_matching_matrix(truth$x, fit_layout(fit), "truth$x")
-  truth$centers <- as_centers(truth$centers, new_layout(fit$centers), "truth$centers")
+  truth$x <- as_matching_matrix(truth$x, check_model(fit)$space$columns, "truth$x")
+  truth$centers <- as_centers(truth$centers, new_columns(fit$centers), "truth$centers")
   k <- length(fit$size)
   agrees <- nrow(truth$centers) == k && is.numeric(truth$labels) &&
     setequal(stats::na.omit(truth$labels), seq_len(k)) &&

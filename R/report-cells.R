@@ -1,8 +1,8 @@
 #' List the cells that were set aside
 #'
-#' A cell beyond its column's limits is *wild*, and the fit treats it as missing; see
-#' `vignette("bad-cells")`. A row that is mostly wild is judged whole instead: look for it in
-#' [explain_outliers()].
+#' Lists the cellwise outliers: the cells beyond their column's limits, which the fit treats as
+#' missing; see `vignette("bad-cells")`. A row in which most cells are outlying is judged as a whole
+#' instead, so look for it in [explain_outliers()].
 #'
 #' @inheritParams explain_outliers
 #' @return A data frame with a line for each such cell, in the order of the rows. It has no lines if
@@ -21,27 +21,26 @@
 #' plot(fit, show = "cells")
 #' @export
 wild_cells <- function(fit, data = NULL) {
-  check_is_fit(fit)
-  bind_lines(map_parts(data_or_kept(fit, data, "data"), "list_wild_cells", portable_fit(fit)))
+  fit <- check_is_fit(fit)
+  bind_lines(map_parts(data_or_kept(fit, data, "data"), "list_outlying_cells", portable_fit(fit)))
 }
 
-list_wild_cells <- function(x, before, fit) {
-  engine <- fit_engine(fit, getOption("kmedhybrid.threads", 2))
-  rows <- sound_rows(fit, rows_for(fit, x, fit$settings$na_action, engine, "data"), engine$threads)
-  touched <- as.integer(rows$wild$rows)
-  cells <- by_blocks(length(touched), ncol(rows$x), function(some) {
-    sound <- rows$x[touched[some], , drop = FALSE]
-    cluster <- core_label(new_rows(sound, factor = rows$factor), fit$centers, NULL, engine)$cluster
-    gaps <- arrayInd(which(t(is.na(sound))), rev(dim(sound)))
-    cbind(touched[some][gaps[, 2]], gaps[, 1], cluster[gaps[, 2]])
+list_outlying_cells <- function(x, before, fit) {
+  engine <- fit_engine(fit)
+  rows <- read_rows(fit$space, x, fit$settings$na_action, engine$threads, "data")
+  touched <- as.integer(rows$masked$touched)
+  cluster <- if (length(touched) > 0) core_label(rows, space_centers(fit), NULL, engine)$cluster
+  numbers <- if (is.null(rows$used)) touched else which(rows$used)[touched]
+  cells <- by_blocks(length(touched), ncol(rows$input), function(some) {
+    block <- rows$input[numbers[some], , drop = FALSE]
+    places <- arrayInd(which(t(is_outlying(fit$space, block))), rev(dim(block)))
+    cbind(some[places[, 2]], places[, 1])
   })
-  if (!is.null(rows$used)) cells[, 1] <- which(rows$used)[cells[, 1]]
-  value <- rows$input[cells[, 1:2, drop = FALSE]]
-  is_wild <- !is.na(value)
-  cells <- cells[is_wild, , drop = FALSE]
+  row <- numbers[cells[, 1]]
   coding <- fit_coding(fit)
   data.frame(
-    row = before + cells[, 1], column = coding$names[coding$source[cells[, 2]]],
-    value = value[is_wild], typical = fit$centers[cells[, 3:2, drop = FALSE]]
+    row = before + row, column = coding$names[coding$source[cells[, 2]]],
+    value = rows$input[cbind(row, cells[, 2])],
+    typical = fit$centers[cbind(as.integer(cluster[touched[cells[, 1]]]), cells[, 2])]
   )
 }

@@ -1,17 +1,18 @@
 # Centres as a person reads them.
 
 # The part of a fit's centres that is printed
-# @return A list: the first `centers`, the fit's `coding` and `factor`, the user's `columns` to
-#   show, and how many clusters and columns are `hidden`.
+# @return A list: the first `centers`, the fit's `coding`, the `digits` that they need, the user's
+#   `columns` to show, and how many clusters and columns are `hidden`.
 shown_centers <- function(fit, contrast) {
   coding <- fit_coding(fit)
   first <- seq_len(min(nrow(fit$centers), max_printed_rows))
   contrast[c("typical", "difference")] <- lapply(contrast[c("typical", "difference")], function(m) {
     m[first, , drop = FALSE]
   })
+  centers <- fit$centers[first, , drop = FALSE]
   columns <- telling_columns(contrast, coding, max_printed_columns)
   list(
-    centers = fit$centers[first, , drop = FALSE], coding = coding, factor = fit_factors(fit),
+    centers = centers, coding = coding, digits = telling_digits(centers, fit$space),
     columns = columns,
     hidden = c(nrow(fit$centers) - length(first), length(coding$names) - length(columns))
   )
@@ -20,7 +21,7 @@ shown_centers <- function(fit, contrast) {
 print_centers <- function(shown, digits) {
   coding <- shown$coding
   least <- if (is.null(digits)) getOption("digits") else check_number(digits, "digits", most = 22)
-  digits <- pmax(telling_digits(shown$centers, shown$factor), least)
+  digits <- pmax(rep_len(c(shown$digits, 1), ncol(shown$centers)), least)
   cells <- lapply(shown$columns, function(j) {
     columns <- which(coding$source == j)
     format_column(shown$centers[, columns, drop = FALSE], coding, j, digits[columns[1]])
@@ -36,7 +37,7 @@ print_centers <- function(shown, digits) {
 }
 
 # One of the user's columns: numbers, an ordered factor's level, or a category's commonest
-# @param values Double matrix: the core's columns for it.
+# @param values Double matrix: the encoded columns for it.
 format_column <- function(values, coding, j, digits) {
   levels <- shorten(as.character(coding$levels[[j]]), 20)
   if (length(levels) == 0) {
@@ -51,12 +52,13 @@ format_column <- function(values, coding, j, digits) {
 
 # For each column, the significant digits that show its range, and the gap of any two centres that
 # differ most there
-telling_digits <- function(centers, factor) {
+telling_digits <- function(centers, space) {
+  weights <- column_weights(space, centers)
   gaps <- apply(centers, 2, function(values) diff(range(values)))
   for (g in seq_len(nrow(centers))) {
     for (h in seq_len(g - 1)) {
       gap <- abs(centers[g, ] - centers[h, ])
-      widest <- which.max(gap * factor)
+      widest <- which.max(gap * weights)
       if (gap[widest] > 0) gaps[widest] <- min(gaps[widest], gap[widest])
     }
   }

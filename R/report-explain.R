@@ -5,8 +5,8 @@
 #' a value which is ordinary by itself but contradicts the row's other columns. Of two columns that
 #' only contradict each other, either may be named.
 #'
-#' If the row has wild cells, it names one that [wild_cells()] lists. A smaller slip can
-#' carry a row over to another cluster, where sound columns look wrong too. So if the row is a more
+#' If the row has outlying cells, it names one that [wild_cells()] lists. A smaller slip can
+#' carry a row over to another cluster, where clean columns look wrong too. So if the row is a more
 #' ordinary one of some other cluster without a different column, then that one is named.
 #'
 #' @param fit A fit of class `"kmed"`.
@@ -32,7 +32,7 @@
 #' explain_outliers(kmed_hybrid(flowers, 3, shape = "own"), flowers)
 #' @export
 explain_outliers <- function(fit, data = NULL) {
-  check_is_fit(fit)
+  fit <- check_is_fit(fit)
   parts <- map_parts(data_or_kept(fit, data, "data"), "outlier_causes", portable_fit(fit))
   lines <- bind_lines(parts)
   lines <- list2DF(lapply(lines, `[`, order(-lines$distance / fit$cutoff[lines$cluster])))
@@ -52,7 +52,7 @@ bind_lines <- function(parts) {
 
 # The lines of `explain_outliers()` in the rows' order, with their names in a column
 outlier_causes <- function(x, before, fit) {
-  x <- as_matching_matrix(x, fit_layout(fit), "data")
+  x <- as_matching_matrix(x, fit$space$columns, "data")
   result <- lapply(label_rows(fit, x, arg = "data"), unname)
   row <- which(result$outlier)
   cluster <- result$cluster[row]
@@ -76,9 +76,9 @@ outlier_causes <- function(x, before, fit) {
 # A matrix of each flagged row's faulty column, and that column's share
 find_causes <- function(fit, x, cluster, depth) {
   shares <- column_shares(fit, x, cluster)
-  is_wild <- is.na(without_wild_cells(fit, x)) & !is.na(x)
-  column <- max.col(shares + 2 * is_wild, "first")
-  open <- which(rowSums(is_wild) == 0)
+  is_far <- is_outlying(fit$space, x)
+  column <- max.col(shares + 2 * is_far, "first")
+  open <- which(rowSums(is_far) == 0)
   column[open] <-
     carried_columns(fit, x[open, , drop = FALSE], depth[open], shares[open, , drop = FALSE])
   cbind(column, shares[cbind(seq_along(column), column)], deparse.level = 0)
@@ -121,21 +121,22 @@ pool_indicators <- function(shares, x, coding) {
 # Each column's part of each row's distance
 # @param cluster Integer vector: the centres to measure from.
 column_shares <- function(fit, x, cluster) {
-  gaps <- x / 2 - unname(fit$centers)[cluster, , drop = FALSE] / 2
+  rows <- rows_in_space(fit$space, x)
+  gaps <- rows$x / 2 - unname(space_centers(fit))[cluster, , drop = FALSE] / 2
   missing <- is.na(gaps)
   gaps[missing] <- 0
   # Only proportions matter, and these cannot overflow.
   shrink <- function(m) m / rowSums(abs(m) / ncol(m))
   gaps <- shrink(gaps)
-  if (!is.null(fit$settings$scale)) gaps <- shrink(gaps * rep(fit_factors(fit), each = nrow(gaps)))
-  if (is.null(fit$shapes)) {
+  if (is_scaled(fit$space)) gaps <- shrink(gaps * rep(rows$factor, each = nrow(gaps)))
+  if (!has_shapes(fit$space)) {
     parts <- if (fit$settings$metric == "manhattan") abs(gaps) else gaps^2
-    return(pool_indicators(parts / rowSums(parts), x, fit$settings$coding))
+    return(pool_indicators(parts / rowSums(parts), x, rows$coding))
   }
   kind <- cluster
   if (any(missing)) kind <- paste(kind, apply(missing, 1, function(row) toString(which(row))))
   for (alike in split(seq_along(cluster), kind)) {
-    whitening <- whitening_of(fit, cluster[alike[1]])
+    whitening <- whitening_of(fit$space, cluster[alike[1]])
     gaps[alike, ] <- shaped_shares(gaps[alike, , drop = FALSE], whitening, missing[alike[1], ])
   }
   gaps

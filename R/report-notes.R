@@ -1,7 +1,7 @@
 # The lines of print() and summary() that say what the fit did with the table.
 
 fit_notes <- function(fit) {
-  c(category_lines(fit), outlier_lines(fit), wild_lines(fit), spread_line(fit))
+  c(category_lines(fit), outlier_lines(fit), outlying_cell_lines(fit), spread_line(fit))
 }
 
 category_lines <- function(fit) {
@@ -18,7 +18,7 @@ category_lines <- function(fit) {
   )
 }
 
-wild_lines <- function(fit) {
+outlying_cell_lines <- function(fit) {
   wild <- fit$wild
   if (is.null(wild)) {
     return(NULL)
@@ -33,7 +33,7 @@ wild_lines <- function(fit) {
   )
   c(
     strwrap(exdent = 2, paste0(
-      "Wild cells: ", format_count(sum(wild$count)), " set aside, in ",
+      "Outlying cells: ", format_count(sum(wild$count)), " set aside, in ",
       list_some(names[most_first(wild$count)]),
       if (wild$flagged_rows > 0) {
         paste0("; ", count_of(wild$flagged_rows, "row"), " flagged only for them")
@@ -47,12 +47,12 @@ wild_lines <- function(fit) {
 spread_line <- function(fit) {
   nearly_all <- 0.9
   variances <- fit$column_variances
-  if (NCOL(variances) < 2 || !is.null(fit$settings$scale) || !is.null(fit$shapes)) {
+  if (NCOL(variances) < 2 || is_scaled(fit$space) || has_shapes(fit$space)) {
     return(NULL)
   }
   # Clusters that differ in one column give it most of the spread between them, but not within.
   shares <- pmin(colSums(variances) / sum(variances), variances[1, ] / sum(variances[1, ]))
-  column <- c(which(shares > nearly_all), drowning_column(fit))[1]
+  column <- c(which(shares > nearly_all), dominant_column(fit))[1]
   if (!is.na(column)) {
     coding <- fit_coding(fit)
     paste0(

@@ -3,8 +3,9 @@
 view_plane <- function(fit, sample) {
   d <- ncol(sample$x)
   cluster <- sample$result$cluster
-  # A projection would spread a wild value over both axes, so there the row goes by its other cells.
-  x <- if (d > 2) sample$sound else sample$x
+  # A projection would spread an outlying value over both axes, so there the row goes by its other
+  # cells.
+  x <- if (d > 2) sample$clean else sample$x
   x[is.na(x)] <- fit$centers[cluster, , drop = FALSE][is.na(x)]
   names <- drawn_names(fit)
   if (d == 1) {
@@ -21,10 +22,11 @@ view_plane <- function(fit, sample) {
 # The same for the plane that spreads the clusters most
 # @param x Double matrix, complete.
 project_rows <- function(fit, x, cluster, typical, names) {
+  x <- coordinates(fit$space, x)
   origin <- colMeans(x[typical, , drop = FALSE])
-  standardise <- function(m) t((t(m) - origin) * fit_factors(fit))
-  x <- standardise(x)
-  centers <- standardise(fit$centers)
+  x <- t(t(x) - origin)
+  centers <- t(t(coordinates(fit$space, fit$centers)) - origin)
+  rescale <- rows_in_space(fit$space, fit$centers)$rescale
   some <- which(typical)[spread_indices(sum(typical), max(100, 50000 %/% ncol(x)))]
   # Shrinking each row towards its centre lets the centres choose the plane, and the spread within
   # clusters fill in when there are fewer than three.
@@ -34,7 +36,7 @@ project_rows <- function(fit, x, cluster, typical, names) {
   points <- x %*% basis
   shares <- colSums(points[typical, , drop = FALSE]^2) / sum(x[typical, ]^2)
   list(
-    points = points / zoom_of(fit$settings), centers = centers %*% basis / zoom_of(fit$settings),
+    points = points / rescale, centers = centers %*% basis / rescale,
     axes = vapply(1:2, function(a) axis_title(basis[, a], names, shares[a]), "")
   )
 }

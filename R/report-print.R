@@ -19,18 +19,18 @@
 #' summary(fit)
 #' @export
 print.kmed <- function(x, digits = 3, ...) {
-  check_fit(x)
-  sizes <- format_count(utils::head(x$size, max_printed_rows))
-  more <- if (length(x$size) > max_printed_rows) " ..."
-  writeLines(c(headline(x), paste0("Sizes: ", paste(sizes, collapse = "  "), more), fit_notes(x)))
-  print_centers(shown_centers(x, contrast_clusters(x, NULL)), digits)
+  fit <- check_fit(x)
+  sizes <- paste(format_count(utils::head(fit$size, max_printed_rows)), collapse = "  ")
+  more <- if (length(fit$size) > max_printed_rows) " ..."
+  writeLines(c(headline(fit), paste0("Sizes: ", sizes, more), fit_notes(fit)))
+  print_centers(shown_centers(fit, contrast_clusters(fit, NULL)), digits)
   invisible(x)
 }
 
 #' @rdname print.kmed
 #' @export
 summary.kmed <- function(object, ...) {
-  check_fit(object)
+  object <- check_fit(object)
   contrast <- contrast_clusters(object, NULL)
   summary <- list(
     description = c(headline(object), fit_notes(object)),
@@ -80,7 +80,7 @@ method_name <- function(fit) {
     "k-medians (L1)"
   } else {
     shape <- c(round = "", shared = ", shared shape", own = ", own shapes")
-    paste0("k-medians-hybrid", shape[[shape_of(fit$settings)]])
+    paste0("k-medians-hybrid", shape[[fit$settings$shape]])
   }
 }
 
@@ -96,13 +96,13 @@ headline <- function(fit) {
     "function" = "a function",
     fit$settings$init
   )
-  width <- count_columns(fit_layout(fit))
+  width <- count_columns(fit$space$columns)
   omitted <- sum(is.na(fit$cluster), fit$omitted_count)
   c(
     paste0(
       method_name(fit), ": ", count_of(length(fit$size), "cluster"), " of ",
       count_of(sum(fit$size), if (fit$settings$weighted) "weighted row" else "row"), " in ",
-      count_of(width, if (is.null(fit$settings$scale)) "column" else "scaled column")
+      count_of(width, if (is_scaled(fit$space)) "scaled column" else "column")
     ),
     paste0("Start: ", start, "; ", ending, " ", count_of(fit$iter, "step")),
     if (omitted > 0) paste("Omitted:", count_of(omitted, "row"), "with missing values")

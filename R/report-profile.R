@@ -8,14 +8,14 @@
 #'   was to `scale(x)`, pass `x` to read the clusters in its units. By default the fit's centres are
 #'   compared with the rows that it kept, or with their own average if it kept too few. Of a large
 #'   table, about a million values are read.
-#' @return A data frame with a line for each cluster and column. Within a cluster, the most telling
-#'   come first.
+#' @return A data frame with a line for each cluster and column. Within a cluster, the most
+#'   distinctive come first.
 #' \describe{
 #'   \item{`cluster`, `column`}{The column is its name, or its number if the fit has no names.}
 #'   \item{`typical`, `overall`}{The median in the cluster and in all rows, as the fit estimates
 #'     it. For a category they are the shares of `level`, and for an ordered factor ranks.}
 #'   \item{`difference`}{The first less the second, in standard deviations of the column without its
-#'     wild cells and outliers.}
+#'     outlying cells and outliers.}
 #'   \item{`level`}{Only if the fit has factors or text: the level that gains the largest share in
 #'     the cluster, or an ordered factor's typical one.}
 #' }
@@ -25,12 +25,11 @@
 #' plot(fit, show = "profile")
 #' @export
 profile_clusters <- function(fit, data = NULL) {
-  check_is_fit(fit)
-  check_fit(fit)
+  fit <- check_fit(check_is_fit(fit))
   profile_lines(contrast_clusters(fit, data), fit_coding(fit))
 }
 
-# Each cluster against all rows, in the core's columns
+# Each cluster against all rows, in the encoded columns
 # @return A list of matrices `typical` and `difference`, with a row a cluster; and `overall`.
 contrast_clusters <- function(fit, data) {
   has_rows <- !is.null(data) || has_kept(fit, 100)
@@ -47,7 +46,7 @@ norms_of_centers <- function(fit) {
   spread <- if (is.null(fit$column_variances)) {
     apply(fit$centers, 2, stats::sd)
   } else {
-    sqrt(colSums(fit$column_variances)) * zoom_of(fit$settings) / fit_factors(fit)
+    sqrt(colSums(fit$column_variances)) / column_weights(fit$space, fit$centers)
   }
   overall <- colSums(fit$centers * (fit$size / sum(fit$size)))
   list(typical = fit$centers, overall = overall, spread = spread)
@@ -56,7 +55,7 @@ norms_of_centers <- function(fit) {
 norms_of_rows <- function(fit, data) {
   most <- max(1000, 1e6 %/% ncol(fit$centers))
   sample <- (if (is_rescaled(fit, data)) rescaled_sample else report_sample)(fit, data, most)
-  x <- sample$sound[sample$typical, , drop = FALSE]
+  x <- sample$clean[sample$typical, , drop = FALSE]
   weights <- if (fit$settings$weighted) weights_at(data, fit, sample$rows)[sample$typical]
   rows <- new_rows(x, weights)
   estimate <- function(labels, k) {
@@ -77,9 +76,9 @@ norms_of_rows <- function(fit, data) {
 
 # The parts of `report_sample()` that a profile reads, for a fit's own rows in other units
 rescaled_sample <- function(fit, data, most) {
-  sample <- even_sample(data, fit_layout(fit), most)
+  sample <- even_sample(data, fit, most)
   list(
-    sound = sample$x, rows = sample$rows, result = list(cluster = fit$cluster[sample$rows]),
+    clean = sample$x, rows = sample$rows, result = list(cluster = fit$cluster[sample$rows]),
     typical = fit$outlier[sample$rows] %in% FALSE
   )
 }
@@ -95,7 +94,7 @@ profile_lines <- function(contrast, coding) {
   lines
 }
 
-# Each cluster with each of the core's columns that speaks for one of the user's, in order
+# Each cluster with each of the encoded columns that speaks for one of the user's, in order
 telling_cells <- function(contrast, coding) {
   cluster <- c(row(contrast$typical))
   column <- c(col(contrast$typical))

@@ -2,10 +2,10 @@
 
 # @param data The user's table or shards, or `NULL` for what the fit kept.
 # @param most Whole number of rows.
-# @return The list of `even_sample()`, without the rows that get no label. It also has `sound`,
-#   those rows without their wild cells; their `result`; and which of them are `typical`.
+# @return The list of `even_sample()`, without the rows that get no label. It also has `clean`,
+#   those rows without their outlying cells; their `result`; and which of them are `typical`.
 report_sample <- function(fit, data, most) {
-  sample <- if (is.null(data)) kept_sample(fit, most) else even_sample(data, fit_layout(fit), most)
+  sample <- if (is.null(data)) kept_sample(fit, most) else even_sample(data, fit, most)
   sample$is_whole <- nrow(sample$x) == sample$total
   na_action <- if (fit$settings$na_action == "partial") "partial" else "omit"
   result <- list2DF(lapply(label_rows(fit, sample$x, na_action, arg = "data"), unname))
@@ -14,18 +14,18 @@ report_sample <- function(fit, data, most) {
     abort("{.arg data} has no row to draw or describe.", "Pass rows without missing values.")
   }
   x <- sample$x[used, , drop = FALSE]
-  sound <- without_wild_cells(fit, x)
-  by_sound <- label_rows(fit, sound, "partial", arg = "data")
+  clean <- clean_cells(fit$space, x)
+  by_clean <- label_rows(fit, clean, "partial", arg = "data")
   list(
     x = x, rows = sample$rows[used], total = sample$total, is_whole = sample$is_whole,
-    sound = sound, result = result[used, ],
-    typical = is_typical(by_sound, ncol(x), identical(fit$settings$trim, "auto"))
+    clean = clean, result = result[used, ],
+    typical = is_typical(by_clean, ncol(x), identical(fit$settings$trim, "auto"))
   )
 }
 
 # What a fit kept, as `even_sample()` would give it
 kept_sample <- function(fit, most) {
-  x <- as_matching_matrix(data_or_kept(fit, fit$preview$x, "data"), fit_layout(fit), "data")
+  x <- as_matching_matrix(data_or_kept(fit, fit$preview$x, "data"), fit$space$columns, "data")
   rows <- if (is.null(fit$preview)) seq_len(nrow(x)) else fit$preview$rows
   thin_sample(list(x = x, rows = rows, total = max(nrow(x), length(fit$cluster))), most)
 }
@@ -39,7 +39,7 @@ is_rescaled <- function(fit, data) {
     return(FALSE)
   }
   kept <- kept_sample(fit, Inf)
-  again <- even_sample(data, fit_layout(fit), ceiling(max_kept_values / ncol(kept$x)))
+  again <- even_sample(data, fit, ceiling(max_kept_values / ncol(kept$x)))
   if (again$total != kept$total || isTRUE(all.equal(c(again$x), c(kept$x)))) {
     return(FALSE)
   }
@@ -58,4 +58,27 @@ is_typical <- function(result, d, is_fenced) {
   size <- tabulate(result$cluster)
   typical <- !result$outlier & result$distance <= fence & size[result$cluster] >= min(3, max(size))
   if (any(typical)) typical else !logical(length(typical))
+}
+
+# Rows taken evenly through a table or shards
+# @return A list: the rows as `x`, their numbers as `rows`, and the `total` that they came from.
+even_sample <- function(data, fit, most) {
+  parts <- map_parts(data, "sample_part", fit$space$columns, most)
+  total <- sum(vapply(parts, `[[`, 1, "total"))
+  shares <- lapply(parts, function(part) {
+    thin_sample(part, ceiling(most * part$total / max(total, 1)))
+  })
+  rows <- unlist(lapply(shares, `[[`, "rows"))
+  thin_sample(list(x = gather(shares, "x"), rows = rows, total = total), most)
+}
+
+sample_part <- function(x, before, columns, most) {
+  x <- as_matching_matrix(x, columns, "data")
+  thin_sample(list(x = x, rows = before + seq_len(nrow(x)), total = nrow(x)), most)
+}
+
+# @param sample List as from `even_sample()`.
+thin_sample <- function(sample, most) {
+  kept <- spread_indices(nrow(sample$x), most)
+  list(x = sample$x[kept, , drop = FALSE], rows = sample$rows[kept], total = sample$total)
 }

@@ -25,8 +25,7 @@
 #' cluster_stability(kmed_hybrid(iris[1:4], 3), times = 10)
 #' @export
 cluster_stability <- function(fit, data = NULL, times = 20, progress = interactive()) {
-  check_is_fit(fit)
-  check_fit(fit)
+  fit <- check_fit(check_is_fit(fit))
   times <- check_count(times, "times")
   if (check_flag(progress, "progress")) cli::cli_progress_bar("Refitting", total = times)
   frame <- environment()
@@ -69,7 +68,7 @@ stability_sample <- function(fit, data) {
   if (is_rescaled(fit, data)) {
     abort("{.arg data} is in other units than the fit.", "Pass the very table that was fitted.")
   }
-  sample <- report_sample(fit, data, search_size(k))
+  sample <- report_sample(fit, data, sample_size(k))
   if (fit$settings$weighted) {
     sample$weights <- weights_at(data, fit, sample$rows)
     if (is.null(sample$weights)) {
@@ -110,13 +109,12 @@ refit_labels <- function(fit, x, weights) {
   first <- min(1 + (settings$init == "labels"), dim(fit$path)[3])
   refit <- function() {
     fit_kmed(
-      structure(x, coding = settings$coding), length(fit$size),
+      structure(x, coding = fit$space$columns$coding), length(fit$size),
       if (is_named) settings$init else matrix(fit$path[, , first], length(fit$size)),
-      if (is_named) settings$nstart, weights,
-      if (is.null(settings$scale)) FALSE else settings$scale,
-      "partial", if (is.null(fit$limits)) "none" else fit$limits,
+      if (is_named) settings$nstart, weights, "partial",
+      list(limits = if (is.null(fit$limits)) "none", space = without_step(fit$space, "shapes")),
       new_engine(settings$metric, settings$estimator),
-      new_control(settings$trim, settings$max_iter, settings$tol, shape_of(settings))
+      new_control(settings$trim, settings$max_iter, settings$tol, settings$shape)
     )$cluster
   }
   tryCatch(

@@ -22,7 +22,7 @@ new_tiles <- function(value, names, ticks, title, across, note, text = NULL) {
 }
 
 profile_view <- function(fit, data) {
-  check_fit(fit)
+  fit <- check_fit(fit)
   coding <- fit_coding(fit)
   contrast <- contrast_clusters(fit, data)
   telling <- telling_columns(contrast, coding, max_drawn_columns)
@@ -41,7 +41,7 @@ profile_view <- function(fit, data) {
     if (k <= 8) "Cluster (rows)" else "Cluster",
     paste0(
       "Typical values: orange is above that of all rows, blue below",
-      columns_note(length(telling), length(coding$names), "most telling")
+      columns_note(length(telling), length(coding$names), "most distinctive")
     ),
     if (k <= 12) t(typical_text(contrast$typical, columns, fit))
   )
@@ -49,7 +49,7 @@ profile_view <- function(fit, data) {
 
 typical_text <- function(typical, columns, fit) {
   coding <- fit_coding(fit)
-  digits <- pmax(telling_digits(replace(typical, is.na(typical), 0), fit_factors(fit)), 2)
+  digits <- pmax(telling_digits(replace(typical, is.na(typical), 0), fit$space), 2)
   cells <- lapply(columns, function(j) {
     source <- coding$source[j]
     if (is_category(coding)[source]) {
@@ -63,9 +63,9 @@ typical_text <- function(typical, columns, fit) {
 }
 
 cells_view <- function(fit, data) {
-  check_fit(fit)
+  fit <- check_fit(fit)
   is_sampled <- is.null(data) && is.null(fit$data)
-  sample <- if (is.null(data)) kept_sample(fit, Inf) else even_sample(data, fit_layout(fit), 1)
+  sample <- if (is.null(data)) kept_sample(fit, Inf) else even_sample(data, fit, 1)
   cells <- wild_cells(fit, if (is.null(data)) sample$x else data)
   if (is_sampled) cells$row <- sample$rows[cells$row]
   names <- unique(fit_coding(fit)$names)
@@ -73,14 +73,14 @@ cells_view <- function(fit, data) {
   counts <- tabulate(column, length(names))
   shown <- sort(utils::head(order(-counts), max_drawn_columns))
   width <- ceiling(max(sample$total, 1) / 200)
-  stretches <- ceiling(max(sample$total, 1) / width)
+  blocks <- ceiling(max(sample$total, 1) / width)
   tile <- match(column, shown) + length(shown) * ((cells$row - 1) %/% width)
   tally <- function(is_counted) {
-    matrix(tabulate(tile[is_counted], length(shown) * stretches), length(shown))
+    matrix(tabulate(tile[is_counted], length(shown) * blocks), length(shown))
   }
   high <- tally(cells$value > cells$typical)
   low <- tally(cells$value <= cells$typical)
-  # Even one cell in a long stretch must be seen.
+  # Even one cell in a long block must be seen.
   depth <- ifelse(high + low > 0, 0.4 + 0.6 * (high + low) / max(high + low, 1), 0)
   ticks <- unique(pmax(round(pretty(c(1, sample$total))), 1))
   ticks <- ticks[ticks <= sample$total]
@@ -89,10 +89,10 @@ cells_view <- function(fit, data) {
     paste0(if (is.numeric(names)) "column ", names[shown], " (", format_count(counts[shown]), ")"),
     stats::setNames((ticks - 0.5) / width + 0.5, format_count(ticks)),
     paste0(
-      count_of(nrow(cells), "wild cell"),
+      count_of(nrow(cells), "outlying cell"),
       if (is_sampled) paste0(" in a sample of ", count_of(nrow(sample$x), "row"))
     ),
-    if (width > 1) paste("Row, in stretches of", format_count(width)) else "Row",
+    if (width > 1) paste("Row, in blocks of", format_count(width)) else "Row",
     paste0(
       "Orange is too high, blue too low", if (width > 1) "; darker is more",
       if (is_sampled) ". Pass `data` to see all rows",
@@ -106,7 +106,7 @@ columns_note <- function(shown, total, which) {
   if (shown < total) paste(". The", shown, which, "of", count_of(total, "column"))
 }
 
-# The core's columns as a plot names them
+# The encoded columns as a plot names them
 drawn_names <- function(fit) {
   names <- colnames(fit$centers)
   if (is.null(names)) paste("column", seq_len(ncol(fit$centers))) else names

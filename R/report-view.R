@@ -6,12 +6,12 @@ max_drawn_rows <- 10000
 # @return A list: data frames `points`, `centers`, `outlines` and `labels`; `limits` (2 x 2),
 #   `axes` and a `note`.
 cluster_view <- function(fit, data) {
-  check_fit(fit)
+  fit <- check_fit(fit)
   sample <- report_sample(fit, data, max_drawn_rows)
   plane <- view_plane(fit, sample)
   limits <- apply(plane$points[sample$typical, , drop = FALSE], 2, padded_range)
   points <- cbind(clamp(plane$points, limits), sample$result[c("cluster", "outlier")])
-  points$kind <- point_kinds(points, rowSums(is.na(sample$sound) & !is.na(sample$x)) > 0)
+  points$kind <- point_kinds(points, rowSums(is.na(sample$clean) & !is.na(sample$x)) > 0)
   centers <- cbind(clamp(plane$centers, limits), cluster = seq_along(fit$size))
   note <- c(
     if (!sample$is_whole) paste("A sample of", count_of(nrow(points), "row")),
@@ -30,7 +30,7 @@ cluster_view <- function(fit, data) {
   )
 }
 
-view_shapes <- c(kept = 16, "has a wild cell" = 1, outlier = 4, "out of view" = 2)
+view_shapes <- c(kept = 16, "has an outlying cell" = 1, outlier = 4, "out of view" = 2)
 
 # @param points Data frame with `outlier` and `beyond`.
 point_kinds <- function(points, has_wild) {

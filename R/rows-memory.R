@@ -17,7 +17,7 @@ open_rows.default <- function(x, weights, na_action, threads) {
   new_rows(
     rows$x, if (divisor$differ) weights / divisor$size,
     has_missing = rows$has_missing, input = input, used = rows$used, weight_size = divisor$size,
-    zoom = core_safe_zoom(rows$x), coding = rows$coding
+    coding = rows$coding
   )
 }
 
@@ -36,20 +36,7 @@ weights_at.default <- function(x, fit, rows) {
 }
 
 #' @export
-set_aside.memory_rows <- function(rows, limits, codes, threads) {
-  rows$limits <- limits
-  masked <- core_mask(rows$x, limits, codes, threads)
-  if (!is.null(masked)) {
-    rows$wild <- new_wild(masked$counts, codes, rows$x, rows$has_missing, masked$rows)
-    rows[c("x", "has_missing")] <- list(masked$x, TRUE)
-  }
-  rows
-}
-
-#' @export
-sound_moments.memory_rows <- function(rows, origin, factor, threads) {
-  core_moments(replace(rows, "factor", list(factor)), NULL, rows$limits, t(origin), threads)
-}
+enter_space.memory_rows <- function(rows, space, threads) apply_steps(rows, space, threads)
 
 #' @export
 median_deviations.memory_rows <- function(rows, center, positive) {
@@ -59,7 +46,10 @@ median_deviations.memory_rows <- function(rows, center, positive) {
 }
 
 #' @export
-rows_at_hand.memory_rows <- function(rows, k, random, distinct = 0) rows
+draw_sample.memory_rows <- function(rows, k) {
+  rows$sample <- choose_sample(rows, k)
+  rows
+}
 
 #' @export
 run_steps.memory_rows <- function(rows, from, engine, control) {
@@ -79,12 +69,11 @@ distance_cost.memory_rows <- function(rows, out, engine, control) {
 add_row_results.memory_rows <- function(rows, fit, out, start, engine) {
   # Plain lists are quicker to change.
   fit <- unclass(fit)
-  engine["shapes"] <- list(fit$shapes)
-  result <- cover_wild_cells(out$rows, rows, out$run$centers, out$run$cutoff, engine)
+  result <- with_outlying_cells(out$rows, rows, out$run$centers, out$run$cutoff, engine)
   labels <- start$labels
   if (!is.null(labels)) fit$start_labels <- align(replace(labels, labels == 0, NA), rows$used, NULL)
   fit <- add_summaries(fit, list(summarise_part(rows, out$rows, result, fit, engine)), rows)
-  fit[names(result)] <- align_results(result, rows, distance_zoom(fit$settings))
+  fit[names(result)] <- align_results(result, rows)
   if (rows$is_weighted) fit$weights <- align(rows$weights, rows$used, NULL)
   x <- rows$input
   if (length(x) <= max_kept_values) {

@@ -1,78 +1,81 @@
+# The one sample from which a fit learns its space, its start and its shapes. Drawing it leaves R's
+# random stream alone.
+
 # 10,000 rows hold about 50 of a cluster that has 0.5% of the data.
-search_size <- function(k) max(10000, 30 * k)
+sample_size <- function(k) max(10000, 30 * k)
 
-# @param random Flag: draw them at random? Otherwise they are spread evenly.
-uniform_rows <- function(n, k, random) {
-  size <- search_size(k)
-  if (random && n > size) sample.int(n, size) else spread_indices(n, size)
-}
-
-# The rows that the search looks at
-#
 # Only the ratios of weights matter, so the same must hold for copies of rows: a table that repeats
-# every row twice gives the sample of one that does not.
-# @param cap Function from each different row's number of copies to the number to keep.
-search_rows <- function(rows, k, random = TRUE, cap = identity) {
-  chosen <- if (is.null(rows$weights)) {
-    uniform_rows(nrow(rows$x), k, random)
-  } else {
-    weights <- rows$weights
-    total <- cumsum(weights)
-    count <- if (min(weights) > 0) length(weights) else sum(weights > 0)
-    places <- weighted_places(total[length(total)], count, weights[weights > 0], k, random)
-    pmin(findInterval(places, total) + 1L, length(total))
-  }
+# every row twice gives the sample of one that does not. A row that filled most of the sample would
+# leave no spread to judge by, so its copies are capped.
+# @return A list: the `rows` of `rows$x`, with repeats; the `weights` that make up for the cap, or
+#   `NULL`; and how many rows the sample `stands_for`.
+choose_sample <- function(rows, k) {
+  chosen <- draw_by_weight(rows, k)
   kind <- core_row_kinds(rows$x, chosen)
-  if (length(kind) == 0) {
-    return(chosen)
+  weights <- NULL
+  if (length(kind) > 0) {
+    turn <- replace(kind, order(kind), sequence(tabulate(kind)))
+    copies <- as_copies(tabulate(kind), Inf)
+    kept <- floor(cap_shares(copies, max(k, 2)))
+    is_kept <- turn <= kept[kind]
+    chosen <- chosen[is_kept]
+    if (any(kept < copies)) weights <- (copies / kept)[kind[is_kept]]
   }
-  copies <- tabulate(kind)
-  turn <- replace(kind, order(kind), sequence(copies))
-  chosen[turn <= cap(as_copies(copies, Inf))[kind]]
+  # Weights have no number of rows, so a whole table's sample stands for itself.
+  is_whole <- length(chosen) < 0.99 * sample_size(k)
+  stands_for <- max(length(chosen), if (!is_whole) rows$total)
+  list(rows = chosen, weights = weights, stands_for = as.double(stands_for))
 }
 
-# The sample of a start. A row that filled most of it would leave it no spread to judge by.
-start_rows <- function(rows, k, random = TRUE) {
-  search_rows(rows, k, random, function(copies) cap_shares(copies, k))
+draw_by_weight <- function(rows, k) {
+  weights <- rows$weights
+  if (is.null(weights)) {
+    return(spread_indices(nrow(rows$x), sample_size(k)))
+  }
+  total <- cumsum(weights)
+  count <- if (min(weights) > 0) length(weights) else sum(weights > 0)
+  places <- weighted_places(total[length(total)], count, weights[weights > 0], k)
+  pmin(findInterval(places, total) + 1L, length(total))
 }
 
 # Places along the rows' summed weights
 #
-# The search knows no weights. It gets each row about as often as its weight says, and exactly so
-# for weights in whole ratios, which therefore act as repeated rows.
+# The sample has no weights of its own. It gets each row about as often as its weight says, and
+# exactly so for weights in whole ratios, which therefore act as repeated rows.
 # @param total Number: the sum of the weights.
 # @param count Number of those that are positive.
 # @param positive Double vector of those. It is not evaluated if they are many.
-weighted_places <- function(total, count, positive, k, random) {
-  size <- search_size(k)
+weighted_places <- function(total, count, positive, k) {
+  size <- sample_size(k)
   # An irrational offset keeps the places off the borders between rows, where rounding would decide.
-  evenly <- function(n) (seq_len(n) - if (random) stats::runif(1) else golden_fraction(1)) / n
+  evenly <- function(n) (seq_len(n) - golden_fraction(1)) / n
   if (count > size) {
     return(evenly(size) * total)
   }
   copies <- as_copies(positive, size)
   if (is.null(copies)) {
-    capped <- cumsum(cap_shares(positive, k))
-    copies <- tabulate(findInterval(evenly(count) * capped[count], capped) + 1L, count)
+    capped <- cap_shares(positive, k)
+    # Heavy rows must not crowd out the typical ones.
+    places <- evenly(min(size, max(count, round(sum(capped) / stats::median(capped)))))
+    copies <- tabulate(findInterval(places * sum(capped), cumsum(capped)) + 1L, count)
   }
   rep(cumsum(positive) - positive / 2, copies)
 }
 
-# The chosen rows as the search needs them: scaled, finite and complete.
-search_sample <- function(rows, chosen, k, engine) {
-  sample <- reachable_rows(rows, chosen, engine)
-  if (rows$has_missing) core_fill_from_neighbours(sample, k, engine) else sample
+# The sample's values, as they are in `rows$x`
+sample_matrix <- function(rows, threads) {
+  core_take_rows(rows$x, rows$sample$rows, rep(1, ncol(rows$x)), Inf, threads)
 }
 
-# The same with their missing cells
-reachable_rows <- function(rows, chosen, engine) {
+# Some rows scaled and finite; by default the sample
+scaled_sample <- function(rows, engine, chosen = rows$sample$rows) {
   core_take_rows(rows$x, chosen, rows$factor, max_reach, engine$threads)
 }
 
-# Some rows in the units of the distances
-scaled_rows <- function(rows, which) {
-  x <- core_take_rows(rows$x, which, rows$factor, Inf, 1)
-  if (length(attributes(x)) > 1) matrix(x, nrow(x)) else x
+# The same with missing cells filled in, as the starts need them
+complete_sample <- function(rows, k, engine, chosen = rows$sample$rows) {
+  sample <- scaled_sample(rows, engine, chosen)
+  if (rows$has_missing) core_fill_from_neighbours(sample, k, engine) else sample
 }
 
 # The squares of values up to this size are finite.
@@ -80,31 +83,9 @@ max_reach <- 1e150
 
 within_reach <- function(x) pmin(pmax(x, -max_reach), max_reach)
 
-# Centres from a sample, in the user's units. A mean of the largest doubles can round past them.
+# Centres from a scaled sample, in the units of `rows$x`. A mean of the largest doubles can round
+# past them.
 unscaled_centers <- function(centers, rows) {
   centers <- centers / rep(rows$factor, each = nrow(centers))
   pmin(pmax(centers, -.Machine$double.xmax), .Machine$double.xmax)
-}
-
-# Rows taken evenly through a table or shards
-# @return A list: the rows as `x`, their numbers as `rows`, and the `total` that they came from.
-even_sample <- function(data, layout, most) {
-  parts <- map_parts(data, "sample_part", layout, most)
-  total <- sum(vapply(parts, `[[`, 1, "total"))
-  shares <- lapply(parts, function(part) {
-    thin_sample(part, ceiling(most * part$total / max(total, 1)))
-  })
-  rows <- unlist(lapply(shares, `[[`, "rows"))
-  thin_sample(list(x = gather(shares, "x"), rows = rows, total = total), most)
-}
-
-sample_part <- function(x, before, layout, most) {
-  x <- as_matching_matrix(x, layout, "data")
-  thin_sample(list(x = x, rows = before + seq_len(nrow(x)), total = nrow(x)), most)
-}
-
-# @param sample List as from `even_sample()`.
-thin_sample <- function(sample, most) {
-  kept <- spread_indices(nrow(sample$x), most)
-  list(x = sample$x[kept, , drop = FALSE], rows = sample$rows[kept], total = sample$total)
 }

@@ -72,7 +72,7 @@ kmed_shards <- function(cl, sources, read = readRDS, weights = NULL, workers = l
 # @return A list of `cl`, `weights` and `reply_timeout`; a unique `id`; the `owner`, which is this
 #   process; and for each source its path as given or `NA` (`paths`), and the `files` that it
 #   names. For each of the `workers`, the labels of its sources (`holdings`) and the `rows_before`
-#   it. For the whole table, its `rows`, its `zoom`, and its columns as a `template` without rows.
+#   it. For the whole table, its `rows`, and its columns as a `template` without rows.
 new_shards <- function(cl, sources, weights = NULL, reply_timeout = Inf) {
   path_of <- function(source) {
     if (is.factor(source)) source <- as.character(source)
@@ -81,7 +81,7 @@ new_shards <- function(cl, sources, weights = NULL, reply_timeout = Inf) {
   shards <- list(
     cl = cl, weights = weights, reply_timeout = reply_timeout, id = unique_id(),
     owner = worker_name(), paths = vapply(sources, path_of, "", USE.NAMES = FALSE), files = NULL,
-    workers = NULL, holdings = NULL, rows_before = NULL, rows = NULL, zoom = NULL, template = NULL
+    workers = NULL, holdings = NULL, rows_before = NULL, rows = NULL, template = NULL
   )
   structure(shards, class = "kmed_shards")
 }
@@ -109,14 +109,11 @@ load_shards <- function(shards, read) {
   shards$template <- shard_template(
     shards, first, do.call(c, lapply(parts, `[[`, "counts")), max(counts)
   )
-  zooms <- unlist(
-    ask_workers(shards, "align", shards$template, first, shards$holdings[[1]][1], shards$weights)
-  )
-  shards$zoom <- sort(zooms)[(length(zooms) + 1) %/% 2]
+  ask_workers(shards, "align", shards$template, first, shards$holdings[[1]][1], shards$weights)
   shards
 }
 
-# The core's columns, with the levels that any source has
+# The encoded columns, with the levels that any source has
 # @param first Matrix or data frame without rows: the very first source.
 # @param counts List: each source's result of `count_levels()`.
 # @param longest Number: the most rows on a worker.
@@ -162,7 +159,7 @@ check_is_shards <- function(shards) {
 print.kmed_shards <- function(x, ...) {
   writeLines(paste0(
     "Shards: ", count_of(x$rows, "row"), " and ",
-    count_of(count_columns(new_layout(x$template)), "column"), ", from ",
+    count_of(count_columns(new_columns(x$template)), "column"), ", from ",
     count_of(sum(lengths(x$holdings)), "source"), " on ", count_of(length(x$rows_before), "worker")
   ))
   invisible(x)

@@ -34,7 +34,7 @@
 #' @export
 write_shard_labels <- function(fit, shards, files = NULL, write = saveRDS, overwrite = FALSE,
                                threads = getOption("kmedhybrid.threads", 2)) {
-  check_is_fit(fit)
+  fit <- check_is_fit(fit)
   check_is_shards(shards)
   if (!is.function(write)) {
     abort("{.arg write} must be a function of a data frame and a path, not {describe(write)}.")

@@ -31,10 +31,9 @@ load_sources <- function(store, read, weights) {
 }
 
 # Join the sources in the columns of the very first, and take the weights out
-# @param template Double matrix without rows: the core's columns.
+# @param template Double matrix without rows: the encoded columns.
 # @param first Matrix or data frame without rows: the very first source.
 # @param weights String or `NULL`: the column of weights.
-# @return Number: the rows' safe zoom.
 align_sources <- function(store, template, first, first_label, weights) {
   for (i in seq_along(store$parts)) {
     x <- match_source(store$parts[[i]], first, store$labels[i], first_label)
@@ -54,7 +53,7 @@ align_sources <- function(store, template, first, first_label, weights) {
     if (!identical(attr(store$x, name), wanted)) attr(store$x, name) <- wanted
   }
   gc()
-  core_safe_zoom(store$x)
+  NULL
 }
 
 read_source <- function(source, label, read) {

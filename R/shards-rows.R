@@ -27,8 +27,7 @@ open_rows.kmed_shards <- function(x, weights, na_action, threads) {
   new_rows(
     x$template,
     has_missing = any(gather(parts, "has_missing")), total = x$rows,
-    is_weighted = divisor$differ, weight_size = divisor$size, zoom = x$zoom,
-    coding = attr(x$template, "coding"), class = "sharded_rows",
+    is_weighted = divisor$differ, weight_size = divisor$size, coding = attr(x$template, "coding"),
     held = new_held(x, used, as.vector(gather(weighed, "mass")), sum(gather(weighed, "positive")))
   )
 }
@@ -50,16 +49,9 @@ weights_at.kmed_shards <- function(x, fit, rows) {
 }
 
 #' @export
-set_aside.sharded_rows <- function(rows, limits, codes, threads) {
-  rows$limits <- limits
-  counts <- Reduce(`+`, ask_workers(rows$held$shards, "set_aside", limits, codes, threads))
-  if (any(counts > 0)) rows[c("wild", "has_missing")] <- list(new_wild(counts, codes), TRUE)
-  rows
-}
-
-#' @export
-sound_moments.sharded_rows <- function(rows, origin, factor, threads) {
-  Reduce(`+`, ask_workers(rows$held$shards, "moments", origin, factor, threads))
+enter_space.sharded_rows <- function(rows, space, threads) {
+  ask_workers(rows$held$shards, "enter", space, threads)
+  apply_steps(rows, space, threads)
 }
 
 #' @export
@@ -68,11 +60,13 @@ median_deviations.sharded_rows <- function(rows, center, positive) {
 }
 
 #' @export
-rows_at_hand.sharded_rows <- function(rows, k, random, distinct = 0) {
-  rows$x <- fetch_sample(rows$held, k, random)
-  if (length(core_distinct_rows(rows$x, NULL, distinct)) < distinct) {
-    others <- do.call(rbind, ask_workers(rows$held$shards, "distinct", distinct))
-    rows$x <- rbind(others[core_distinct_rows(others, NULL, distinct), , drop = FALSE], rows$x)
+draw_sample.sharded_rows <- function(rows, k) {
+  rows$x <- fetch_sample(rows$held, k)
+  rows$sample <- choose_sample(rows, k)
+  # A start needs k different rows, and the sample may have missed the rare ones.
+  if (length(core_distinct_rows(rows$x, NULL, k)) < k) {
+    others <- do.call(rbind, ask_workers(rows$held$shards, "distinct", k))
+    rows$x <- rbind(rows$x, others[core_distinct_rows(others, NULL, k), , drop = FALSE])
   }
   rows
 }
@@ -80,13 +74,13 @@ rows_at_hand.sharded_rows <- function(rows, k, random, distinct = 0) {
 #' @export
 run_steps.sharded_rows <- function(rows, from, engine, control) {
   shards <- rows$held$shards
-  ask_workers(shards, "begin", engine, rows$factor, before_each(rows$held$used))
+  ask_workers(shards, "begin", engine, before_each(rows$held$used))
   meter <- rows$held$meter
   run <- core_fit_shards(
     function(task, ...) ask_workers(shards, task, "fit", ..., meter = meter),
-    function(share) shard_distance(shards, share, meter), from$centers, rows$factor, engine, control
+    function(share) shard_distance(shards, share, meter), from$centers, rows, engine, control
   )
-  engine["shapes"] <- list(select_shapes(from$shapes, run$order))
+  rows["shapes"] <- list(select_shapes(rows$shapes, run$order))
   list(run = run, rows = core_label(rows, run$centers, run$cutoff, engine))
 }
 
@@ -107,14 +101,12 @@ add_row_results.sharded_rows <- function(rows, fit, out, start, engine) {
   add_summaries(fit, parts, rows)
 }
 
-# The rows that `search_rows()` would choose of the whole data
-fetch_sample <- function(held, k, random) {
+# The rows that `draw_by_weight()` would choose of the whole data
+fetch_sample <- function(held, k) {
   places <- if (is.null(held$mass)) {
-    uniform_rows(sum(held$used), k, random) - 0.5
+    spread_indices(sum(held$used), sample_size(k)) - 0.5
   } else {
-    weighted_places(
-      sum(held$mass), held$positive, unlist(ask_workers(held$shards, "weights")), k, random
-    )
+    weighted_places(sum(held$mass), held$positive, unlist(ask_workers(held$shards, "weights")), k)
   }
   before <- before_each(if (is.null(held$mass)) held$used else held$mass)
   parts <- ask_workers(held$shards, "rows", places, before)

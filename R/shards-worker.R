@@ -89,12 +89,10 @@ fetch_rows <- function(store, places, before) {
 }
 
 # @param before Double vector: the used rows before each worker.
-begin_worker_fit <- function(store, engine, factor, before) {
+begin_worker_fit <- function(store, engine, before) {
   free_worker(store, c("fit", "derived"))
-  engine <- new_engine(engine$metric, engine$estimator, engine$threads, engine$shapes)
-  store$fit <- core_worker(
-    replace(store$rows, "factor", list(factor)), engine, before[[store$index]]
-  )
+  engine <- new_engine(engine$metric, engine$estimator, engine$threads)
+  store$fit <- core_worker(store$rows, engine, before[[store$index]])
   NULL
 }
 
@@ -136,11 +134,8 @@ find_worker_cost <- function(store, cutoffs, engine) {
 summarise_worker_rows <- function(store, fit, threads) {
   free_worker(store, c("fit", "derived"))
   engine <- fit_engine(fit, threads)
-  rows <- replace(store$rows, "factor", list(fit_factors(fit)))
-  cutoff <- fit$cutoff * distance_zoom(fit$settings)
-  sound <- core_label(rows, fit$centers, cutoff, engine)
-  result <- cover_wild_cells(sound, rows, fit$centers, cutoff, engine)
-  summarise_part(rows, sound, result, fit, engine)
+  labelled <- label_in_space(fit, store$rows, engine)
+  summarise_part(store$rows, labelled$clean, labelled$whole, fit, engine)
 }
 
 # A task that the core's object in a named slot carries out
@@ -153,11 +148,10 @@ worker_tasks <- list(
   align = align_sources,
   prepare = prepare_worker_rows,
   weigh = weigh_worker_rows,
-  set_aside = function(store, limits, ...) {
-    store$rows <- set_aside(store$rows, limits, ...)
-    if (is.null(store$rows$wild)) array(0, dim(limits)) else store$rows$wild$counts
+  enter = function(store, space, threads) {
+    store$rows <- apply_steps(store$rows, space, threads)
+    NULL
   },
-  moments = function(store, ...) sound_moments(store$rows, ...),
   weights = function(store) store$rows$weights[store$rows$weights > 0],
   weights_at = function(store, rows, before) {
     store$weights[intersect(rows - before[[store$index]], seq_len(nrow(store$x)))]

@@ -80,7 +80,7 @@ read_init <- function(init, rows) {
   } else if (is_string(init)) {
     new_start(check_choice(init, named_starts, "init"))
   } else if (are_centers(init, c(rows$total, ncol(rows$input)))) {
-    centers <- as_centers(init, new_layout(rows$input), "init")
+    centers <- as_centers(init, new_columns(rows$input), "init")
     new_start("centers", nrow(centers), centers)
   } else if (nrow(rows$input) < rows$total) {
     abort("Shards do not support labels as {.arg init}.", "Pass centres, or name a start.")
@@ -99,8 +99,8 @@ are_centers <- function(init, size) {
     (length(init) != size[1] || any(init != round(init), na.rm = TRUE))
 }
 
-as_centers <- function(centers, layout, arg) {
-  centers <- as_matching_matrix(centers, layout, arg)
+as_centers <- function(centers, columns, arg) {
+  centers <- as_matching_matrix(centers, columns, arg)
   if (nrow(centers) == 0) abort("{.arg {arg}} has no rows.", "Pass one centre a row.")
   abort_at_first(
     !is.finite(centers), centers, arg, "a missing or infinite value", "Centres must be finite."

@@ -8,7 +8,7 @@ draw_start <- function(start, rows, engine, control) {
 # One set of starting centres
 draw_centers <- function(start, rows, engine) {
   switch(start$type,
-    centers = start$centers,
+    centers = rows_in_space(rows$space, start$centers)$x,
     # The first step replaces these, except in a column where a cluster has no value.
     labels = complete_centers(matrix(NA_real_, start$k, ncol(rows$x)), rows),
     random = random_centers(rows, start$k),
@@ -62,7 +62,7 @@ draw_rows <- function(mass, count) {
 }
 
 user_centers <- function(draw, rows, k) {
-  centers <- as_centers(draw(rows$x, k), new_layout(rows$input), "init(x, k)")
+  centers <- as_centers(draw(rows$x, k), new_columns(rows$input), "init(x, k)")
   if (nrow(centers) != k) {
     abort(
       "{.arg init(x, k)} returned {nrow(centers)} centre{?s}, but {.arg k} is {k}.",

@@ -1,8 +1,6 @@
 # A constant, a copy or a total says nothing new, and would give a shape a direction of no width.
 # So shapes are learned on the other columns, which are called free.
 
-# Beyond this, shapes are diagonal; see src/core/mixture/scatter.h.
-max_full_columns <- 128
 # A column is not free if those before it leave less than this share of its spread within clusters.
 least_free_spread <- 0.02
 
@@ -11,14 +9,14 @@ least_free_spread <- 0.02
 # @return `NULL` if all columns are free. Otherwise a list: which are `free`, the `weights` that
 #   give the others from those, and each column's `spread`.
 find_free_columns <- function(x, labels) {
-  sound <- labels > 0 & stats::complete.cases(x)
-  if (ncol(x) > max_full_columns || sum(sound) < 2 * ncol(x) + max(labels)) {
+  clean <- labels > 0 & stats::complete.cases(x)
+  if (ncol(x) > core_most_full_columns() || sum(clean) < 2 * ncol(x) + max(labels)) {
     return(NULL)
   }
-  x <- x[sound, , drop = FALSE]
+  x <- x[clean, , drop = FALSE]
   # The first step leaves a constant exactly 0.
   x <- within_clusters(x - rep(x[1, ], each = nrow(x)), rep(1L, nrow(x)))
-  within <- within_clusters(x, as.integer(factor(labels[sound])))
+  within <- within_clusters(x, as.integer(factor(labels[clean])))
   # A column that the others fix within each cluster may still tell the clusters apart.
   parts <- qr(within + (x - within) / 10, tol = least_free_spread)
   free <- seq_len(ncol(x)) %in% parts$pivot[seq_len(parts$rank)]

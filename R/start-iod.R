@@ -30,7 +30,8 @@ iod_start <- function(m1 = 20, m = 10, beta = 0.05) {
   )
   draw <- function(x, k) {
     engine <- new_engine()
-    rows <- scale_rows(open_rows(x, NULL, "fail", engine$threads), FALSE, k, engine)
+    rows <- open_rows(x, NULL, "fail", engine$threads)
+    rows <- learn_space(rows, list(limits = "none", scale = FALSE, engine = engine))
     iod_centers(rows, check_k(k), settings, engine)
   }
   structure(draw, settings = settings, class = c("kmed_iod", "function"))
@@ -43,7 +44,7 @@ max_iod_work <- 4e10
 
 # @param settings List of `m1`, `m` and `beta`.
 iod_centers <- function(rows, k, settings, engine) {
-  chosen <- if (is.null(rows$weights)) seq_len(nrow(rows$x)) else search_rows(rows, k)
+  chosen <- if (is.null(rows$weights)) seq_len(nrow(rows$x)) else rows$sample$rows
   n <- length(chosen)
   least <- (k - 1) * as.double(settings$m1)
   if (n <= least) {
@@ -59,7 +60,7 @@ iod_centers <- function(rows, k, settings, engine) {
       "Up to 10,000 rows, raising {.arg m} in {.fn iod_start} also helps."
     )
   }
-  centers <- core_iod(search_sample(rows, chosen, k, engine), k, settings, engine$threads)
+  centers <- core_iod(complete_sample(rows, k, engine, chosen), k, settings, engine$threads)
   complete_centers(rows$x[chosen[centers], , drop = FALSE], rows)
 }
 

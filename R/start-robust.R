@@ -1,10 +1,11 @@
 # The robust start's centres
 robust_centers <- function(rows, start, engine) {
   k <- start$k
+  chosen <- rows$sample$rows
   if (k == 1) {
-    return(complete_centers(t(column_medians(rows$x[search_rows(rows, k), , drop = FALSE])), rows))
+    middle <- column_medians(rows$x[chosen, , drop = FALSE], rows$sample$weights)
+    return(complete_centers(t(middle), rows))
   }
-  chosen <- start_rows(rows, k)
   distinct <- core_distinct_rows(rows$x, chosen, k + 1L)
   if (length(distinct) <= k) {
     # Nothing to choose: each kind of row in the sample is a cluster, and rarer ones fill up.
@@ -12,16 +13,17 @@ robust_centers <- function(rows, start, engine) {
     return(complete_centers(rows$x[distinct, , drop = FALSE], rows))
   }
   search <- function(some, effort) {
-    core_robust_start(search_sample(rows, some, k, engine), rows$breadth, k, effort, engine)
+    sample <- complete_sample(rows, k, engine, some)
+    core_robust_start(sample, rows$indicator_weights, k, effort, engine)
   }
   pilot <- pilot_rows(rows, chosen, k)
   found <- if (!is.null(pilot)) search(pilot, 0)
-  if (!isTRUE(found$is_plain)) found <- search(chosen, max(start$nstart, 1))
+  if (!isTRUE(found$is_well_separated)) found <- search(chosen, max(start$nstart, 1))
   unscaled_centers(found$centers, rows)
 }
 
-# A few of the chosen rows, which suffice where the clusters are plain; or `NULL` if that would
-# save little. They are taken evenly in sorted order, so that neither order nor units matter.
+# A few of the chosen rows, which suffice where the clusters are well separated; or `NULL` if that
+# would save little. They are taken evenly in sorted order, so neither order nor units matter.
 pilot_rows <- function(rows, chosen, k) {
   # Noise grows with the columns, and takes more rows to see through.
   size <- max(500, 60 * k, ncol(rows$x) %/% 3)

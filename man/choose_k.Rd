@@ -38,18 +38,18 @@ result of \code{choose_k()}.}
 Lower it if you expect a rare cluster.}
 
 \item{weights}{Numeric vector with one weight a row, or \code{NULL}. A whole-number weight acts as
-that many copies of the row, and only ratios matter. A row of weight 0 is labelled, and affects
-no centre.}
+that many copies of the row, and only ratios matter. A row of weight 0 gets a cluster, but
+affects no centre.}
 
 \item{scale}{Flag, or a positive number for each column to divide it by. \code{TRUE} divides numbers
-and ranks by the standard deviation of their sound cells. Without \code{limits} it divides by the
-median absolute deviation; where that is 0, by the median of the deviations that are not.
-Centres stay in the units of \code{x}; distances and \code{tol} are in scaled units.}
+and ranks by their standard deviation without the outlying cells. With \code{limits = "none"} it
+divides by the median absolute deviation, or where that is 0, by the median of the deviations
+that are not. Centres stay in the units of \code{x}; distances and \code{tol} are in scaled units.}
 
 \item{na_action}{String. \code{"fail"} stops at a missing value. \code{"omit"} gives incomplete rows \code{NA}
 results. \code{"partial"} uses each row's observed columns, and scales its distance up to all
 columns as \code{\link[stats:dist]{stats::dist()}} does; a wholly missing row gets \code{NA}. A wholly missing column is
-always an error. Wild cells and unknown levels are no matter for this argument.}
+always an error. This argument does not apply to outlying cells or unknown levels.}
 
 \item{limits}{As in \code{\link[=kmed_hybrid]{kmed_hybrid()}}. \code{NULL} is its default.}
 
@@ -59,40 +59,41 @@ always an error. Wild cells and unknown levels are no matter for this argument.}
 A list of class \code{"kmed_choice"}:
 \describe{
 \item{\code{best}}{The recommended \code{k}, or the smallest tried if none is supported.}
-\item{\code{segments}}{The \code{k} above 1 to use if the data must be cut anyway: \code{best} if that is
+\item{\code{segments}}{The \code{k} above 1 to use if the data must be divided anyway: \code{best} if that is
 above 1, and \code{NA} if no such \code{k} was tried.}
 \item{\code{runner_up}}{The next best \code{k} if the choice is close, and otherwise \code{NA}.}
 \item{\code{by}}{The column of \code{table} that decided.}
-\item{\code{table}}{For each \code{k}: the least \code{distinctness}, from 0 to 1 and above one half for a
-valley; the \code{smallest} cluster's size over the average; the share of \code{outliers}; the
-\code{median_distance} to a centre; whether \code{k} is \code{supported}, by valleys or as the choice of a
-later step; the mean \code{silhouette}; \code{bic}, on the scale of a log likelihood and relative
-to the best; and the share of the spread \code{explained} by the clusters. Where \code{segments} stands
-in for distinct clusters, its line also has the mean of \code{\link[=cluster_stability]{cluster_stability()}}.}
+\item{\code{table}}{For each \code{k}: the \code{distinctness} of the least distinct cluster, from 0 to 1 and
+above one half for a significant density gap; the \code{smallest} cluster's size over the average;
+the share of \code{outliers}; the \code{median_distance} to a centre; whether \code{k} is \code{supported}, by
+density gaps or as the choice of a later step; the mean \code{silhouette}; \code{bic}, on the scale of
+a log likelihood and relative to the best; and the share of the variance \code{explained} by the
+clusters. Where \code{segments} stands in for distinct clusters, its line also has the mean of
+\code{\link[=cluster_stability]{cluster_stability()}}.}
 }
 }
 \description{
-Fits each \code{k}, and recommends one in three steps. Outliers, and clusters below \code{min_size}, are
-left out of all of them.
+Fits each \code{k}, and recommends one in three steps. Outliers, and clusters below \code{min_size}, take
+no part in them.
 }
 \details{
 \enumerate{
-\item \strong{Valleys.} Take the largest \code{k} at which a valley sets every cluster apart from its
-neighbour; see \code{vignette("robust-start")}. If the columns are then unrelated within the
-clusters, that is the answer. So one round, flat, skewed or heavy-tailed cluster gives 1.
-With a learned \code{shape}, any \code{k} above 1 is the answer too.
-\item \strong{Round clusters that overlap.} Otherwise, the Bayesian information criterion of a round
-Gaussian mixture decides, if it beats fewer, longer clusters and its own turn out round.
+\item \strong{Density gaps.} Take the largest \code{k} at which the density dips significantly between every
+cluster and its neighbour. If the columns are then uncorrelated within the clusters, that is
+the answer. So one round, flat, skewed or heavy-tailed cluster gives 1. With a learned
+\code{shape}, any \code{k} above 1 is the answer too.
+\item \strong{Round clusters that overlap.} Otherwise, the Bayesian information criterion of a spherical
+Gaussian mixture decides, if it beats fewer, longer clusters and its own turn out spherical.
 \item \strong{Anything else.} The best mean silhouette decides, from the first step's \code{k} upwards. One
-long cluster stays whole, unless its rows form two lumps along it.
+long cluster stays whole, unless it is bimodal along its main axis.
 }
 
 If the answer is 1 and the rows must be divided anyway, \code{segments} is the \code{k} with the best mean
 silhouette among those without a cluster below \code{min_size}.
 
 A large, compact group of outliers cannot be told from a cluster, and counts as one. One skewed
-cluster whose columns are strongly related is sometimes taken for two. Of more than 10,000 rows,
-a random sample of that size is used.
+cluster whose columns are strongly correlated is sometimes taken for two. Of more than 10,000
+rows, a sample of that size is used, spread evenly through the table.
 }
 \examples{
 set.seed(1)

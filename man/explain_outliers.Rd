@@ -34,8 +34,8 @@ a value which is ordinary by itself but contradicts the row's other columns. Of 
 only contradict each other, either may be named.
 }
 \details{
-If the row has wild cells, it names one that \code{\link[=wild_cells]{wild_cells()}} lists. A smaller slip can
-carry a row over to another cluster, where sound columns look wrong too. So if the row is a more
+If the row has outlying cells, it names one that \code{\link[=wild_cells]{wild_cells()}} lists. A smaller slip can
+carry a row over to another cluster, where clean columns look wrong too. So if the row is a more
 ordinary one of some other cluster without a different column, then that one is named.
 }
 \examples{

@@ -27,11 +27,11 @@ kmed_hybrid(
 \arguments{
 \item{x}{Data frame, matrix, \code{Matrix} or vector, with one observation a row; or a handle from
 \code{\link[=kmed_shards]{kmed_shards()}}. Factors and text are categories; see below. A double matrix is copied only if
-it has wild cells. A sparse one is made dense, up to 2 GB. Values that an SPSS column marks as
-missing are missing, and units are remembered for new data.}
+it has outlying cells. A sparse one is made dense, up to 2 GB. Values that an SPSS column marks
+as missing are missing, and units are remembered for new data.}
 
 \item{k}{Whole number of clusters, at most the number of distinct rows; or, as in
-\code{\link[stats:kmeans]{stats::kmeans()}}, centres to use as \code{init}. May be left out when \code{init} fixes it.}
+\code{\link[stats:kmeans]{stats::kmeans()}}, centres to use as \code{init}. It may be left out when \code{init} fixes it.}
 
 \item{init}{The start, one of:
 \itemize{
@@ -39,66 +39,65 @@ missing are missing, and units are remembered for new data.}
 \item \code{"random"} (\code{k} distinct rows), \code{"kmeans++"} or \code{"iod"} (see \code{\link[=iod_start]{iod_start()}}).
 \item A \code{k} x \code{d} matrix or data frame of centres. For one column, a vector will do, unless it has
 one whole number a row.
-\item A vector or factor with one label a row. Clusters follow the sorted labels; \code{NA} leaves a row
-out of the first step.
+\item A vector or factor with one label a row. Clusters follow the sorted labels, and \code{NA} leaves a
+row out of the first step.
 \item A \verb{function(x, k)} that takes a numeric matrix and returns centres.
 }}
 
-\item{nstart}{Whole number of starts; \code{NULL} for one. Of several runs, the one with the least
-total distance over its unflagged rows is kept (squared for \code{\link[=kmeans_lloyd]{kmeans_lloyd()}}; with
-\code{trim = "auto"}, the least median distance). The robust start makes \code{nstart}
-times as many cuts where no valley decides, which is slower and a little steadier.}
+\item{nstart}{Whole number of starts, or \code{NULL} for one. The run with the least total distance
+over the rows that are not outliers is kept. \code{\link[=kmeans_lloyd]{kmeans_lloyd()}} compares squared distances, and
+with \code{trim = "auto"} the median distance decides. The robust start makes restarts of its own if
+the clusters overlap, and \code{nstart} multiplies their number.}
 
-\item{trim}{Rows to leave out of estimation: \code{0} for none; a number below 0.5 for at most that
-share, the farthest from their centres; or \code{"auto"} for those beyond a fence found for each
-cluster.}
+\item{trim}{Which rows count as outliers and are left out of the medians: \code{0} for none; a number
+below 0.5 for at most that share, the farthest from their centres; or \code{"auto"} for those beyond
+a cutoff that is estimated from each cluster's own distances.}
 
 \item{weights}{Numeric vector with one weight a row, or \code{NULL}. A whole-number weight acts as
-that many copies of the row, and only ratios matter. A row of weight 0 is labelled, and affects
-no centre.}
+that many copies of the row, and only ratios matter. A row of weight 0 gets a cluster, but
+affects no centre.}
 
 \item{scale}{Flag, or a positive number for each column to divide it by. \code{TRUE} divides numbers
-and ranks by the standard deviation of their sound cells. Without \code{limits} it divides by the
-median absolute deviation; where that is 0, by the median of the deviations that are not.
-Centres stay in the units of \code{x}; distances and \code{tol} are in scaled units.}
+and ranks by their standard deviation without the outlying cells. With \code{limits = "none"} it
+divides by the median absolute deviation, or where that is 0, by the median of the deviations
+that are not. Centres stay in the units of \code{x}; distances and \code{tol} are in scaled units.}
 
 \item{na_action}{String. \code{"fail"} stops at a missing value. \code{"omit"} gives incomplete rows \code{NA}
 results. \code{"partial"} uses each row's observed columns, and scales its distance up to all
 columns as \code{\link[stats:dist]{stats::dist()}} does; a wholly missing row gets \code{NA}. A wholly missing column is
-always an error. Wild cells and unknown levels are no matter for this argument.}
+always an error. This argument does not apply to outlying cells or unknown levels.}
 
 \item{median}{String. \code{"upper"} is the paper's: the \code{ceiling(m / 2)}-th largest of \code{m} values.
-\code{"midpoint"} is that of \code{\link[stats:median]{stats::median()}}. So is \code{"interpolated"} where there are no ties; it
-moves between tied values by their shares (Parzen's mid-quantile), and of 0s and 1s it is the
-share of 1s. Left alone, the robust start picks it for a table with factors or text, or in
-which a quarter of the columns are heavily tied, as answers and low counts are.}
+\code{"midpoint"} is that of \code{\link[stats:median]{stats::median()}}. \code{"interpolated"} is Parzen's mid-quantile, which
+moves between tied values by their shares; of 0s and 1s it is the share of 1s. If you leave
+this out, the robust start uses \code{"interpolated"} for a table with factors or text, or in which
+a quarter of the columns are heavily tied, as ratings and low counts are.}
 
-\item{max_iter}{Whole number: the most estimation steps. \code{0} only labels by the start.}
+\item{max_iter}{Whole number: the most iterations. \code{0} only assigns the rows to the start.}
 
-\item{tol}{Number, the paper's epsilon: from step 2 on, stop when the mean squared shift of the
-centres is at most \code{tol}. \code{NULL} stops at a shift of 1e-4 times the median distance from a row
-to its centre, so that neither units nor outliers matter.}
+\item{tol}{Number, the paper's epsilon: from the second iteration on, stop when the mean squared
+shift of the centres is at most \code{tol}. \code{NULL} stops at a shift of 1e-4 times the median
+distance from a row to its centre, so that neither units nor outliers matter.}
 
 \item{threads}{Whole number. It never changes the result. Small data and forked processes use
 one thread.}
 
 \item{progress}{Flag: show a progress bar during a long fit?}
 
-\item{shape}{String: what clusters look like; see \code{vignette("shapes")}. With a learned shape,
+\item{shape}{String: the clusters' covariance; see \code{vignette("shapes")}. Unless it is \code{"round"},
 distances, cutoffs and \code{tol} are Mahalanobis distances, and \code{nstart} keeps the likeliest run.
 \itemize{
-\item \code{"round"}: a row joins the nearest centre.
-\item \code{"shared"}: the nearest under one learned scatter matrix. For correlated columns or unlike
-units.
-\item \code{"own"}: the likeliest cluster, each with its own scatter and share. For clusters that
-differ in spread or direction.
+\item \code{"round"}: spherical. A row joins the nearest centre.
+\item \code{"shared"}: one learned covariance for all clusters. Use it for correlated columns.
+\item \code{"own"}: a covariance and a prior share for each cluster, and a row joins the likeliest. Use
+it for clusters that differ in spread or direction.
 }}
 
 \item{limits}{\code{"auto"}, \code{"none"}, or a 2 x \code{d} matrix of each column's low and high. A cell
-beyond them is \emph{wild}: it counts as missing for everything but its row's \code{distance}. So the row
-is usually flagged, but its other cells place it and count towards its centre. A row that is
-mostly wild is judged whole. See \code{\link[=wild_cells]{wild_cells()}}. \verb{limits = "none", median = "upper"} turns off
-all that the default call does about cells and ties.}
+beyond them is a cellwise outlier, which \code{\link[=wild_cells]{wild_cells()}} lists. It counts as missing, except in
+its row's \code{distance}. So the row is usually flagged, but its other cells choose its cluster and
+count towards the centre. A row in which most cells are outlying keeps them all.
+\verb{limits = "none", median = "upper"} turns off all that the default does about cells and ties.}
 
 \item{centers, iter.max}{The names that \code{\link[stats:kmeans]{stats::kmeans()}} has for \code{k} and \code{max_iter}. As there, a
 number in third place is \code{iter.max}.}
@@ -107,29 +106,32 @@ number in third place is \code{iter.max}.}
 A list of class \code{"kmed"} that holds plain R data only:
 \describe{
 \item{\code{cluster}}{Each row's cluster, for outliers too. \code{NA} for an omitted row.}
-\item{\code{centers}}{The \code{k} x \code{d} matrix of centres.}
+\item{\code{centers}}{The \code{k} x \code{d} matrix of centres, in the units of \code{x}.}
 \item{\code{size}}{The number of rows in each cluster, outliers included.}
 \item{\code{distance}}{Each row's distance to its centre.}
-\item{\code{outlier}}{Whether the row is beyond its cluster's \code{cutoff}. It is then left out of
-estimation, unless that is only for its wild cells.}
-\item{\code{iter}, \code{converged}}{The estimation steps taken, and whether the run ended before
+\item{\code{outlier}}{Whether the row is beyond its cluster's \code{cutoff}. It is then left out of the
+medians, unless its outlying cells are the only reason.}
+\item{\code{iter}, \code{converged}}{The number of iterations, and whether the run ended before
 \code{max_iter} forced it. \code{stopped_by} is \code{"tol"}, \code{"cycle"} or \code{"max_iter"}.}
 \item{\code{cutoff}, \code{outlier_count}}{For each cluster, the distance beyond which a row is an
 outlier, and how many are.}
 \item{\code{outlier_groups}}{\code{size} and \code{centers} of any compact groups among the outliers.}
 \item{\code{totss}, \code{withinss}, \code{tot.withinss}, \code{betweenss}}{The sums of squares of
-\code{\link[stats:kmeans]{stats::kmeans()}}, about means, over the sound data and in scaled units. \code{column_variances}
-has each column's variance within and between the clusters.}
-\item{\code{limits}, \code{wild}}{The limits in the units of \code{x}. If cells were set aside: each column's
-\code{count}, any repeated \code{code} with its \code{code_count}, and the number of \code{flagged_rows} that are
-outliers only for such cells. \code{rare_levels} counts each column's unknown levels.}
-\item{\code{scatter}}{With a learned shape, the \code{d} x \code{d} matrix, or for \code{"own"} a \code{d} x \code{d} x \code{k}
-array: a robust covariance, in the units of \code{x}. Beyond 128 columns only variances are
-learned, and it is a vector or a \code{d} x \code{k} matrix. \code{shapes} holds what labeling needs of it.}
+\code{\link[stats:kmeans]{stats::kmeans()}}, about means and in scaled units, without outlying rows and cells.
+\code{column_variances} has each column's variance within and between the clusters.}
+\item{\code{limits}, \code{wild}}{The limits, in the units of \code{x}; and the cellwise outliers, if there
+are any: each column's \code{count}, any repeated \code{code} with its \code{code_count}, and the number of
+\code{flagged_rows} that are outliers only for such cells. \code{rare_levels} counts each column's
+unknown levels.}
+\item{\code{scatter}}{With a learned shape, a robust covariance in the units of \code{x}: a \code{d} x \code{d}
+matrix, or for \code{"own"} a \code{d} x \code{d} x \code{k} array. Beyond 128 columns only variances are
+learned, and it is a vector or a \code{d} x \code{k} matrix. \code{shapes} holds its inverse square root.}
 \item{\code{history}, \code{path}}{The mean squared \code{shift} at each \code{step}; and an array of the centres
-at the start and after each step, up to about 50,000 values.}
-\item{\code{settings}, \code{start_labels}, \code{weights}}{The arguments, with the column spreads as \code{scale}
-and the median as \code{estimator}. Weights keep only their ratios.}
+at the start and after each iteration, up to about 50,000 values.}
+\item{\code{settings}, \code{start_labels}, \code{weights}}{The arguments, with the columns' divisors as
+\code{scale} and the median as \code{estimator}. Weights keep only their ratios.}
+\item{\code{space}}{The learned preprocessing, which \code{\link[=predict.kmed]{predict.kmed()}} repeats on new rows: columns,
+limits, scales and shapes. Its layout is internal.}
 \item{\code{data}, \code{preview}}{For plots: \code{x} itself if it has at most 20,000 values, and otherwise a
 sample of about that size. Set both to \code{NULL} before sharing a fit of private data.}
 }
@@ -137,13 +139,16 @@ A fit that keeps only a sample also has class \code{"kmeans"}, so that factoextr
 an argument.
 }
 \description{
-Labels each row by its nearest centre in Euclidean distance, moves each centre to the
-coordinatewise median of its rows, and repeats: the k-medians-hybrid algorithm of Jana, Yang and
-Kulkarni. By default it also finds its own start, and sets outliers and bad cells aside; see
-\code{vignette("robust-start")} and \code{vignette("bad-cells")}. Any other start, with the other arguments
-left alone, gives exactly the paper's Algorithm 1.
+A robust replacement for \code{\link[stats:kmeans]{stats::kmeans()}}. It assigns each row to the nearest centre in
+Euclidean distance, moves each centre to the coordinatewise median of its rows, and repeats. This
+is the k-medians-hybrid algorithm of Jana, Yang and Kulkarni.
 }
 \details{
+By default it also searches for a start that outliers cannot capture, leaves outlying rows out of
+the medians, and treats outlying cells as missing. \code{vignette("robust-start")} and
+\code{vignette("bad-cells")} describe those methods. With any other \code{init}, and the other arguments at
+their defaults, it is exactly the paper's Algorithm 1.
+
 A row equally near two centres goes to the lower number. An empty cluster keeps its centre, with
 a warning if it is still empty at the end. The algorithm lowers no single objective, so it can
 cycle; centres that recur end the run.
@@ -151,9 +156,9 @@ cycle; centres that recur end the run.
 The paper's median cannot tell clusters apart in columns that are mostly one value, such as
 sparse 0/1 data. A fit that uses it there warns.
 
-Given centres or labels keep their numbering. Other starts number clusters by decreasing size,
-and draw from R's random stream: call \code{\link[=set.seed]{set.seed()}} first to repeat a fit. The robust start draws
-only to sample more than 10,000 rows or uneven weights, and ignores the order of the rows.
+Given centres or labels keep their numbering, and other starts number the clusters by decreasing
+size. \code{"random"} and \code{"kmeans++"} draw from R's random stream, so call \code{\link[=set.seed]{set.seed()}} first to
+repeat such a fit. The robust start needs no seed.
 }
 \section{Categories}{
 
@@ -162,8 +167,15 @@ A factor or text column becomes one 0/1 column a level, so two rows that differ 
 becomes its ranks. \code{centers} has the levels' shares, under names such as \code{plan=basic}.
 
 Blank text is missing. A level with a single row or under 0.05\% of the rows counts as unknown, as
-does a new one in \code{\link[=predict.kmed]{predict.kmed()}}: the row goes by its other columns. Names, free text, dates,
-numbers as text and over 1,000 levels are refused. Learned shapes take no categories.
+does a new one in \code{\link[=predict.kmed]{predict.kmed()}}, and the row is assigned by its other columns. Names, free
+text, dates, numbers as text and over 1,000 levels are refused. Categories need a round \code{shape}.
+}
+
+\section{Large tables}{
+
+The limits, the standard deviations, the robust start and the shapes are learned from one sample
+of 10,000 rows, or 30 a cluster if that is more. It is spread evenly through the table, and uses
+no random numbers. The iteration then runs on all rows.
 }
 
 \examples{

@@ -39,11 +39,11 @@ kmeans_lloyd(
 \arguments{
 \item{x}{Data frame, matrix, \code{Matrix} or vector, with one observation a row; or a handle from
 \code{\link[=kmed_shards]{kmed_shards()}}. Factors and text are categories; see below. A double matrix is copied only if
-it has wild cells. A sparse one is made dense, up to 2 GB. Values that an SPSS column marks as
-missing are missing, and units are remembered for new data.}
+it has outlying cells. A sparse one is made dense, up to 2 GB. Values that an SPSS column marks
+as missing are missing, and units are remembered for new data.}
 
 \item{k}{Whole number of clusters, at most the number of distinct rows; or, as in
-\code{\link[stats:kmeans]{stats::kmeans()}}, centres to use as \code{init}. May be left out when \code{init} fixes it.}
+\code{\link[stats:kmeans]{stats::kmeans()}}, centres to use as \code{init}. It may be left out when \code{init} fixes it.}
 
 \item{init}{The start, one of:
 \itemize{
@@ -51,45 +51,45 @@ missing are missing, and units are remembered for new data.}
 \item \code{"random"} (\code{k} distinct rows), \code{"kmeans++"} or \code{"iod"} (see \code{\link[=iod_start]{iod_start()}}).
 \item A \code{k} x \code{d} matrix or data frame of centres. For one column, a vector will do, unless it has
 one whole number a row.
-\item A vector or factor with one label a row. Clusters follow the sorted labels; \code{NA} leaves a row
-out of the first step.
+\item A vector or factor with one label a row. Clusters follow the sorted labels, and \code{NA} leaves a
+row out of the first step.
 \item A \verb{function(x, k)} that takes a numeric matrix and returns centres.
 }}
 
-\item{nstart}{Whole number of starts; \code{NULL} for one. Of several runs, the one with the least
-total distance over its unflagged rows is kept (squared for \code{\link[=kmeans_lloyd]{kmeans_lloyd()}}; with
-\code{trim = "auto"}, the least median distance). The robust start makes \code{nstart}
-times as many cuts where no valley decides, which is slower and a little steadier.}
+\item{nstart}{Whole number of starts, or \code{NULL} for one. The run with the least total distance
+over the rows that are not outliers is kept. \code{\link[=kmeans_lloyd]{kmeans_lloyd()}} compares squared distances, and
+with \code{trim = "auto"} the median distance decides. The robust start makes restarts of its own if
+the clusters overlap, and \code{nstart} multiplies their number.}
 
-\item{trim}{Rows to leave out of estimation: \code{0} for none; a number below 0.5 for at most that
-share, the farthest from their centres; or \code{"auto"} for those beyond a fence found for each
-cluster.}
+\item{trim}{Which rows count as outliers and are left out of the medians: \code{0} for none; a number
+below 0.5 for at most that share, the farthest from their centres; or \code{"auto"} for those beyond
+a cutoff that is estimated from each cluster's own distances.}
 
 \item{weights}{Numeric vector with one weight a row, or \code{NULL}. A whole-number weight acts as
-that many copies of the row, and only ratios matter. A row of weight 0 is labelled, and affects
-no centre.}
+that many copies of the row, and only ratios matter. A row of weight 0 gets a cluster, but
+affects no centre.}
 
 \item{scale}{Flag, or a positive number for each column to divide it by. \code{TRUE} divides numbers
-and ranks by the standard deviation of their sound cells. Without \code{limits} it divides by the
-median absolute deviation; where that is 0, by the median of the deviations that are not.
-Centres stay in the units of \code{x}; distances and \code{tol} are in scaled units.}
+and ranks by their standard deviation without the outlying cells. With \code{limits = "none"} it
+divides by the median absolute deviation, or where that is 0, by the median of the deviations
+that are not. Centres stay in the units of \code{x}; distances and \code{tol} are in scaled units.}
 
 \item{na_action}{String. \code{"fail"} stops at a missing value. \code{"omit"} gives incomplete rows \code{NA}
 results. \code{"partial"} uses each row's observed columns, and scales its distance up to all
 columns as \code{\link[stats:dist]{stats::dist()}} does; a wholly missing row gets \code{NA}. A wholly missing column is
-always an error. Wild cells and unknown levels are no matter for this argument.}
+always an error. This argument does not apply to outlying cells or unknown levels.}
 
 \item{median}{String. \code{"upper"} is the paper's: the \code{ceiling(m / 2)}-th largest of \code{m} values.
-\code{"midpoint"} is that of \code{\link[stats:median]{stats::median()}}. So is \code{"interpolated"} where there are no ties; it
-moves between tied values by their shares (Parzen's mid-quantile), and of 0s and 1s it is the
-share of 1s. Left alone, the robust start picks it for a table with factors or text, or in
-which a quarter of the columns are heavily tied, as answers and low counts are.}
+\code{"midpoint"} is that of \code{\link[stats:median]{stats::median()}}. \code{"interpolated"} is Parzen's mid-quantile, which
+moves between tied values by their shares; of 0s and 1s it is the share of 1s. If you leave
+this out, the robust start uses \code{"interpolated"} for a table with factors or text, or in which
+a quarter of the columns are heavily tied, as ratings and low counts are.}
 
-\item{max_iter}{Whole number: the most estimation steps. \code{0} only labels by the start.}
+\item{max_iter}{Whole number: the most iterations. \code{0} only assigns the rows to the start.}
 
-\item{tol}{Number, the paper's epsilon: from step 2 on, stop when the mean squared shift of the
-centres is at most \code{tol}. \code{NULL} stops at a shift of 1e-4 times the median distance from a row
-to its centre, so that neither units nor outliers matter.}
+\item{tol}{Number, the paper's epsilon: from the second iteration on, stop when the mean squared
+shift of the centres is at most \code{tol}. \code{NULL} stops at a shift of 1e-4 times the median
+distance from a row to its centre, so that neither units nor outliers matter.}
 
 \item{threads}{Whole number. It never changes the result. Small data and forked processes use
 one thread.}

@@ -3,7 +3,7 @@
 \name{autoplot.kmed}
 \alias{autoplot.kmed}
 \alias{plot.kmed}
-\title{Plot the clusters, their profiles or the wild cells}
+\title{Plot the clusters, their profiles or the outlying cells}
 \usage{
 autoplot.kmed(
   object,
@@ -30,23 +30,23 @@ small table, or a sample of a large one.}
 \code{plot()} returns \code{x}, invisibly. \code{autoplot()} returns a ggplot.
 }
 \description{
-Plot the clusters, their profiles or the wild cells
+Plot the clusters, their profiles or the outlying cells
 }
 \section{Clusters}{
 
 One column is drawn as a strip for each cluster, and two as they are. More are projected on the
 plane that spreads the clusters most; each axis names its leading columns and its share of the
-spread, and a row with wild cells is placed by its others. The view stays on the clusters: rows
-beyond it are drawn as triangles at its edge. An outline follows each cluster's sound rows. Up to
-60 named rows are labelled, and otherwise the 5 worst outliers that are drawn. At most 10,000
-rows are drawn, taken evenly through the data.
+spread, and a row with outlying cells is placed by its others. The view stays on the clusters:
+rows beyond it are drawn as triangles at its edge. An outline follows each cluster's clean rows.
+Up to 60 named rows are labelled, and otherwise the 5 worst outliers that are drawn. At most
+10,000 rows are drawn, taken evenly through the data.
 }
 
 \section{Profile and cells}{
 
 The profile shows each cluster's typical values, coloured by the \code{difference} of
 \code{\link[=profile_clusters]{profile_clusters()}} up to 2 either way. The map of \code{\link[=wild_cells]{wild_cells()}} joins the rows of a long table
-in 200 stretches. Of a wide table, both show the 30 columns that matter most.
+in 200 blocks. Of a wide table, both show the 30 columns that matter most.
 }
 
 \examples{

@@ -22,7 +22,7 @@
 \item{newdata}{Matrix, data frame or vector; a handle from \code{\link[=kmed_shards]{kmed_shards()}}; or \code{NULL} for the
 training rows. Columns are matched by name when both sides have names, and extra ones are
 ignored; those that share a name or have none go in their order. Columns from the units package
-are converted to the fit's units, and levels are matched by name. Wild cells don't count
+are converted to the fit's units, and levels are matched by name. Outlying cells don't count
 towards a row's cluster, but do towards its distances. A vector is one row, unless the fit
 has one column.}
 

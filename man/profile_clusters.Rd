@@ -15,14 +15,14 @@ compared with the rows that it kept, or with their own average if it kept too fe
 table, about a million values are read.}
 }
 \value{
-A data frame with a line for each cluster and column. Within a cluster, the most telling
-come first.
+A data frame with a line for each cluster and column. Within a cluster, the most
+distinctive come first.
 \describe{
 \item{\code{cluster}, \code{column}}{The column is its name, or its number if the fit has no names.}
 \item{\code{typical}, \code{overall}}{The median in the cluster and in all rows, as the fit estimates
 it. For a category they are the shares of \code{level}, and for an ordered factor ranks.}
 \item{\code{difference}}{The first less the second, in standard deviations of the column without its
-wild cells and outliers.}
+outlying cells and outliers.}
 \item{\code{level}}{Only if the fit has factors or text: the level that gains the largest share in
 the cluster, or an ordered factor's typical one.}
 }

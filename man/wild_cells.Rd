@@ -23,9 +23,9 @@ the fit has no limits.
 }
 }
 \description{
-A cell beyond its column's limits is \emph{wild}, and the fit treats it as missing; see
-\code{vignette("bad-cells")}. A row that is mostly wild is judged whole instead: look for it in
-\code{\link[=explain_outliers]{explain_outliers()}}.
+Lists the cellwise outliers: the cells beyond their column's limits, which the fit treats as
+missing; see \code{vignette("bad-cells")}. A row in which most cells are outlying is judged as a whole
+instead, so look for it in \code{\link[=explain_outliers]{explain_outliers()}}.
 }
 \examples{
 flowers <- iris[1:4]

@@ -23,6 +23,72 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_find_limits
+Rcpp::List core_find_limits(SEXP sample, const double cells, const Rcpp::List& engine);
+RcppExport SEXP _kmedhybrid_core_find_limits(SEXP sampleSEXP, SEXP cellsSEXP, SEXP engineSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type sample(sampleSEXP);
+    Rcpp::traits::input_parameter< const double >::type cells(cellsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type engine(engineSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_find_limits(sample, cells, engine));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_mask
+SEXP core_mask(const Rcpp::List& data, SEXP limits, SEXP codes, const int threads);
+RcppExport SEXP _kmedhybrid_core_mask(SEXP dataSEXP, SEXP limitsSEXP, SEXP codesSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type data(dataSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type limits(limitsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type codes(codesSEXP);
+    Rcpp::traits::input_parameter< const int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_mask(data, limits, codes, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_measure_again
+Rcpp::List core_measure_again(const Rcpp::List& rows, const Rcpp::IntegerVector& listed, const Rcpp::List& result, SEXP centers, SEXP cutoffs, const Rcpp::List& engine);
+RcppExport SEXP _kmedhybrid_core_measure_again(SEXP rowsSEXP, SEXP listedSEXP, SEXP resultSEXP, SEXP centersSEXP, SEXP cutoffsSEXP, SEXP engineSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type listed(listedSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type result(resultSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type centers(centersSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type cutoffs(cutoffsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type engine(engineSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_measure_again(rows, listed, result, centers, cutoffs, engine));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_standard_deviations
+Rcpp::NumericVector core_standard_deviations(SEXP sample, SEXP weights, SEXP limits, const int threads);
+RcppExport SEXP _kmedhybrid_core_standard_deviations(SEXP sampleSEXP, SEXP weightsSEXP, SEXP limitsSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type sample(sampleSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type limits(limitsSEXP);
+    Rcpp::traits::input_parameter< const int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_standard_deviations(sample, weights, limits, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_moments
+Rcpp::NumericVector core_moments(const Rcpp::List& rows, const Rcpp::List& result, SEXP origins, const int threads);
+RcppExport SEXP _kmedhybrid_core_moments(SEXP rowsSEXP, SEXP resultSEXP, SEXP originsSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type result(resultSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type origins(originsSEXP);
+    Rcpp::traits::input_parameter< const int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_moments(rows, result, origins, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_fit
 Rcpp::List core_fit(const Rcpp::List& rows, SEXP centers, SEXP labels, const Rcpp::List& engine, const Rcpp::List& control);
 RcppExport SEXP _kmedhybrid_core_fit(SEXP rowsSEXP, SEXP centersSEXP, SEXP labelsSEXP, SEXP engineSEXP, SEXP controlSEXP) {
@@ -71,188 +137,14 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// core_all_finite
-bool core_all_finite(SEXP x, const int threads);
-RcppExport SEXP _kmedhybrid_core_all_finite(SEXP xSEXP, SEXP threadsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
-    Rcpp::traits::input_parameter< const int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_all_finite(x, threads));
-    return rcpp_result_gen;
-END_RCPP
-}
-// core_gaps
-Rcpp::List core_gaps(SEXP x, const std::vector<bool>& coded, const int threads);
-RcppExport SEXP _kmedhybrid_core_gaps(SEXP xSEXP, SEXP codedSEXP, SEXP threadsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
-    Rcpp::traits::input_parameter< const std::vector<bool>& >::type coded(codedSEXP);
-    Rcpp::traits::input_parameter< const int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_gaps(x, coded, threads));
-    return rcpp_result_gen;
-END_RCPP
-}
-// core_safe_zoom
-double core_safe_zoom(SEXP x);
-RcppExport SEXP _kmedhybrid_core_safe_zoom(SEXP xSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_safe_zoom(x));
-    return rcpp_result_gen;
-END_RCPP
-}
-// core_distinct_rows
-std::vector<int> core_distinct_rows(SEXP x, SEXP order, const int most);
-RcppExport SEXP _kmedhybrid_core_distinct_rows(SEXP xSEXP, SEXP orderSEXP, SEXP mostSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type order(orderSEXP);
-    Rcpp::traits::input_parameter< const int >::type most(mostSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_distinct_rows(x, order, most));
-    return rcpp_result_gen;
-END_RCPP
-}
-// core_row_kinds
-std::vector<int> core_row_kinds(SEXP table, const std::vector<int>& chosen);
-RcppExport SEXP _kmedhybrid_core_row_kinds(SEXP tableSEXP, SEXP chosenSEXP) {
+// core_reference_step
+Rcpp::NumericMatrix core_reference_step(SEXP table, SEXP start);
+RcppExport SEXP _kmedhybrid_core_reference_step(SEXP tableSEXP, SEXP startSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type table(tableSEXP);
-    Rcpp::traits::input_parameter< const std::vector<int>& >::type chosen(chosenSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_row_kinds(table, chosen));
-    return rcpp_result_gen;
-END_RCPP
-}
-// core_take_rows
-SEXP core_take_rows(SEXP table, const std::vector<int>& chosen, const std::vector<double>& factor, const double reach, const int threads);
-RcppExport SEXP _kmedhybrid_core_take_rows(SEXP tableSEXP, SEXP chosenSEXP, SEXP factorSEXP, SEXP reachSEXP, SEXP threadsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type table(tableSEXP);
-    Rcpp::traits::input_parameter< const std::vector<int>& >::type chosen(chosenSEXP);
-    Rcpp::traits::input_parameter< const std::vector<double>& >::type factor(factorSEXP);
-    Rcpp::traits::input_parameter< const double >::type reach(reachSEXP);
-    Rcpp::traits::input_parameter< const int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_take_rows(table, chosen, factor, reach, threads));
-    return rcpp_result_gen;
-END_RCPP
-}
-// core_ties
-Rcpp::NumericMatrix core_ties(SEXP table, const std::vector<int>& chosen, const int threads);
-RcppExport SEXP _kmedhybrid_core_ties(SEXP tableSEXP, SEXP chosenSEXP, SEXP threadsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type table(tableSEXP);
-    Rcpp::traits::input_parameter< const std::vector<int>& >::type chosen(chosenSEXP);
-    Rcpp::traits::input_parameter< const int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_ties(table, chosen, threads));
-    return rcpp_result_gen;
-END_RCPP
-}
-// core_median
-double core_median(SEXP values, SEXP weights);
-RcppExport SEXP _kmedhybrid_core_median(SEXP valuesSEXP, SEXP weightsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type values(valuesSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_median(values, weights));
-    return rcpp_result_gen;
-END_RCPP
-}
-// core_fence
-double core_fence(SEXP distances, const int d, const double share);
-RcppExport SEXP _kmedhybrid_core_fence(SEXP distancesSEXP, SEXP dSEXP, SEXP shareSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type distances(distancesSEXP);
-    Rcpp::traits::input_parameter< const int >::type d(dSEXP);
-    Rcpp::traits::input_parameter< const double >::type share(shareSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_fence(distances, d, share));
-    return rcpp_result_gen;
-END_RCPP
-}
-// core_find_limits
-Rcpp::List core_find_limits(SEXP sample, const double cells, const Rcpp::List& engine);
-RcppExport SEXP _kmedhybrid_core_find_limits(SEXP sampleSEXP, SEXP cellsSEXP, SEXP engineSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type sample(sampleSEXP);
-    Rcpp::traits::input_parameter< const double >::type cells(cellsSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type engine(engineSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_find_limits(sample, cells, engine));
-    return rcpp_result_gen;
-END_RCPP
-}
-// core_mask
-SEXP core_mask(SEXP x, SEXP limits, SEXP codes, const int threads);
-RcppExport SEXP _kmedhybrid_core_mask(SEXP xSEXP, SEXP limitsSEXP, SEXP codesSEXP, SEXP threadsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type limits(limitsSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type codes(codesSEXP);
-    Rcpp::traits::input_parameter< const int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_mask(x, limits, codes, threads));
-    return rcpp_result_gen;
-END_RCPP
-}
-// core_measure_again
-Rcpp::List core_measure_again(const Rcpp::List& rows, const Rcpp::IntegerVector& listed, const Rcpp::List& result, SEXP centers, SEXP cutoffs, const Rcpp::List& engine);
-RcppExport SEXP _kmedhybrid_core_measure_again(SEXP rowsSEXP, SEXP listedSEXP, SEXP resultSEXP, SEXP centersSEXP, SEXP cutoffsSEXP, SEXP engineSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type rows(rowsSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type listed(listedSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type result(resultSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type centers(centersSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type cutoffs(cutoffsSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type engine(engineSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_measure_again(rows, listed, result, centers, cutoffs, engine));
-    return rcpp_result_gen;
-END_RCPP
-}
-// core_column_sizes
-Rcpp::NumericMatrix core_column_sizes(SEXP sample, SEXP limits, const int threads);
-RcppExport SEXP _kmedhybrid_core_column_sizes(SEXP sampleSEXP, SEXP limitsSEXP, SEXP threadsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type sample(sampleSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type limits(limitsSEXP);
-    Rcpp::traits::input_parameter< const int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_column_sizes(sample, limits, threads));
-    return rcpp_result_gen;
-END_RCPP
-}
-// core_moments
-Rcpp::NumericVector core_moments(const Rcpp::List& rows, SEXP result, SEXP limits, SEXP origins, const int threads);
-RcppExport SEXP _kmedhybrid_core_moments(SEXP rowsSEXP, SEXP resultSEXP, SEXP limitsSEXP, SEXP originsSEXP, SEXP threadsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type rows(rowsSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type result(resultSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type limits(limitsSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type origins(originsSEXP);
-    Rcpp::traits::input_parameter< const int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_moments(rows, result, limits, origins, threads));
-    return rcpp_result_gen;
-END_RCPP
-}
-// core_learn_shapes
-Rcpp::List core_learn_shapes(SEXP sample, SEXP labels, const int k, const Rcpp::List& request, const Rcpp::List& engine);
-RcppExport SEXP _kmedhybrid_core_learn_shapes(SEXP sampleSEXP, SEXP labelsSEXP, SEXP kSEXP, SEXP requestSEXP, SEXP engineSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type sample(sampleSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type labels(labelsSEXP);
-    Rcpp::traits::input_parameter< const int >::type k(kSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type request(requestSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type engine(engineSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_learn_shapes(sample, labels, k, request, engine));
+    Rcpp::traits::input_parameter< SEXP >::type start(startSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_reference_step(table, start));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -294,58 +186,18 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// core_robust_start
-Rcpp::List core_robust_start(SEXP sample, SEXP breadth, const int k, const double effort, const Rcpp::List& engine);
-RcppExport SEXP _kmedhybrid_core_robust_start(SEXP sampleSEXP, SEXP breadthSEXP, SEXP kSEXP, SEXP effortSEXP, SEXP engineSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type sample(sampleSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type breadth(breadthSEXP);
-    Rcpp::traits::input_parameter< const int >::type k(kSEXP);
-    Rcpp::traits::input_parameter< const double >::type effort(effortSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type engine(engineSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_robust_start(sample, breadth, k, effort, engine));
-    return rcpp_result_gen;
-END_RCPP
-}
-// core_valley_clarity
-Rcpp::NumericVector core_valley_clarity(SEXP sample, SEXP breadth, SEXP labels, const int k, const Rcpp::List& engine);
-RcppExport SEXP _kmedhybrid_core_valley_clarity(SEXP sampleSEXP, SEXP breadthSEXP, SEXP labelsSEXP, SEXP kSEXP, SEXP engineSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type sample(sampleSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type breadth(breadthSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type labels(labelsSEXP);
-    Rcpp::traits::input_parameter< const int >::type k(kSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type engine(engineSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_valley_clarity(sample, breadth, labels, k, engine));
-    return rcpp_result_gen;
-END_RCPP
-}
-// core_fill_from_neighbours
-Rcpp::NumericMatrix core_fill_from_neighbours(SEXP sample, const int k, const Rcpp::List& engine);
-RcppExport SEXP _kmedhybrid_core_fill_from_neighbours(SEXP sampleSEXP, SEXP kSEXP, SEXP engineSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type sample(sampleSEXP);
-    Rcpp::traits::input_parameter< const int >::type k(kSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type engine(engineSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_fill_from_neighbours(sample, k, engine));
-    return rcpp_result_gen;
-END_RCPP
-}
 // core_fit_shards
-Rcpp::List core_fit_shards(const Rcpp::Function& ask, const Rcpp::Function& cutoff, SEXP centers, SEXP factor, const Rcpp::List& engine, const Rcpp::List& control);
-RcppExport SEXP _kmedhybrid_core_fit_shards(SEXP askSEXP, SEXP cutoffSEXP, SEXP centersSEXP, SEXP factorSEXP, SEXP engineSEXP, SEXP controlSEXP) {
+Rcpp::List core_fit_shards(const Rcpp::Function& ask, const Rcpp::Function& cutoff, SEXP centers, const Rcpp::List& rows, const Rcpp::List& engine, const Rcpp::List& control);
+RcppExport SEXP _kmedhybrid_core_fit_shards(SEXP askSEXP, SEXP cutoffSEXP, SEXP centersSEXP, SEXP rowsSEXP, SEXP engineSEXP, SEXP controlSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::Function& >::type ask(askSEXP);
     Rcpp::traits::input_parameter< const Rcpp::Function& >::type cutoff(cutoffSEXP);
     Rcpp::traits::input_parameter< SEXP >::type centers(centersSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type factor(factorSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type rows(rowsSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type engine(engineSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type control(controlSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_fit_shards(ask, cutoff, centers, factor, engine, control));
+    rcpp_result_gen = Rcpp::wrap(core_fit_shards(ask, cutoff, centers, rows, engine, control));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -462,34 +314,190 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_robust_start
+Rcpp::List core_robust_start(SEXP sample, SEXP indicator_weights, const int k, const double effort, const Rcpp::List& engine);
+RcppExport SEXP _kmedhybrid_core_robust_start(SEXP sampleSEXP, SEXP indicator_weightsSEXP, SEXP kSEXP, SEXP effortSEXP, SEXP engineSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type sample(sampleSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type indicator_weights(indicator_weightsSEXP);
+    Rcpp::traits::input_parameter< const int >::type k(kSEXP);
+    Rcpp::traits::input_parameter< const double >::type effort(effortSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type engine(engineSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_robust_start(sample, indicator_weights, k, effort, engine));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_gap_clarity
+Rcpp::NumericVector core_gap_clarity(SEXP sample, SEXP indicator_weights, SEXP labels, const int k, const Rcpp::List& engine);
+RcppExport SEXP _kmedhybrid_core_gap_clarity(SEXP sampleSEXP, SEXP indicator_weightsSEXP, SEXP labelsSEXP, SEXP kSEXP, SEXP engineSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type sample(sampleSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type indicator_weights(indicator_weightsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type labels(labelsSEXP);
+    Rcpp::traits::input_parameter< const int >::type k(kSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type engine(engineSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_gap_clarity(sample, indicator_weights, labels, k, engine));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_fill_from_neighbours
+Rcpp::NumericMatrix core_fill_from_neighbours(SEXP sample, const int k, const Rcpp::List& engine);
+RcppExport SEXP _kmedhybrid_core_fill_from_neighbours(SEXP sampleSEXP, SEXP kSEXP, SEXP engineSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type sample(sampleSEXP);
+    Rcpp::traits::input_parameter< const int >::type k(kSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type engine(engineSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_fill_from_neighbours(sample, k, engine));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_learn_shapes
+Rcpp::List core_learn_shapes(SEXP sample, SEXP labels, const int k, const Rcpp::List& request, const Rcpp::List& engine);
+RcppExport SEXP _kmedhybrid_core_learn_shapes(SEXP sampleSEXP, SEXP labelsSEXP, SEXP kSEXP, SEXP requestSEXP, SEXP engineSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type sample(sampleSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type labels(labelsSEXP);
+    Rcpp::traits::input_parameter< const int >::type k(kSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type request(requestSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type engine(engineSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_learn_shapes(sample, labels, k, request, engine));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_most_full_columns
+int core_most_full_columns();
+RcppExport SEXP _kmedhybrid_core_most_full_columns() {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    rcpp_result_gen = Rcpp::wrap(core_most_full_columns());
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_all_finite
+bool core_all_finite(SEXP x, const int threads);
+RcppExport SEXP _kmedhybrid_core_all_finite(SEXP xSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    Rcpp::traits::input_parameter< const int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_all_finite(x, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_gaps
+Rcpp::List core_gaps(SEXP x, const std::vector<bool>& coded, const int threads);
+RcppExport SEXP _kmedhybrid_core_gaps(SEXP xSEXP, SEXP codedSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    Rcpp::traits::input_parameter< const std::vector<bool>& >::type coded(codedSEXP);
+    Rcpp::traits::input_parameter< const int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_gaps(x, coded, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_overflow_rescale
+double core_overflow_rescale(SEXP x);
+RcppExport SEXP _kmedhybrid_core_overflow_rescale(SEXP xSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_overflow_rescale(x));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_distinct_rows
+std::vector<int> core_distinct_rows(SEXP x, SEXP order, const int most);
+RcppExport SEXP _kmedhybrid_core_distinct_rows(SEXP xSEXP, SEXP orderSEXP, SEXP mostSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type order(orderSEXP);
+    Rcpp::traits::input_parameter< const int >::type most(mostSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_distinct_rows(x, order, most));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_row_kinds
+std::vector<int> core_row_kinds(SEXP table, const std::vector<int>& chosen);
+RcppExport SEXP _kmedhybrid_core_row_kinds(SEXP tableSEXP, SEXP chosenSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type table(tableSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type chosen(chosenSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_row_kinds(table, chosen));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_take_rows
+SEXP core_take_rows(SEXP table, const std::vector<int>& chosen, const std::vector<double>& factor, const double reach, const int threads);
+RcppExport SEXP _kmedhybrid_core_take_rows(SEXP tableSEXP, SEXP chosenSEXP, SEXP factorSEXP, SEXP reachSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type table(tableSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type chosen(chosenSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type factor(factorSEXP);
+    Rcpp::traits::input_parameter< const double >::type reach(reachSEXP);
+    Rcpp::traits::input_parameter< const int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_take_rows(table, chosen, factor, reach, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_ties
+Rcpp::List core_ties(SEXP table, const std::vector<int>& chosen, const int threads);
+RcppExport SEXP _kmedhybrid_core_ties(SEXP tableSEXP, SEXP chosenSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type table(tableSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type chosen(chosenSEXP);
+    Rcpp::traits::input_parameter< const int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_ties(table, chosen, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_median
+double core_median(SEXP values, SEXP weights);
+RcppExport SEXP _kmedhybrid_core_median(SEXP valuesSEXP, SEXP weightsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_median(values, weights));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_fence
+double core_fence(SEXP distances, const int d, const double share);
+RcppExport SEXP _kmedhybrid_core_fence(SEXP distancesSEXP, SEXP dSEXP, SEXP shareSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type distances(distancesSEXP);
+    Rcpp::traits::input_parameter< const int >::type d(dSEXP);
+    Rcpp::traits::input_parameter< const double >::type share(shareSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_fence(distances, d, share));
+    return rcpp_result_gen;
+END_RCPP
+}
 
 static const R_CallMethodDef CallEntries[] = {
     {"_kmedhybrid_core_bind", (DL_FUNC) &_kmedhybrid_core_bind, 3},
+    {"_kmedhybrid_core_find_limits", (DL_FUNC) &_kmedhybrid_core_find_limits, 3},
+    {"_kmedhybrid_core_mask", (DL_FUNC) &_kmedhybrid_core_mask, 4},
+    {"_kmedhybrid_core_measure_again", (DL_FUNC) &_kmedhybrid_core_measure_again, 6},
+    {"_kmedhybrid_core_standard_deviations", (DL_FUNC) &_kmedhybrid_core_standard_deviations, 4},
+    {"_kmedhybrid_core_moments", (DL_FUNC) &_kmedhybrid_core_moments, 4},
     {"_kmedhybrid_core_fit", (DL_FUNC) &_kmedhybrid_core_fit, 5},
     {"_kmedhybrid_core_label", (DL_FUNC) &_kmedhybrid_core_label, 4},
     {"_kmedhybrid_core_distances", (DL_FUNC) &_kmedhybrid_core_distances, 3},
     {"_kmedhybrid_core_kernels", (DL_FUNC) &_kmedhybrid_core_kernels, 0},
-    {"_kmedhybrid_core_all_finite", (DL_FUNC) &_kmedhybrid_core_all_finite, 2},
-    {"_kmedhybrid_core_gaps", (DL_FUNC) &_kmedhybrid_core_gaps, 3},
-    {"_kmedhybrid_core_safe_zoom", (DL_FUNC) &_kmedhybrid_core_safe_zoom, 1},
-    {"_kmedhybrid_core_distinct_rows", (DL_FUNC) &_kmedhybrid_core_distinct_rows, 3},
-    {"_kmedhybrid_core_row_kinds", (DL_FUNC) &_kmedhybrid_core_row_kinds, 2},
-    {"_kmedhybrid_core_take_rows", (DL_FUNC) &_kmedhybrid_core_take_rows, 5},
-    {"_kmedhybrid_core_ties", (DL_FUNC) &_kmedhybrid_core_ties, 3},
-    {"_kmedhybrid_core_median", (DL_FUNC) &_kmedhybrid_core_median, 2},
-    {"_kmedhybrid_core_fence", (DL_FUNC) &_kmedhybrid_core_fence, 3},
-    {"_kmedhybrid_core_find_limits", (DL_FUNC) &_kmedhybrid_core_find_limits, 3},
-    {"_kmedhybrid_core_mask", (DL_FUNC) &_kmedhybrid_core_mask, 4},
-    {"_kmedhybrid_core_measure_again", (DL_FUNC) &_kmedhybrid_core_measure_again, 6},
-    {"_kmedhybrid_core_column_sizes", (DL_FUNC) &_kmedhybrid_core_column_sizes, 3},
-    {"_kmedhybrid_core_moments", (DL_FUNC) &_kmedhybrid_core_moments, 5},
-    {"_kmedhybrid_core_learn_shapes", (DL_FUNC) &_kmedhybrid_core_learn_shapes, 5},
+    {"_kmedhybrid_core_reference_step", (DL_FUNC) &_kmedhybrid_core_reference_step, 2},
     {"_kmedhybrid_core_iod", (DL_FUNC) &_kmedhybrid_core_iod, 4},
     {"_kmedhybrid_core_neighbour_graph", (DL_FUNC) &_kmedhybrid_core_neighbour_graph, 4},
     {"_kmedhybrid_core_graph_multiply", (DL_FUNC) &_kmedhybrid_core_graph_multiply, 3},
-    {"_kmedhybrid_core_robust_start", (DL_FUNC) &_kmedhybrid_core_robust_start, 5},
-    {"_kmedhybrid_core_valley_clarity", (DL_FUNC) &_kmedhybrid_core_valley_clarity, 5},
-    {"_kmedhybrid_core_fill_from_neighbours", (DL_FUNC) &_kmedhybrid_core_fill_from_neighbours, 3},
     {"_kmedhybrid_core_fit_shards", (DL_FUNC) &_kmedhybrid_core_fit_shards, 6},
     {"_kmedhybrid_core_shard_quantiles", (DL_FUNC) &_kmedhybrid_core_shard_quantiles, 3},
     {"_kmedhybrid_core_worker", (DL_FUNC) &_kmedhybrid_core_worker, 3},
@@ -501,6 +509,20 @@ static const R_CallMethodDef CallEntries[] = {
     {"_kmedhybrid_core_worker_means", (DL_FUNC) &_kmedhybrid_core_worker_means, 4},
     {"_kmedhybrid_core_worker_open_step", (DL_FUNC) &_kmedhybrid_core_worker_open_step, 4},
     {"_kmedhybrid_core_worker_narrow", (DL_FUNC) &_kmedhybrid_core_worker_narrow, 3},
+    {"_kmedhybrid_core_robust_start", (DL_FUNC) &_kmedhybrid_core_robust_start, 5},
+    {"_kmedhybrid_core_gap_clarity", (DL_FUNC) &_kmedhybrid_core_gap_clarity, 5},
+    {"_kmedhybrid_core_fill_from_neighbours", (DL_FUNC) &_kmedhybrid_core_fill_from_neighbours, 3},
+    {"_kmedhybrid_core_learn_shapes", (DL_FUNC) &_kmedhybrid_core_learn_shapes, 5},
+    {"_kmedhybrid_core_most_full_columns", (DL_FUNC) &_kmedhybrid_core_most_full_columns, 0},
+    {"_kmedhybrid_core_all_finite", (DL_FUNC) &_kmedhybrid_core_all_finite, 2},
+    {"_kmedhybrid_core_gaps", (DL_FUNC) &_kmedhybrid_core_gaps, 3},
+    {"_kmedhybrid_core_overflow_rescale", (DL_FUNC) &_kmedhybrid_core_overflow_rescale, 1},
+    {"_kmedhybrid_core_distinct_rows", (DL_FUNC) &_kmedhybrid_core_distinct_rows, 3},
+    {"_kmedhybrid_core_row_kinds", (DL_FUNC) &_kmedhybrid_core_row_kinds, 2},
+    {"_kmedhybrid_core_take_rows", (DL_FUNC) &_kmedhybrid_core_take_rows, 5},
+    {"_kmedhybrid_core_ties", (DL_FUNC) &_kmedhybrid_core_ties, 3},
+    {"_kmedhybrid_core_median", (DL_FUNC) &_kmedhybrid_core_median, 2},
+    {"_kmedhybrid_core_fence", (DL_FUNC) &_kmedhybrid_core_fence, 3},
     {NULL, NULL, 0}
 };
 

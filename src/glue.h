@@ -4,17 +4,25 @@
 #include "base/base.h"
 
 #include <Rcpp/Lightest>
+#include <stdexcept>
 #include <string>
 
 #include "base/executor.h"
-#include "base/pages.h"
 #include "fit/labeling.h"
+
+// Rcpp gives an R condition the class of its exception, which makes this one of the package's
+// errors.
+struct kmedhybrid_error : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
 
 namespace glue {
 
 // R checks what users pass, and says what is wrong. This is the last guard of the core's memory.
 inline void require(const bool holds, const char* const what) {
-  if (!holds) Rcpp::stop("kmedhybrid was given %s that do not fit.", what);
+  if (holds) return;
+  throw kmedhybrid_error(std::string("kmedhybrid was given ") + what +
+                         " that do not fit. If a fit has been altered, fit the data again.");
 }
 
 // A view of a double matrix. Reading through REAL_RO() never makes R copy it.
@@ -67,10 +75,10 @@ inline kmed::Data as_data(const Rcpp::List& rows) {
   const R_xlen_t weights = Rf_xlength(rows["weights"]);
   require(weights == 0 || weights == Rf_nrows(rows["x"]), "weights");
   require(Rf_xlength(rows["factor"]) == Rf_ncols(rows["x"]), "scales");
-  const R_xlen_t breadths = Rf_xlength(rows["breadth"]);
-  require(breadths == 0 || breadths == Rf_ncols(rows["x"]), "categories");
+  const R_xlen_t indicators = Rf_xlength(rows["indicator_weights"]);
+  require(indicators == 0 || indicators == Rf_ncols(rows["x"]), "categories");
   return {view(rows["x"]), view_vector(rows["weights"]), view_vector(rows["factor"]),
-          Rcpp::as<bool>(rows["has_missing"]), view_vector(rows["breadth"])};
+          Rcpp::as<bool>(rows["has_missing"]), view_vector(rows["indicator_weights"])};
 }
 
 // R answers an interrupt with a long jump, which this turns into an exception and back.
@@ -91,22 +99,26 @@ inline kmed::Metric as_metric(const Rcpp::List& engine) {
                                                                 : kmed::Metric::manhattan;
 }
 
-inline kmed::Shapes as_shapes(const Rcpp::List& engine) {
-  if (Rf_isNull(engine["shapes"])) return {};
-  const Rcpp::List shapes = engine["shapes"];
+inline kmed::Shapes as_shapes(const Rcpp::List& rows) {
+  if (Rf_isNull(rows["shapes"])) return {};
+  const Rcpp::List shapes = rows["shapes"];
   const Rcpp::NumericVector whitening = shapes["whitening"];
   const Rcpp::IntegerVector size = whitening.attr("dim");
   require(size.size() == 3, "shapes");
   return {arma::cube(whitening.begin(), size.at(0), size.at(1), size.at(2)),
-          arma::vec(Rcpp::as<std::vector<double>>(shapes["handicap"]))};
+          arma::vec(Rcpp::as<std::vector<double>>(shapes["prior_factor"]))};
 }
 
-inline kmed::LabelingRule as_rule(const Rcpp::List& engine) {
+inline kmed::Kernel as_kernel(const Rcpp::List& engine) {
   const auto name = Rcpp::as<std::string>(engine["kernel"]);
   for (const kmed::Kernel& kernel : kmed::available_kernels()) {
-    if (kernel.name == name) return {as_metric(engine), kernel, as_shapes(engine)};
+    if (kernel.name == name) return kernel;
   }
   Rcpp::stop("This processor has no kernel named '%s'.", name);
+}
+
+inline kmed::LabelingRule as_rule(const Rcpp::List& rows, const Rcpp::List& engine) {
+  return {as_metric(engine), as_kernel(engine), as_shapes(rows)};
 }
 
 // A view of at least one centre, for rows of `d` columns that have these shapes.
@@ -117,7 +129,8 @@ inline arma::mat as_centers(SEXP centers, const kmed::Index d, const kmed::Shape
   require(shapes.is_round() ||
               (whitening.n_cols == d && (whitening.n_rows == 1 || whitening.n_rows == d)),
           "shapes");
-  require(!shapes.are_own() || (whitening.n_slices == k && shapes.handicap.n_elem == k), "shapes");
+  require(!shapes.are_own() || (whitening.n_slices == k && shapes.prior_factor.n_elem == k),
+          "shapes");
   return view(centers);
 }
 

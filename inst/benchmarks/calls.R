@@ -38,7 +38,7 @@ changes <- list(
   scale = function(call) c(call, scale = TRUE),
   weights = function(call) c(call, list(weights = stats::runif(nrow(call$x), 1, 3))),
   missing = function(call) c(with_cells(call, 0.05, function(n) NA), na_action = "partial"),
-  wild = function(call) with_cells(call, 0.05, function(n) 30 * 10^stats::runif(n)),
+  outlying = function(call) with_cells(call, 0.05, function(n) 30 * 10^stats::runif(n)),
   shape = function(call) c(call, shape = "own"),
   categories = function(call) {
     x <- as.data.frame(call$x)
@@ -87,7 +87,7 @@ reads <- function(call) {
 wide <- plain_call(1e4, 500)
 wider <- plain_call(1e4, 5000)
 shaped <- changes$shape(plain_call(1e5, 50))
-spoilt <- changes$wild(main)$x
+spoilt <- changes$outlying(main)$x
 fit <- kmed_hybrid(main$x, 10)
 spoilt_fit <- kmed_hybrid(spoilt, 10)
 grDevices::pdf(NULL)
@@ -107,8 +107,8 @@ figures <- rbind(
   "`cluster_stability()` against one fit" = report(cluster_stability(fit, main$x)),
   "`profile_clusters()` against one fit" = report(profile_clusters(fit, main$x)),
   "`plot()` against one fit" = report(plot(fit, main$x)),
-  "Map of 5% wild cells against one fit" = report(plot(spoilt_fit, spoilt, show = "cells")),
-  "Reasons for 5% wild cells against one fit" = report(explain_outliers(spoilt_fit, spoilt))
+  "Map of 5% outlying cells against one fit" = report(plot(spoilt_fit, spoilt, show = "cells")),
+  "Reasons for 5% outlying cells against one fit" = report(explain_outliers(spoilt_fit, spoilt))
 )
 save_result(
   data.frame(comparison = rownames(figures), first = figures[, 1], second = figures[, 2]), "extras",

@@ -142,7 +142,7 @@ for (shape in names(shapes)[1:3]) {
 figures[["Extra memory against its limit, default call (MB)"]] <- peak_memory(main, 10)
 figures[["Extra memory against its limit, scale = TRUE (MB)"]] <-
   peak_memory(main, 10, scale = TRUE)
-figures[["Extra memory against its limit, with wild cells (MB)"]] <- peak_memory(dirty, 10)
+figures[["Extra memory against its limit, with outlying cells (MB)"]] <- peak_memory(dirty, 10)
 figures[["Extra memory against its limit, with weights (MB)"]] <-
   peak_memory(main, init = main$start, tol = 0, max_iter = 20, weights = weights)
 figures[["Extra memory against its limit, with weights, 1e5 x 128 (MB)"]] <-

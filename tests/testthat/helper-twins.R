@@ -27,9 +27,9 @@ interpolated_median <- function(values) {
   if (length(places) == 1) runs$values else stats::approx(places, runs$values, length(values) / 2)$y
 }
 
-twin_sound <- function(x, limits) {
-  is_wild <- t(t(x) < limits[1, ] | t(x) > limits[2, ]) & !is.na(x)
-  replace(x, is_wild & rowSums(is_wild) <= rowSums(!is.na(x)) / 2, NA)
+twin_clean <- function(x, limits) {
+  is_far <- t(t(x) < limits[1, ] | t(x) > limits[2, ]) & !is.na(x)
+  replace(x, is_far & rowSums(is_far) <= rowSums(!is.na(x)) / 2, NA)
 }
 
 twin_centers <- function(x, labels, centers, estimate = upper_median) {

@@ -44,7 +44,7 @@ test_that("one cluster of any common kind gives 1", {
   expect_identical(choose_k(exp(correlated / 2), 1:6)$best, 1L)
 })
 
-test_that("clusters with no valley between them are found in related columns", {
+test_that("clusters with no density gap between them are found in related columns", {
   set.seed(6)
   size <- c(stats::rnorm(300, 0, 0.6), stats::rnorm(150, 2, 1.3))
   choice <- choose_k(size + matrix(stats::rnorm(450 * 8), 450) %*% diag(1:8 / 5), 1:6)

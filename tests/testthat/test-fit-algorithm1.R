@@ -43,6 +43,21 @@ test_that("data large enough for threads, brackets and the filter equals the twi
   }
 })
 
+test_that("every kernel takes the steps of the reference version in Armadillo", {
+  set.seed(7)
+  for (size in list(c(50, 3, 2), c(9000, 4, 7), c(4200, 120, 6))) {
+    for (digits in c(0, 15)) {
+      case <- random_case(size[1], size[2], size[3], digits)
+      step <- function(centers, i) core_reference_step(case$x, centers)
+      expected <- Reduce(step, 1:2, case$centers, accumulate = TRUE)
+      for_each_engine(function(threads) {
+        fit <- quietly(kmed_hybrid(case$x, init = case$centers, max_iter = 2, threads = threads))
+        expect_identical(c(fit$path), unlist(expected))
+      }, threads = 2)
+    }
+  }
+})
+
 test_that("a start from labels goes straight to estimation", {
   set.seed(3)
   x <- simulate_subg_mixture(30)$x

@@ -58,7 +58,7 @@ test_that("an altered fit gives a valid result or one of our errors", {
   fits <- lapply(shape_names, function(shape) kmed_hybrid(x, 3, scale = TRUE, shape = shape))
   labelled <- vapply(seq_len(2 * trials), function(trial) {
     fit <- fits[[trial %% 3 + 1]]
-    part <- sample(c(names(fit), rep(c("centers", "settings", "shapes"), 3)), 1)
+    part <- sample(c(names(fit), rep(c("centers", "settings", "space", "space"), 3)), 1)
     fit[part] <- list(damaged(fit[[part]]))
     for (method in list(summary, fitted, glance, explain_outliers, wild_cells)) {
       or_refusal(method(fit))
@@ -76,9 +76,13 @@ test_that("an added centre is refused, by the glue too", {
   fit$centers <- rbind(centers, 1)
   expect_refusal(predict(fit, iris), "its `cutoff` is damaged, or disagrees")
   rows <- new_rows(fit$data)
-  expect_error(core_label(rows, fit$centers, fit$cutoff, new_engine()), "cutoffs that do not fit")
-  expect_error(core_label(rows, centers[, -1], NULL, new_engine()), "centres that do not fit")
-  expect_error(core_label(rows, fit$centers, NULL, new_engine(shapes = fit$shapes)), "shapes that")
-  expect_error(core_label(new_rows(fit$data, 1:2 / 2), centers, NULL, new_engine()), "weights that")
+  expect_refusal(core_label(rows, fit$centers, fit$cutoff, new_engine()), "cutoffs that do not fit")
+  expect_refusal(core_label(rows, centers[, -1], NULL, new_engine()), "centres that do not fit")
+  expect_refusal(
+    core_label(with_shapes(rows, fit$space$shapes), fit$centers, NULL, new_engine()), "shapes"
+  )
+  expect_refusal(
+    core_label(new_rows(fit$data, 1:2 / 2), centers, NULL, new_engine()), "weights that"
+  )
   expect_error(core_fit(rows, centers, rep(4L, 150), new_engine(), new_control(0, 1, 0)), "labels")
 })

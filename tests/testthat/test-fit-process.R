@@ -21,10 +21,20 @@ test_that("neither threads nor the kernel change the default call", {
 test_that("a fit draws from the caller's random stream without resetting it", {
   after_fit <- function(seed) {
     set.seed(seed)
-    kmed_hybrid(seq_len(10001), 2)
+    kmed_hybrid(seq_len(10001), 2, "kmeans++")
     stats::runif(1)
   }
   expect_false(after_fit(1) == after_fit(2))
+})
+
+test_that("the default call draws no random number, however large the table", {
+  set.seed(1)
+  x <- stats::rnorm(30000)
+  weights <- stats::runif(30000)
+  seed <- .Random.seed
+  kmed_hybrid(x, 2, weights = weights, scale = TRUE, shape = "own")
+  choose_k(x, 1:2)
+  expect_identical(.Random.seed, seed)
 })
 
 test_that("forked children fit after the parent has used threads", {

@@ -52,41 +52,6 @@ test_that("a saved fit opens, prints and predicts in a new process", {
   )
 })
 
-test_that("a fit in format 1 still prints and predicts", {
-  fit <- readRDS(test_path("fixtures", "fit-format-1.rds"))
-  expect_output(print(summary(fit)), "2 clusters of 153 rows in 4 scaled columns")
-  expect_identical(predict(fit, airquality), fit$cluster)
-  expect_identical(predict(fit, airquality, "outlier"), fit$outlier)
-  expect_setequal(explain_outliers(fit, airquality)$row, which(fit$outlier))
-  withr::local_pdf(NULL)
-  expect_identical(plot(fit), fit)
-})
-
-test_that("a fit in format 2 still prints and predicts", {
-  fit <- readRDS(test_path("fixtures", "fit-format-2.rds"))
-  expect_output(print(summary(fit)), "own shapes: 2 clusters of 153 rows in 4 scaled columns")
-  expect_identical(predict(fit, airquality), fit$cluster)
-  expect_identical(predict(fit, airquality, "outlier"), fit$outlier)
-})
-
-test_that("a fit in format 3 still prints and predicts", {
-  saved <- readRDS(test_path("fixtures", "fit-format-3.rds"))
-  expect_output(print(summary(saved$fit)), "Categories: `Month`.*-999, 3 times in `Wind`")
-  expect_identical(predict(saved$fit, saved$table), saved$fit$cluster)
-  expect_identical(predict(saved$fit, saved$table, "outlier"), saved$fit$outlier)
-})
-
-test_that("fits that were saved without limits or sums of squares still tidy and report", {
-  for (format in 1:2) {
-    fit <- readRDS(test_path("fixtures", paste0("fit-format-", format, ".rds")))
-    expect_identical(tidy(fit)$withinss, c(NA_real_, NA_real_))
-    expect_identical(glance(fit)$totss, NA_real_)
-    expect_identical(nrow(wild_cells(fit, airquality)), 0L)
-    expect_identical(nrow(profile_clusters(fit, airquality)), 8L)
-    expect_gt(min(withr::with_seed(1, cluster_stability(fit, airquality, 2))$stability), 0.3)
-  }
-})
-
 test_that("a fit of large data keeps only a small sample of it", {
   set.seed(3)
   fit <- quietly(kmed_hybrid(matrix(stats::rnorm(2e5), ncol = 50), 2, "random", max_iter = 2))

@@ -83,10 +83,10 @@ test_that("distances after the filter are the exact kernel's", {
   }
 })
 
-test_that("the filter carries a wide table's sums from slab to slab", {
+test_that("the filter's margin counts every column of a wide table", {
   set.seed(11)
   case <- random_case(1100, 1030, 6, digits = 15)
-  # Rows that tie between two centres, and are far out in the first slab only.
+  # Rows that tie between two centres, and are far out in the first columns only.
   across <- case$centers[1, ] - case$centers[2, ]
   far <- cbind(matrix(stats::rnorm(400 * 8, sd = 1e6), 400), matrix(0, 400, 1022))
   far[, 1] <- far[, 1] - c(far %*% across) / across[1]

@@ -27,7 +27,7 @@ test_that("new rows are matched by level, and an unknown level is missing", {
   expect_refusal(predict(fit, replace(table, "plan", list(I(as.list(table$plan))))), "is a list")
 })
 
-test_that("rare levels are counted apart from wild cells", {
+test_that("rare levels are counted apart from outlying cells", {
   spiked <- table
   spiked$income[1:2] <- 1e9
   fit <- kmed_hybrid(spiked, 3, scale = TRUE)

@@ -17,7 +17,7 @@ test_that("two names for one thing are refused", {
   expect_refusal(kmed_hybrid(x, centers = x[1:2, ], init = "random"), "are two starts")
 })
 
-test_that("the sums of squares are those of kmeans(), over the sound data", {
+test_that("the sums of squares are those of kmeans(), over the clean data", {
   sums <- c("totss", "withinss", "tot.withinss", "betweenss")
   peer <- stats::kmeans(x, x[1:3, ], 100, algorithm = "Lloyd")
   expect_equal(unclass(kmeans_lloyd(x, init = x[1:3, ], tol = 0))[sums], unclass(peer)[sums])

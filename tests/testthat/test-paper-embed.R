@@ -37,6 +37,6 @@ test_that("the embedding refuses what it cannot do", {
   expect_refusal(embed_robust_lp(c(1, NA), 1), "in row 2")
   expect_refusal(embed_robust_lp(1:3, 4), "`k` must be a whole number from 1 to 3")
   expect_warning(
-    leading_eigenvectors(function(v) v * sqrt(1:500), 500, 2, restarts = 1), "had not settled"
+    leading_eigenvectors(function(v) v * sqrt(1:500), 500, 2, restarts = 1), "had not converged"
   )
 })

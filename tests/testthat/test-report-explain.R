@@ -55,7 +55,7 @@ test_that("a slip that carries its row to another cluster is still named", {
   expect_identical(causes$column[causes$row == 1], "Petal.Width")
 })
 
-test_that("many wild cells in a wide table are each listed and named", {
+test_that("many outlying cells in a wide table are each listed and named", {
   set.seed(9)
   draw <- function(n) matrix(stats::rnorm(300 * n), n) + rep_len(c(0, 4), n)
   fit <- kmed_hybrid(draw(200), 2)

@@ -34,7 +34,8 @@ for (engine in c("PSOCK", "mirai")) {
     expect_refusal(kmed_hybrid(shards, 3), "have been released")
     parallel::stopCluster(cl)
     expect_refusal(kmed_hybrid(shards, 3), "Worker 1")
-    expect_lt(utils::object.size(fit), 10000)
+    # One number a row would take over 70,000 bytes.
+    expect_lt(length(serialize(fit, NULL)), 4000)
     expect_output(print(summary(fit)), "compact group of 200 rows")
     expect_lt(mislabel_rate(predict(fit, sim$x), sim$labels), 0.001)
     expect_refusal(predict(fit), "a fit to shards does not hold")

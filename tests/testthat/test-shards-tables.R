@@ -98,7 +98,7 @@ test_that("workers write labels beside their sources, whole or not at all", {
   expect_refusal(write_shard_labels(fit, shards, write = list, overwrite = TRUE), "could not be")
 })
 
-test_that("wild cells, categories and reports are those in memory, when a shard lacks a level", {
+test_that("outlying cells, categories and reports are those in memory if a shard lacks a level", {
   cl <- local_cluster("PSOCK")
   set.seed(9)
   table <- customers(600)

@@ -50,11 +50,11 @@ test_that("the fit ends in the hybrid's own two steps", {
   for (i in 1:20) {
     x <- round(simulate_subg_mixture(d = sample(c(2, 10), 1), n_out = 60)$x, sample(c(0, 15), 1))
     fit <- kmed_hybrid(x, 4)
-    sound <- twin_sound(x, fit$limits)
+    clean <- twin_clean(x, fit$limits)
     estimate <- if (fit$settings$estimator == "upper") upper_median else interpolated_median
-    expect_identical(fit$cluster, twin_labels(sound, fit$centers))
-    labels <- replace(fit$cluster, predict(fit, sound, "outlier", "partial"), NA)
-    expect_equal(fit$centers, twin_centers(sound, labels, fit$centers, estimate), tolerance = 1e-9)
+    expect_identical(fit$cluster, twin_labels(clean, fit$centers))
+    labels <- replace(fit$cluster, predict(fit, clean, "outlier", "partial"), NA)
+    expect_equal(fit$centers, twin_centers(clean, labels, fit$centers, estimate), tolerance = 1e-9)
   }
 })
 
@@ -136,7 +136,7 @@ test_that("several remote groups give way to clusters that overlap", {
   expect_lt(worst_mislabeling(draw), 0.12)
 })
 
-test_that("the step between two counts is no valley", {
+test_that("the step between two counts is no density gap", {
   set.seed(12)
   customers <- function() {
     labels <- rep(1:3, c(300, 150, 50))

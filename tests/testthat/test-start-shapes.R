@@ -57,7 +57,7 @@ for (shape in c("shared", "own")) {
     }, 1:2)
   })
 
-  test_that(paste("degenerate tables give a sound fit with shape", shape), {
+  test_that(paste("degenerate tables give a valid fit with shape", shape), {
     set.seed(4)
     labels <- rep(1:2, c(58, 7))
     x <- matrix(stats::rnorm(65 * 8), 65) + 6 * labels
@@ -149,9 +149,9 @@ for (shape in c("shared", "own")) {
     )
     for (x in tables) {
       plain <- kmed_hybrid(x, 3, shape = shape)
-      sound <- replace(plain$cluster, plain$outlier, NA)
+      clean <- replace(plain$cluster, plain$outlier, NA)
       for (extra in list(7, x[, 2], rowSums(x), cbind(0, x[, 1] - 2 * x[, 2], x[, 1]))) {
-        expect_lt(mislabel_rate(kmed_hybrid(cbind(x, extra), 3, shape = shape), sound), 0.03)
+        expect_lt(mislabel_rate(kmed_hybrid(cbind(x, extra), 3, shape = shape), clean), 0.03)
       }
     }
   })

@@ -4,6 +4,7 @@
 #include "plain.h"
 
 #include "fit/local_rows.h"
+#include "fit/reference.h"
 #include "start/ward.h"
 
 namespace tests {
@@ -72,6 +73,27 @@ void test_steps(const Kernel& kernel, const Case& table, const Metric metric,
   }
   tally.check(labels_hold, kernel.name + " labels " + table.name());
   tally.check(medians_hold, kernel.name + " finds the medians of " + table.name());
+}
+
+// The paper's own case has a reference version in Armadillo.
+void test_reference(const Kernel& kernel, const Case& table, Tally& tally) {
+  kmed::Random random(table.n);
+  const arma::mat x = table.draw(random).x;
+  const kmed::Data data = kmed::data_view(x);
+  const kmed::Executor executor(2);
+  arma::Col<int> label(table.n);
+  kmed::LocalRows rows(data, {Metric::euclidean, kernel, {}}, Estimator::upper_median, executor,
+                       label.memptr(), nullptr);
+  arma::mat centers = x.head_rows(table.k);
+  bool holds = true;
+  for (int step = 0; step < 3; ++step) {
+    const arma::uvec nearest = kmed::reference::nearest_centers(x, centers);
+    const arma::mat medians = kmed::reference::coordinatewise_medians(x, nearest, centers);
+    rows.label(centers);
+    rows.estimate({}, centers);
+    holds = holds && arma::accu(label != nearest) + arma::accu(centers != medians) == 0;
+  }
+  tally.check(holds, kernel.name + " equals the reference on " + table.name());
 }
 
 void test_all_pairs(const Kernel& kernel, Tally& tally) {
@@ -145,10 +167,10 @@ void test_kept_summaries(const Kernel& kernel, const std::uint64_t seed, Tally& 
     kept.estimate({}, centers);
     holds = holds && std::equal(centers.begin(), centers.end(), fresh.begin());
   }
-  tally.check(holds, kernel.name + " keeps sound summaries, seed " + std::to_string(seed));
+  tally.check(holds, kernel.name + " keeps exact summaries, seed " + std::to_string(seed));
 }
 
-// The sizes reach short tiles, the filter, brackets, codes and slabs in turn.
+// The sizes reach short tiles, the filter, brackets, codes and wide tables in turn.
 std::vector<Case> step_cases() {
   std::vector<Case> cases;
   for (const auto& [n, d, k] : {std::array<Index, 3>{37, 3, 2},
@@ -179,6 +201,7 @@ int main() {
     test_tree(kernel, tally);
     for (std::uint64_t seed = 0; seed < 20; ++seed) test_kept_summaries(kernel, seed, tally);
     for (const Case& table : step_cases()) {
+      if (table.missing_share == 0 && !table.is_weighted) test_reference(kernel, table, tally);
       test_steps(kernel, table, Metric::euclidean, Estimator::upper_median, tally);
       test_steps(kernel, table, Metric::manhattan, Estimator::midpoint_median, tally);
       test_steps(kernel, table, Metric::euclidean, Estimator::interpolated_median, tally);

@@ -42,6 +42,10 @@
 #include <utility>
 #include <vector>
 
+#ifdef __linux__
+#include <sys/mman.h>
+#endif
+
 namespace kmed {
 
 using Index = std::size_t;
@@ -71,13 +75,13 @@ struct Data {
   bool has_missing = false;
   // How much of one of the user's columns each column is: less than 1 for a category's indicators.
   // Empty without categories.
-  arma::vec breadth = {};
+  arma::vec indicator_weights = {};
 
   double weight(const Index row) const { return weights.is_empty() ? 1.0 : weights[row]; }
 };
 
 // A matrix as rows that count alike, without a copy.
-inline Data plain_data(const arma::mat& x) {
+inline Data data_view(const arma::mat& x) {
   return {arma::mat(const_cast<double*>(x.memptr()), x.n_rows, x.n_cols, false, true),
           {},
           arma::ones(x.n_cols)};
@@ -121,6 +125,18 @@ __attribute__((always_inline)) inline double sum_terms(const Index count, const 
   }
   for (; j < count; ++j) sums[0] += term(j);
   return (sums[0] + sums[1]) + (sums[2] + sums[3]);
+}
+
+// The first touch of each small page is a fault, which costs many times what filling it does. Only
+// huge pages that lie wholly inside the block are asked for, so no more memory is used.
+inline void prefer_huge_pages([[maybe_unused]] void* const block,
+                              [[maybe_unused]] const Index bytes) {
+#ifdef MADV_HUGEPAGE
+  constexpr Index kPage = 1 << 21;
+  const Index skipped = (kPage - reinterpret_cast<std::uintptr_t>(block) % kPage) % kPage;
+  if (bytes < skipped + kPage) return;
+  madvise(static_cast<char*>(block) + skipped, (bytes - skipped) / kPage * kPage, MADV_HUGEPAGE);
+#endif
 }
 
 }  // namespace kmed

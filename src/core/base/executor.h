@@ -15,7 +15,7 @@
 
 namespace kmed {
 
-// A stretch of a range, and its place among the stretches.
+// A block of a range, and its place among the blocks.
 struct Chunk {
   Index number;
   Index first;
@@ -24,7 +24,7 @@ struct Chunk {
   Index size() const { return last - first; }
 };
 
-// The range 0, ..., total - 1, cut into stretches. All but the last have the given size.
+// The range 0, ..., total - 1, cut into blocks. All but the last have the given size.
 struct Chunks {
   Index total;
   Index size;
@@ -33,7 +33,7 @@ struct Chunks {
   Chunk operator[](const Index c) const { return {c, c * size, std::min(total, (c + 1) * size)}; }
 };
 
-// Stretches of at most `most`, and enough of them to keep threads evenly busy on a short table.
+// Blocks of at most `most`, and enough of them to keep threads evenly busy on a short table.
 // They hold whole tiles of every kernel.
 inline Chunks shared_out(const Index total, const Index most) {
   constexpr Index kTile = 64;

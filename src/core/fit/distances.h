@@ -53,16 +53,16 @@ inline void measure_to_all(const Data& data, const LabelingRule& rule, const arm
     rule.kernel.pair_rows(data, rows, {points.memptr(), points.n_cols, points.n_rows},
                           is_squared ? Pairing::lengths : Pairing::absolute_gaps, out + chunk.first,
                           n);
-    const std::vector<double> stretch =
-        data.has_missing ? stretches(data, rule.metric, rows) : std::vector<double>();
+    const std::vector<double> inflation =
+        data.has_missing ? missing_inflations(data, rule.metric, rows) : std::vector<double>();
     for (Index h = 0; h < centers.n_rows; ++h) {
       arma::vec column(out + h * n + chunk.first, rows.count, false, true);
       if (!all_finite(column)) {
         for (const Index i : arma::find_nonfinite(column).eval())
           column[i] =
-              careful_distance(scaled_gap(centers, h, data.x, rows[i], data.factor), rule.metric);
+              scalar_distance(scaled_gap(centers, h, data.x, rows[i], data.factor), rule.metric);
       }
-      for (Index i = 0; i < stretch.size(); ++i) column[i] *= stretch[i];
+      for (Index i = 0; i < inflation.size(); ++i) column[i] *= inflation[i];
     }
   });
 }

@@ -7,7 +7,7 @@
 #include <optional>
 
 #include "base/executor.h"
-#include "fit/careful.h"
+#include "fit/scalar_fallback.h"
 #include "kernels/kernels.h"
 #include "medians/select.h"
 #include "table/row_kinds.h"
@@ -22,21 +22,22 @@ struct LabelingRule {
 
 // What scales each row's distance over some columns up to all of them, so that rows can be
 // compared.
-inline std::vector<double> stretches(const Data& data, const Metric metric, const RowSet rows) {
+inline std::vector<double> missing_inflations(const Data& data, const Metric metric,
+                                              const RowSet rows) {
   std::vector<double> observed(rows.count, 0);
   double* const sums = observed.data();
   double whole = 0;
   for (Index j = 0; j < data.x.n_cols; ++j) {
-    const double breadth = data.breadth.is_empty() ? 1 : data.breadth[j];
+    const double weight = data.indicator_weights.is_empty() ? 1 : data.indicator_weights[j];
     const double* const column = data.x.colptr(j);
-    whole += breadth;
+    whole += weight;
     if (rows.list != nullptr) {
-      for (Index i = 0; i < rows.count; ++i) sums[i] += std::isnan(column[rows[i]]) ? 0 : breadth;
+      for (Index i = 0; i < rows.count; ++i) sums[i] += std::isnan(column[rows[i]]) ? 0 : weight;
       continue;
     }
     KMED_SIMD
     for (Index i = 0; i < rows.count; ++i)
-      sums[i] += column[rows.first + i] <= kInfinity ? breadth : 0;
+      sums[i] += column[rows.first + i] <= kInfinity ? weight : 0;
   }
   for (double& part : observed) {
     const double ratio = part > 0 ? whole / part : whole;
@@ -61,8 +62,7 @@ class Labeler {
     const Index n = job_.data.x.n_rows;
     // Few enough rows that an interrupt is answered soon.
     const Index terms = packed_.n_elem + job_.shapes.whitening.n_elem / 2;
-    const Index most = takes_slabs(job_.data) ? kSlabRows : 16384;
-    const Index size = std::clamp<Index>(32000000 / terms, 64, most);
+    const Index size = std::clamp<Index>(32000000 / terms, 64, 16384);
     const double work = static_cast<double>(n) * static_cast<double>(terms) / 8;
     executor.run(shared_out(n, size), work, [&](const Chunk chunk) {
       label_chunk({chunk.first, chunk.size()});
@@ -153,20 +153,21 @@ class Labeler {
                               [&](const Index row) { return job_.label[row] != kNoCluster; }),
                open.end());
     for (Index first = 0; first < open.size(); first += kBatch)
-      label_carefully(&open[first], std::min(kBatch, open.size() - first));
+      label_by_fallback(&open[first], std::min(kBatch, open.size() - first));
   }
 
-  void label_carefully(const Index* const rows, const Index count) const {
+  void label_by_fallback(const Index* const rows, const Index count) const {
     std::call_once(has_marginals_, [&] {
       for (Index h = 0; h < job_.shapes.whitening.n_slices; ++h)
         marginals_.emplace_back(job_.shapes, h, kernel_);
     });
-    const std::vector<Placement> found = place_carefully({job_.data, rows, count}, centers_,
-                                                         job_.data.factor, job_.metric, marginals_);
+    const std::vector<Placement> found = place_by_fallback(
+        {job_.data, rows, count}, centers_, job_.data.factor, job_.metric, marginals_);
     for (Index i = 0; i < count; ++i) job_.label[rows[i]] = found[i].label;
     if (job_.distance == nullptr) return;
-    const std::vector<double> stretch = stretches(job_.data, job_.metric, {0, count, rows});
-    for (Index i = 0; i < count; ++i) job_.distance[rows[i]] = found[i].distance * stretch[i];
+    const std::vector<double> inflation =
+        missing_inflations(job_.data, job_.metric, {0, count, rows});
+    for (Index i = 0; i < count; ++i) job_.distance[rows[i]] = found[i].distance * inflation[i];
   }
 
   const Kernel& kernel_;

@@ -6,9 +6,9 @@
 #include <optional>
 #include <utility>
 
-#include "fit/census.h"
 #include "fit/labeling.h"
 #include "fit/rows.h"
+#include "fit/subsample.h"
 #include "medians/estimation.h"
 
 namespace kmed {
@@ -27,7 +27,7 @@ class LocalRows final : public Rows {
         executor_(executor),
         label_(label),
         distance_(distance),
-        census_(data, label, distance, rows_before, executor),
+        sampler_(data, label, distance, rows_before, executor),
         has_weightless_(!data.weights.is_empty() && data.weights.min() == 0) {}
 
   const Geometry& geometry() const override { return geometry_; }
@@ -39,8 +39,8 @@ class LocalRows final : public Rows {
 
   arma::vec measure(const arma::mat& centers) override {
     Labeler(data_, rule_, centers, label_, distance_).run(executor_);
-    const arma::vec sizes = census_.count(centers.n_rows, false);
-    weighted_sizes_ = has_weightless_ ? census_.count(centers.n_rows, true) : sizes;
+    const arma::vec sizes = sampler_.count(centers.n_rows, false);
+    weighted_sizes_ = has_weightless_ ? sampler_.count(centers.n_rows, true) : sizes;
     return sizes;
   }
 
@@ -50,7 +50,7 @@ class LocalRows final : public Rows {
   DistanceSample sample_distances() override { return sample_among(weighted_sizes_); }
 
   // `sizes` are the weighted_sizes() of the whole data.
-  DistanceSample sample_among(const arma::vec& sizes) { return census_.sample(sizes); }
+  DistanceSample sample_among(const arma::vec& sizes) { return sampler_.sample(sizes); }
 
   double distance_cutoff(const double share) override {
     const Span distances{distance_, data_.x.n_rows,
@@ -111,7 +111,7 @@ class LocalRows final : public Rows {
   const Executor& executor_;
   int* label_;
   double* distance_;
-  Census census_;
+  DistanceSampler sampler_;
   bool has_weightless_;
   arma::vec weighted_sizes_;
   std::optional<State> state_;

@@ -6,14 +6,32 @@
 #include <unordered_set>
 
 #include "base/random.h"
-#include "fit/options.h"
 #include "fit/rows.h"
-#include "fit/trace.h"
 #include "fit/trimming.h"
 
 namespace kmed {
 
 enum class Stop { tolerance, cycle, max_iter };
+
+// The record of a fit's steps.
+struct Trace {
+  // The mean squared shift of the centres at each step.
+  std::vector<double> shifts;
+  // The start, then the centres after each step for as long as they take little room.
+  std::vector<arma::mat> path;
+
+  int steps() const { return static_cast<int>(shifts.size()); }
+
+  void add(const double shift, const arma::mat& centers) {
+    constexpr Index kMostPathValues = 50000;
+    shifts.push_back(shift);
+    if (path.size() * centers.n_elem < kMostPathValues) path.push_back(centers);
+  }
+
+  void reorder(const arma::uvec& order) {
+    for (arma::mat& centers : path) centers = arma::mat(centers.rows(order));
+  }
+};
 
 class StoppingRule {
  public:

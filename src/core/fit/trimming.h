@@ -4,7 +4,6 @@
 #include "base/base.h"
 
 #include "fit/fence.h"
-#include "fit/options.h"
 #include "fit/rows.h"
 
 namespace kmed {
@@ -51,8 +50,8 @@ class Trimming {
       gaps[h] = geometry.to_next_center(centers, h) * (1 + 1e-6);
       cutoffs_[h] = profile.fence(centers.n_cols, kFenceStart);
       // One step in a column of few values makes no outlier, however tight the other columns are.
-      if (!options_.steps.is_empty())
-        cutoffs_[h] = geometry.with_step(cutoffs_[h], options_.steps, h);
+      if (!options_.resolution.is_empty())
+        cutoffs_[h] = geometry.with_step(cutoffs_[h], options_.resolution, h);
       // Identical rows have no spread to judge by; the gap to the next centre stands in for it.
       if (profile.is_point()) cutoffs_[h] = std::min(cutoffs_[h], gaps[h]);
       // With no next centre, a few strays would set their own fence.

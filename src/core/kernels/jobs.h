@@ -68,13 +68,6 @@ struct FilterCenters {
   float largest = 0;
 };
 
-// A tile of rows touches a page of memory in every column, and a processor remembers the addresses
-// of only a thousand pages or two. So the filter takes a wider table a slab of columns at a time,
-// in few enough rows that they are still in the cache when they are measured.
-inline constexpr Index kSlabColumns = 128;
-inline constexpr Index kSlabRows = 384;
-inline bool takes_slabs(const Data& data) { return data.x.n_cols > 1024; }
-
 // A code stands for a value, and is below kCodeCount. A panel holds the codes of some columns.
 using Code = std::int16_t;
 inline constexpr Code kCodeCount = 1 << 14;
@@ -88,7 +81,7 @@ inline constexpr Index kCodePadding = 4 * kCodeTallies;
 
 // A value's code is the whole part of (value - origin) x scale, within the range of codes. No step
 // of that can reverse an order, however it rounds.
-struct Coding {
+struct Quantizer {
   double origin;
   double scale;
 };

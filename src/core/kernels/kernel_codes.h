@@ -63,12 +63,12 @@ KMED_TARGET inline void find_codes(const CodeRow* const rows, const Index count,
 }
 
 // Writes the codes of some values, and then junk up to a whole vector. NaN gets kNoCode.
-KMED_TARGET inline void encode_values(const Span values, const Coding coding, int* const to) {
+KMED_TARGET inline void encode_values(const Span values, const Quantizer quantizer, int* const to) {
   constexpr Index kStep = kBytes / sizeof(double);
   constexpr double kLast = kCodeCount - 1;
   for (Index i = 0; i < values.size; i += kStep) {
     const Doubles some = load_padded(values.data + i, std::min(kStep, values.size - i));
-    const Doubles place = (some - coding.origin) * coding.scale;
+    const Doubles place = (some - quantizer.origin) * quantizer.scale;
     const Doubles positive = place > 0 ? place : Doubles{};
     const Doubles code = positive < kLast ? positive : Doubles{} + kLast;
     store_as(some <= kInfinity ? code : Doubles{} + static_cast<double>(kNoCode), to + i);

@@ -28,10 +28,10 @@ KMED_TARGET inline Doubles load(const double* const from) {
 template <Index kRows>
 class Ahead {
  public:
-  // The next tile starts at row `next` of `column`, and this one takes so many passes over its
+  // The next tile starts at row `next`, and this one takes so many passes over its
   // columns. They don't start on a line of the cache, so each line is asked for by its last value.
-  Ahead(const Data& data, const Index next, const Index passes, const Index column = 0)
-      : column_(data.x.colptr(column) + std::min<Index>(next + kLineValues - 1, data.x.n_rows)),
+  Ahead(const Data& data, const Index next, const Index passes)
+      : column_(data.x.memptr() + std::min<Index>(next + kLineValues - 1, data.x.n_rows)),
         stride_(data.x.n_rows),
         passes_(passes),
         wait_(next + kRows + kLineValues <= stride_ ? 1 : SIZE_MAX) {}
@@ -134,7 +134,7 @@ KMED_TARGET inline void compare_shaped(const ExactJob& job, const Strip* const t
     }
     const Doubles label = Doubles{} + static_cast<double>(static_cast<int>(h));
     for (Index v = 0; v < kVectors; ++v) {
-      const Doubles cost = (sum.part[v] + kTail) * job.shapes.handicap[h];
+      const Doubles cost = (sum.part[v] + kTail) * job.shapes.prior_factor[h];
       const Mask likelier = cost < least.part[v];
       least.part[v] = likelier ? cost : least.part[v];
       nearest.sum.part[v] = likelier ? sum.part[v] : nearest.sum.part[v];
@@ -153,16 +153,16 @@ KMED_TARGET inline void scatter_tile(const Number* const tile, const RowSet rows
   }
 }
 
-// For each row of a tile, how many times as broad the table is as the cells that it has.
-KMED_TARGET inline Strip breadth_ratios(const Data& data, const Strip* const tile) {
+// For each row of a tile, the table's number of columns over the number that it has.
+KMED_TARGET inline Strip inflation_ratios(const Data& data, const Strip* const tile) {
   Strip observed{};
   double whole = 0;
   for (Index j = 0; j < data.x.n_cols; ++j) {
-    const double breadth = data.breadth.is_empty() ? 1 : data.breadth[j];
-    whole += breadth;
+    const double weight = data.indicator_weights.is_empty() ? 1 : data.indicator_weights[j];
+    whole += weight;
 #pragma GCC unroll 4
     for (Index v = 0; v < kVectors; ++v)
-      observed.part[v] += tile[j].part[v] <= kInfinity ? Doubles{} + breadth : Doubles{};
+      observed.part[v] += tile[j].part[v] <= kInfinity ? Doubles{} + weight : Doubles{};
   }
   for (Doubles& part : observed.part) part = whole / (part > 0 ? part : Doubles{} + 1);
   return observed;
@@ -178,7 +178,7 @@ KMED_TARGET inline void store_tile(const ExactJob& job, const RowSet rows, const
   scatter_tile(labels, rows, job.label);
   if (job.distance == nullptr) return;
   double distances[kTileRows];
-  const Strip ratios = kMissing ? breadth_ratios(job.data, tile) : Strip{};
+  const Strip ratios = kMissing ? inflation_ratios(job.data, tile) : Strip{};
   const bool is_squared = job.metric == Metric::euclidean;
   for (Index v = 0; v < kVectors; ++v) {
     Doubles part = is_squared ? square_root(nearest.sum.part[v]) : nearest.sum.part[v];

@@ -13,9 +13,10 @@ struct Shapes {
   // Column a weighs a scaled row's first a + 1 values into coordinate a of a space where the shape
   // is round. A slice with one row is a diagonal.
   arma::cube whitening;
-  // With a shape each, a row joins the cluster of least handicap x (kTail + squared distance). That
-  // is the likeliest one, since the handicap holds the shape's volume and the cluster's share.
-  arma::vec handicap;
+  // With a shape each, a row joins the cluster of least prior_factor x (kTail + squared distance).
+  // That is the likeliest one, since the prior_factor holds the shape's volume and the cluster's
+  // share.
+  arma::vec prior_factor;
 
   bool is_round() const { return whitening.n_slices == 0; }
   bool are_own() const { return whitening.n_slices > 1; }
@@ -45,7 +46,7 @@ struct Shapes {
   void reorder(const arma::uvec& order) {
     if (!are_own()) return;
     whitening = arma::cube(whitening.slices(order));
-    handicap = arma::vec(handicap(order));
+    prior_factor = arma::vec(prior_factor(order));
   }
 };
 

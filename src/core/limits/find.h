@@ -4,8 +4,7 @@
 #include "base/base.h"
 
 #include "base/executor.h"
-#include "limits/company.h"
-#include "limits/signs.h"
+#include "limits/association.h"
 #include "table/value_counts.h"
 
 namespace kmed::limits {
@@ -30,16 +29,16 @@ class Finder {
     std::vector<Selector> selectors(executor.threads_for(rows.n_cols), Selector(kernel));
     for_each_column([&](const Index j) {
       columns_[j] =
-          judge_column({rows.colptr(j), rows.n_rows}, cells, selectors[Executor::thread()]);
+          column_limits({rows.colptr(j), rows.n_rows}, cells, selectors[Executor::thread()]);
     });
   }
 
   Found run() && {
-    // Widening one column can leave a row less than mostly wild, which makes it a witness.
-    bool has_suspects = count_wild();
-    for (int pass = 0; pass < 3 && has_suspects && admit_company(); ++pass)
-      has_suspects = count_wild();
-    Found found{arma::mat(2, rows_.n_cols), {}, {wild_.begin(), wild_.end()}};
+    // Widening one column can leave a row less than mostly outlying, which makes it a witness.
+    bool has_suspects = count_outlying();
+    for (int pass = 0; pass < 3 && has_suspects && admit_associated(); ++pass)
+      has_suspects = count_outlying();
+    Found found{arma::mat(2, rows_.n_cols), {}, {outlying_.begin(), outlying_.end()}};
     for (Index j = 0; j < rows_.n_cols; ++j)
       found.limits.col(j) = {columns_[j].low, columns_[j].high};
     found.lenient = found.limits;
@@ -53,8 +52,8 @@ class Finder {
     executor_.run(rows_.n_cols, 20.0 * static_cast<double>(rows_.n_elem), task);
   }
 
-  // Returns whether any column has enough wild cells for a group.
-  bool count_wild() {
+  // Returns whether any column has enough outlying cells for a group.
+  bool count_outlying() {
     std::vector<std::vector<Index>> beyond(rows_.n_cols);
     for_each_column([&](const Index j) {
       const double* const values = rows_.colptr(j);
@@ -64,22 +63,23 @@ class Finder {
         if (values[i] < low || values[i] > high) beyond[j].push_back(i);
       }
     });
-    wild_.assign(rows_.n_rows, 0);
+    outlying_.assign(rows_.n_rows, 0);
     Index most = 0;
     for (const std::vector<Index>& column : beyond) {
-      for (const Index i : column) ++wild_[i];
+      for (const Index i : column) ++outlying_[i];
       most = std::max(most, column.size());
     }
     return most >= kLeastGroup;
   }
 
-  // The rows beyond one limit, nearest first, but for codes, slips and rows that are mostly wild.
+  // The rows beyond one limit, nearest first, but for codes, slips and rows that are mostly
+  // outlying.
   std::vector<Index> suspects(const Index j, const int side) const {
     const double* const column = rows_.colptr(j);
     std::vector<Index> found;
     for (Index i = 0; i < rows_.n_rows; ++i) {
       const bool is_beyond = side * column[i] > side * columns_[j].limit(side);
-      if (is_beyond && 2 * wild_[i] <= rows_.n_cols && !is_nines(column[i])) found.push_back(i);
+      if (is_beyond && 2 * outlying_[i] <= rows_.n_cols && !is_nines(column[i])) found.push_back(i);
     }
     if (found.size() >= kLeastGroup && are_slips(values_of(found, j), *columns_[j].bulk)) return {};
     // Rows that tie go by their other cells, so that their order in the table cannot matter.
@@ -113,15 +113,16 @@ class Finder {
     return tail_limit(values, bulk, side, selector);
   }
 
-  // Widens the limits around rows that keep company. Returns whether there were any.
-  bool admit_company() {
-    const Company company(rows_, columns_);
+  // Widens the limits around rows that are associated with another column. Returns whether there
+  // were any.
+  bool admit_associated() {
+    const Association association(rows_, columns_);
     std::atomic<bool> widened{false};
     for_each_column([&](const Index j) {
       for (const int side : {-1, 1}) {
         std::vector<Index> group = suspects(j, side);
         if (group.size() < kLeastGroup) continue;
-        group.resize(company.leading(group, j));
+        group.resize(association.leading(group, j));
         if (group.empty()) continue;
         columns_[j].limit(side) = limit_around(group, j, side);
         widened = true;
@@ -138,7 +139,7 @@ class Finder {
     return static_cast<double>(group.size()) + 1 - most;
   }
 
-  // The suspects up to the end of their densest stretch, if that is too dense for faults, which
+  // The suspects up to the end of their densest interval, if that is too dense for faults, which
   // spread over orders of size. Ties count once.
   std::vector<Index> up_to_mode(std::vector<Index> group, const Index j, const int side) const {
     std::vector<double> logs;
@@ -149,7 +150,7 @@ class Finder {
     places.erase(std::unique(places.begin(), places.end()), places.end());
     const auto count = static_cast<double>(places.size());
     std::pair<double, double> best{
-        std::log(kCompanyOdds * count * static_cast<double>(rows_.n_cols)), -kInfinity};
+        std::log(kAssociationOdds * count * static_cast<double>(rows_.n_cols)), -kInfinity};
     for (Index size = kLeastGroup; size <= places.size(); size += 1 + size / 4) {
       for (Index last = size - 1; last < places.size(); ++last) {
         const double share =
@@ -185,7 +186,7 @@ class Finder {
   const Executor& executor_;
   std::vector<Column> columns_;
   // Each row's cells beyond the limits.
-  std::vector<Index> wild_;
+  std::vector<Index> outlying_;
 };
 
 }  // namespace kmed::limits

@@ -1,4 +1,4 @@
-// Sets the wild cells of a whole table aside.
+// Sets the outlying cells of a whole table aside.
 #pragma once
 
 #include "base/base.h"
@@ -49,7 +49,7 @@ class Mask {
     double low;
     double high;
 
-    // 1 for a wild value, and otherwise 0. Numbers, unlike flags, fill a vector's lanes.
+    // 1 for a outlying value, and otherwise 0. Numbers, unlike flags, fill a vector's lanes.
     double operator()(const double value) const {
       return (value < low ? 1.0 : 0.0) + (value > high ? 1.0 : 0.0);
     }
@@ -60,25 +60,25 @@ class Mask {
   arma::vec write_column(const Index j, double* const to, const double missing,
                          const double code) const {
     const double* const from = x_.colptr(j);
-    const Test is_wild = test_of(j);
-    double wild = 0;
+    const Test is_outlying = test_of(j);
+    double outlying = 0;
     double coded = 0;
-    KMED_SIMD_SUM(wild, coded)
+    KMED_SIMD_SUM(outlying, coded)
     for (Index i = 0; i < x_.n_rows; ++i) {
       const double value = from[i];
-      const double flag = is_wild(value);
+      const double flag = is_outlying(value);
       to[i] = flag > 0 ? missing : value;
-      wild += flag;
+      outlying += flag;
       coded += value == code ? flag : 0;
     }
     for (const std::vector<int>& some : spared_) {
       for (const int row : some) {
-        const double flag = is_wild(to[row] = from[row]);
-        wild -= flag;
+        const double flag = is_outlying(to[row] = from[row]);
+        outlying -= flag;
         coded -= from[row] == code ? flag : 0;
       }
     }
-    return {wild, coded};
+    return {outlying, coded};
   }
 
   template <class TestOf>
@@ -94,22 +94,22 @@ class Mask {
     return counts;
   }
 
-  // A row that is mostly wild is left whole, to the rules for rows.
+  // A row that is mostly outlying is left whole, to the rules for rows.
   void find(const Chunk chunk) {
-    const arma::vec wild = count_in_rows(chunk, [&](const Index j) { return test_of(j); });
-    if (wild.max() == 0) return;
+    const arma::vec outlying = count_in_rows(chunk, [&](const Index j) { return test_of(j); });
+    if (outlying.max() == 0) return;
     const arma::vec observed = count_in_rows(chunk, [](Index) {
       return [](const double value) { return value <= kInfinity ? 1.0 : 0.0; };
     });
-    // Which rows have a wild cell is hard to predict, so no branch depends on that.
+    // Which rows have a outlying cell is hard to predict, so no branch depends on that.
     std::vector<int> found(chunk.size());
     Index count = 0;
     for (Index i = 0; i < chunk.size(); ++i) {
       found[count] = static_cast<int>(chunk.first + i);
-      if (2 * wild[i] > observed[i]) {
+      if (2 * outlying[i] > observed[i]) {
         spared_[chunk.number].push_back(found[count]);
       } else {
-        count += static_cast<Index>(wild[i] > 0);
+        count += static_cast<Index>(outlying[i] > 0);
       }
     }
     rows_[chunk.number].assign(found.data(), found.data() + count);
@@ -119,7 +119,7 @@ class Mask {
   const arma::mat& limits_;
   const Executor& executor_;
   Chunks chunks_;
-  // For each chunk, the rows that have cells to set aside, and those that are mostly wild.
+  // For each chunk, the rows that have cells to set aside, and those that are mostly outlying.
   std::vector<std::vector<int>> rows_;
   std::vector<std::vector<int>> spared_;
 };

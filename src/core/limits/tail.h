@@ -124,13 +124,13 @@ class TailMixture {
 
   static double nearest() { return std::log1p(kLeastReach); }
 
-  double stretched(const double log_z) const {
+  double box_cox(const double log_z) const {
     return power_ == 0 ? log_z : (std::exp(power_ * log_z) - 1) / power_;
   }
 
   // Both count values for each unit of log z.
   double own_density(const double log_z) const {
-    return count_ / mean_ * std::exp(power_ * log_z - stretched(log_z) / mean_);
+    return count_ / mean_ * std::exp(power_ * log_z - box_cox(log_z) / mean_);
   }
   double fault_density() const { return std::max(faults_, kLeastFaults) / span_; }
 
@@ -138,7 +138,7 @@ class TailMixture {
   void set(const double count, const double sum, const double faults) {
     constexpr double kGaussianExcess = 0.25;
     count_ = count + 1;
-    mean_ = (sum + stretched(std::log1p(kGaussianExcess))) / count_;
+    mean_ = (sum + box_cox(std::log1p(kGaussianExcess))) / count_;
     faults_ = faults;
   }
 
@@ -148,7 +148,7 @@ class TailMixture {
       const double own = own_density(log_z);
       const double share = own / (own + fault_density());
       count += share;
-      sum += share * stretched(log_z);
+      sum += share * box_cox(log_z);
       faults += 1 - share;
     }
     set(count, sum, faults);

@@ -4,9 +4,9 @@
 #include "base/base.h"
 
 #include "base/executor.h"
-#include "medians/coded_medians.h"
 #include "medians/column_medians.h"
 #include "medians/membership.h"
+#include "medians/quantized_medians.h"
 #include "medians/select.h"
 
 namespace kmed {
@@ -26,12 +26,12 @@ class CenterEstimator {
   // the same rows as before, or no value in that column.
   void update(arma::mat& centers, const Executor& executor) {
     if (codes_pay() && can_code()) {
-      update_coded(centers, executor);
+      update_quantized(centers, executor);
     } else {
-      coded_.reset();
+      quantized_.reset();
     }
     for_each_column(executor, [&](const Index j, ColumnMedians& column, Workbench& bench) {
-      if (coded_ && coded_->has(j)) return;
+      if (quantized_ && quantized_->has(j)) return;
       if (estimator_ == Estimator::mean) return update_means(j, centers.colptr(j));
       column.refresh(bench);
       for (Index h = 0; h < members_.clusters(); ++h) {
@@ -53,7 +53,7 @@ class CenterEstimator {
 
   bool can_code() const {
     for (Index h = 0; h < members_.clusters(); ++h) {
-      if (members_.size(h) > CodedMedians::kMostRows) return false;
+      if (members_.size(h) > QuantizedMedians::kMostRows) return false;
     }
     const bool can_weigh = !data_.has_missing && estimator_ != Estimator::interpolated_median;
     return estimator_ != Estimator::mean && (data_.weights.is_empty() || can_weigh);
@@ -63,25 +63,25 @@ class CenterEstimator {
   // Codes cost the same at every step, and repay their making on wide data beyond the cache.
   bool codes_pay() const {
     constexpr Index kLeastColumns = 24;
-    constexpr Index kLeastRows = 16 * kCodingSample;
+    constexpr Index kLeastRows = 16 * kQuantizerSample;
     constexpr Index kLeastCells = 500000;
     constexpr Index kMostMeanSize = 16384;
     return data_.x.n_cols >= kLeastColumns && data_.x.n_rows >= kLeastRows &&
            data_.x.n_elem >= kLeastCells && data_.x.n_rows <= kMostMeanSize * members_.clusters();
   }
 
-  void update_coded(arma::mat& centers, const Executor& executor) {
-    if (!coded_) {
+  void update_quantized(arma::mat& centers, const Executor& executor) {
+    if (!quantized_) {
       for (ColumnMedians& column : columns_) column.forget();
-      coded_.emplace(data_.x, kernel_, executor);
+      quantized_.emplace(data_.x, kernel_, executor);
     }
     const Index k = members_.clusters();
-    const Index tasks = coded_->bands().size() * k;
+    const Index tasks = quantized_->bands().size() * k;
     while (coders_.size() < static_cast<Index>(executor.threads_for(tasks)))
       coders_.emplace_back(data_, members_, estimator_, kernel_);
     executor.run(tasks, static_cast<double>(data_.x.n_elem), [&](const Index task) {
       if (changed(task % k))
-        coders_[Executor::thread()].update(coded_->bands()[task / k], task % k, centers);
+        coders_[Executor::thread()].update(quantized_->bands()[task / k], task % k, centers);
     });
   }
 
@@ -116,9 +116,9 @@ class CenterEstimator {
   Estimator estimator_;
   const Kernel& kernel_;
   std::vector<ColumnMedians> columns_;
-  std::optional<CodedTable> coded_;
+  std::optional<QuantizedTable> quantized_;
   // One of each a thread.
-  std::vector<CodedMedians> coders_;
+  std::vector<QuantizedMedians> coders_;
   std::vector<Workbench> benches_;
 };
 

@@ -7,7 +7,6 @@
 #include "base/base.h"
 
 #include "base/executor.h"
-#include "base/pages.h"
 
 namespace kmed {
 

@@ -4,8 +4,8 @@
 
 #include "base/base.h"
 
-#include "mixture/judge.h"
-#include "mixture/stretch.h"
+#include "mixture/evidence.h"
+#include "mixture/neighbour_whitening.h"
 
 namespace kmed::mixture {
 
@@ -20,7 +20,7 @@ struct Request {
   // A shape for each cluster, or one for all?
   bool own;
   // Whether labels may change. Otherwise the shapes are those of the start as it stands.
-  bool settle;
+  bool refine;
   // Whether to try a second start too.
   bool search;
 };
@@ -45,18 +45,18 @@ inline Learned learn(const arma::mat& rows, const std::vector<int>& label, const
   };
   const arma::Col<int> given = arma::Col<int>(label)(sample.order);
   const arma::uvec kept = arma::find(given != kNoCluster);
-  Learned first = learn_from(sample.points, given, request.settle ? kMostSteps : 1);
-  const bool can_judge =
+  Learned first = learn_from(sample.points, given, request.refine ? kMostSteps : 1);
+  const bool can_compare =
       k > 1 && kept.n_elem > k && rows.n_cols > 1 && rows.n_cols <= kMostFullColumns;
-  if (!request.search || !request.settle || !can_judge) return first;
-  const Judge judge(sample, kept, k, kernel, executor);
-  const Evidence round = judge.weigh(given);
-  const Evidence moved = judge.weigh(first.label);
+  if (!request.search || !request.refine || !can_compare) return first;
+  const EvidenceScale scale(sample, kept, k, kernel, executor);
+  const Evidence round = scale.weigh(given);
+  const Evidence moved = scale.weigh(first.label);
   const bool may_move = moved.beats(round, kMoveErrors);
-  const arma::mat stretched = stretch(sample, kept, k, kernel);
-  Learned second = learn_from(stretched, divide(stretched, kept, k, kernel, executor), kMostSteps);
+  const arma::mat whitened = whiten_by_neighbours(sample, kept, k, kernel);
+  Learned second = learn_from(whitened, divide(whitened, kept, k, kernel, executor), kMostSteps);
   if (is_likelier(second, first, kept) &&
-      judge.weigh(second.label).beats(may_move ? moved : round, kLeapErrors))
+      scale.weigh(second.label).beats(may_move ? moved : round, kLeapErrors))
     return second;
   return may_move ? first : learn_from(sample.points, given, 1);
 }

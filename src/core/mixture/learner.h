@@ -65,7 +65,7 @@ class Learner {
     estimate();
     measure();
     for (Index i = 0; i < n(); ++i) {
-      const double cost = shapes_.handicap[label_[i]] * (kTail + squares_.at(i, label_[i]));
+      const double cost = shapes_.prior_factor[label_[i]] * (kTail + squares_.at(i, label_[i]));
       density_[i] = -(kTail + d()) / 2 * std::log(cost);
     }
     return density_;
@@ -167,7 +167,7 @@ class Learner {
       const double volume = log_determinant(times[s] * scatter_[s]);
       for (Index h = s; h < (own_ ? s + 1 : k()); ++h) {
         const double share = (sizes_[h] + 1) / (arma::accu(sizes_) + static_cast<double>(k()));
-        shapes.handicap[h] = std::exp((volume - 2 * std::log(share)) / (kTail + d()));
+        shapes.prior_factor[h] = std::exp((volume - 2 * std::log(share)) / (kTail + d()));
       }
     }
     return shapes;
@@ -187,7 +187,7 @@ class Learner {
     const double power = (kTail + d()) / 2;
     arma::rowvec costs(k());
     for (Index i = 0; i < n(); ++i) {
-      costs = shapes_.handicap.t() % (kTail + squares_.row(i));
+      costs = shapes_.prior_factor.t() % (kTail + squares_.row(i));
       label_[i] = static_cast<int>(costs.index_min());
       const double least = costs[label_[i]];
       costs.transform([&](const double cost) { return std::pow(least / cost, power); });
@@ -208,11 +208,11 @@ class Learner {
       const arma::vec offset =
           middle_of(sample_.points.cols(members).t(), kernel_, executor_) - means_.col(h);
       const double share = own_ ? 1 : sizes_[h] / arma::accu(sizes_);
-      scatter_[own_ ? h : 0] += share * sum_of(offset, kernel_).products;
+      scatter_[own_ ? h : 0] += share * offset * offset.t();
     }
   }
 
-  // Leaves the frame, and scales each scatter so that the median distance is a Gaussian's.
+  // Leaves the standardizer, and scales each scatter so that the median distance is a Gaussian's.
   Learned result() {
     const double gaussian = d() * std::pow(1 - 2 / (9 * d()), 3);
     arma::vec times(scatter_.size());
@@ -224,11 +224,11 @@ class Learner {
         kept[i] = counts ? squares_.at(i, label_[i]) : 0;
       }
       // Residuals that are all but zero say nothing of the scale.
-      times[s] =
-          std::clamp(positive_median(kept) / gaussian, 0.5, 2.0) * square(sample_.frame.spread());
+      times[s] = std::clamp(positive_median(kept) / gaussian, 0.5, 2.0) *
+                 square(sample_.standardizer.spread());
     }
     allow_for_medians();
-    Learned learned{sample_.frame.leave(means_), arma::cube(arma::size(shapes_.whitening)),
+    Learned learned{sample_.standardizer.leave(means_), arma::cube(arma::size(shapes_.whitening)),
                     shapes(times), density_, label_};
     for (Index s = 0; s < times.n_elem; ++s) learned.scatter.slice(s) = times[s] * scatter_[s];
     return learned;

@@ -1,4 +1,4 @@
-// Estimates of scatter that stay sound when rows are few, or columns constant or collinear.
+// Estimates of scatter that stay usable when rows are few, or columns constant or collinear.
 //
 // A sum of outer products is mixed with imaginary rows of a simpler shape. Their number is that
 // which makes the sum likeliest under an inverse Wishart prior. So a shape that is round stays
@@ -7,8 +7,7 @@
 
 #include "base/base.h"
 
-#include "table/cholesky.h"
-#include "table/product.h"
+#include "table/algebra.h"
 
 namespace kmed::mixture {
 

@@ -6,11 +6,11 @@
 namespace kmed::start {
 
 // The tree costs leaves^2 x columns, so it has at most this many leaves, or 10 a cluster. Beyond
-// kMostEllipseColumns it has fewer, for the same cost.
+// kMostCovarianceColumns it has fewer, for the same cost.
 inline constexpr double kMostLeaves = 2000;
 inline constexpr double kLeavesPerCluster = 10;
-// An ellipse costs columns^2 a row, so wider tables are taken as round.
-inline constexpr Index kMostEllipseColumns = 64;
+// A covariance costs columns^2 a row, so wider tables are taken as round.
+inline constexpr Index kMostCovarianceColumns = 64;
 // No direction counts as thinner than this share of the average variance, so that a nearly constant
 // column cannot dominate.
 inline constexpr double kLeastShrinkage = 0.05;
@@ -34,8 +34,8 @@ inline constexpr Index kSpareBranches = 6;
 inline constexpr Index kLeastBranch = 3;
 // A column is rounded when this share of it repeats other values.
 inline constexpr double kRoundedShare = 0.25;
-// Steps of k-means between two prunings. The groups are nearly settled already.
-inline constexpr int kSettlingSteps = 3;
+// Steps of k-means between two prunings. The groups have nearly converged already.
+inline constexpr int kRefiningSteps = 3;
 // Means are less robust than medians, so the search fences its groups more closely than the fit.
 inline constexpr double kSearchDeviations = 2.5;
 
@@ -50,25 +50,24 @@ inline constexpr double kRemote = 6;
 // Beyond this many spreads from its neighbour, a group's distance earns it nothing more.
 inline constexpr double kApart = 4;
 
-// A valley must be this many standard errors deep.
-inline constexpr double kValleyErrors = 2.5;
+// A density gap must be this many standard errors deep.
+inline constexpr double kGapErrors = 2.5;
 // A pair is long when the variance between its halves is this many times the variance across them.
 // Halves of a round Gaussian give 0.64, of a square 0.75, and two clusters 2 deviations apart 1.36.
 inline constexpr double kLong = 1.2;
 
-// A group whose valley is less deep than this may be cut anew, since a few rows could undo it.
-inline constexpr double kFirmValleyErrors = 3.5;
-// A small sample settles the start only if no group is below this share of the average.
-inline constexpr double kLeastPlainSize = 0.25;
-// Cutting anew takes this many runs of k-means; or fewer, whose passes visit this many values in
-// all.
-inline constexpr Index kMostCuts = 20;
-inline constexpr double kCutWork = 1.2e7;
+// A group whose density gap is less deep than this gets restarts, since a few rows could undo it.
+inline constexpr double kFirmGapErrors = 3.5;
+// A pilot sample decides the start only if no group is below this share of the average.
+inline constexpr double kLeastPilotSize = 0.25;
+// There are this many restarts of k-means; or fewer, whose passes visit this many values in all.
+inline constexpr Index kMostRestarts = 20;
+inline constexpr double kRestartWork = 1.2e7;
 // The runs end when this many agree on the best.
-inline constexpr double kAgreeingCuts = 3;
+inline constexpr double kAgreeingRestarts = 3;
 // A run ends with a pass that gains less than this share.
-inline constexpr double kLeastCutGain = 1e-4;
-// A new cut's smallest group must be at least this share of the old one's.
-inline constexpr double kLeastCutSize = 0.75;
+inline constexpr double kLeastRestartGain = 1e-4;
+// A restart's smallest group must be at least this share of the smallest pruned one.
+inline constexpr double kLeastRestartSize = 0.75;
 
 }  // namespace kmed::start

@@ -30,6 +30,7 @@ struct Groups {
   }
 
   Index count() const { return members.size(); }
+  double squares() const { return arma::dot(variances, arma::clamp(sizes - 1, 0, kInfinity)); }
   double gap(const Index g, const Index h) const {
     return squared_distance(means.colptr(g), means.colptr(h), means.n_rows);
   }

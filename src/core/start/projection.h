@@ -8,8 +8,8 @@
 
 #include "base/random.h"
 #include "start/constants.h"
+#include "table/algebra.h"
 #include "table/points.h"
-#include "table/product.h"
 
 namespace kmed::start {
 
@@ -23,28 +23,26 @@ inline Index projected_width(const arma::mat& rows, const Index k) {
 
 // Gram and Schmidt's method. A column that the others span becomes 0.
 inline arma::mat orthonormal(arma::mat basis) {
-  const Index d = basis.n_rows;
   for (Index a = 0; a < basis.n_cols; ++a) {
-    double* const column = basis.colptr(a);
-    const double before = dot(column, column, d);
-    for (Index b = 0; b < a; ++b)
-      add_scaled(column, -dot(column, basis.colptr(b), d), basis.colptr(b), d);
-    const double left = dot(column, column, d);
-    basis.col(a) *= left > 1e-20 * before ? 1 / std::sqrt(left) : 0;
+    arma::vec column = basis.unsafe_col(a);
+    const double before = arma::dot(column, column);
+    for (Index b = 0; b < a; ++b) column -= arma::dot(column, basis.col(b)) * basis.col(b);
+    const double left = arma::dot(column, column);
+    column *= left > 1e-20 * before ? 1 / std::sqrt(left) : 0;
   }
   return basis;
 }
 
 class Projection {
  public:
-  // `rows` has one point a row, and `frame` is theirs.
-  Projection(const arma::mat& rows, const Frame& frame, const Kernel& kernel,
+  // `rows` has one point a row, and `standardizer` is theirs.
+  Projection(const arma::mat& rows, const Standardizer& standardizer, const Kernel& kernel,
              const Executor& executor)
       : rows_(rows),
         kernel_(kernel),
         executor_(executor),
-        origin_(frame.origin()),
-        norms_(frame.norms()) {}
+        origin_(standardizer.origin()),
+        norms_(standardizer.norms()) {}
 
   // The rows in `width` directions.
   arma::mat run(const Index width) const {
@@ -57,8 +55,7 @@ class Projection {
       basis = orthonormal(pull(places));
       places = along(basis);
     }
-    const arma::mat overlap = product(basis.t(), random, kernel_, executor_);
-    restore_scatter(sketch - product(places, overlap, kernel_, executor_), places);
+    restore_scatter(sketch - product(places, basis.t() * random, kernel_, executor_), places);
     return places;
   }
 
@@ -78,8 +75,7 @@ class Projection {
 
   arma::mat along(const arma::mat& basis) const {
     arma::mat places = product(rows_, basis, kernel_, executor_);
-    for (Index a = 0; a < basis.n_cols; ++a)
-      places.col(a) -= dot(origin_.memptr(), basis.colptr(a), origin_.n_elem);
+    places.each_row() -= origin_.t() * basis;
     return places;
   }
 
@@ -88,10 +84,7 @@ class Projection {
     arma::mat weighted = places.t();
     const arma::vec norms = squared_norms(weighted);
     weighted.each_row() /= arma::clamp(norms, positive_median(norms), kInfinity).t();
-    arma::mat basis = product(weighted, rows_, kernel_, executor_).t();
-    const arma::vec sums = arma::sum(weighted, 1);
-    for (Index a = 0; a < basis.n_cols; ++a) basis.col(a) -= sums[a] * origin_;
-    return basis;
+    return product(weighted, rows_, kernel_, executor_).t() - origin_ * arma::sum(weighted, 1).t();
   }
 
   const arma::mat& rows_;

@@ -21,10 +21,8 @@ inline std::vector<Index> remote_groups(const Sample& sample, const Groups& grou
 // The sum of group h's squared distances from its mean along a direction of length 1.
 inline double squares_along(const arma::mat& points, const Groups& groups, const Index h,
                             const arma::vec& direction) {
-  const arma::vec mean = groups.means.col(h);
-  double sum = 0;
-  for (const Index i : groups.members[h]) sum += square(project(points.colptr(i), mean, direction));
-  return sum;
+  const arma::mat own = points.cols(arma::conv_to<arma::uvec>::from(groups.members[h]));
+  return arma::accu(arma::square(direction.t() * (own.each_col() - groups.means.col(h))));
 }
 
 // Whether groups g and h together are too long to be one cluster: longer than they are wide, and

@@ -10,7 +10,7 @@
 
 namespace kmed::start {
 
-// In a frame, less than this is what rounding leaves of identical rows.
+// In a standardizer, less than this is what rounding leaves of identical rows.
 inline constexpr double kNoVariance = 1e-12;
 
 // A quick test that spares most columns a count. Every repeat falls in a bucket that is taken.
@@ -35,30 +35,30 @@ inline std::vector<Weighted> levels_of(const arma::vec& values) {
   return counts.sorted(2);
 }
 
-// Both matrices have one point a column, in the coordinates of `frame`.
+// Both matrices have one point a column, in the coordinates of `standardizer`.
 struct Sample {
-  // `rows` has one point a row, and `breadth` is as in Data.
-  Sample(const arma::mat& rows, const arma::vec& breadth, const Kernel& kernel,
+  // `rows` has one point a row, and `indicator_weights` is as in Data.
+  Sample(const arma::mat& rows, const arma::vec& indicator_weights, const Kernel& kernel,
          const Executor& executor)
-      : frame(rows, kernel, executor),
-        indicators(arma::find(breadth < 1)),
-        is_round(rows.n_cols == 1 || rows.n_cols > kMostEllipseColumns) {
+      : standardizer(rows, kernel, executor),
+        indicators(arma::find(indicator_weights < 1)),
+        is_round(rows.n_cols == 1 || rows.n_cols > kMostCovarianceColumns) {
     Random random(0);
     const arma::uvec kinds = shuffle(rows, random);
-    points = frame.enter(rows, order, executor);
+    points = standardizer.enter(rows, order, executor);
     const arma::uvec repeated = arma::find(weights < 1);
     // Amid many single rows, copies of whole rows are weights, and no sign of rounding.
     const bool has_singles = arma::accu(weights == 1) > kRoundedShare * points.n_cols;
     const auto levels = find_levels(rows, has_singles ? kinds : order, executor);
     for (Index j = 0; j < points.n_rows; ++j) {
       if (is_indicator(j)) {
-        blur_indicator(j, random);
+        jitter_indicator(j, random);
       } else {
-        unround(j, levels[j], random);
+        jitter_rounded(j, levels[j], random);
       }
     }
-    if (!blurred.is_empty()) {
-      points.cols(repeated) = blurred.cols(repeated);
+    if (!jittered.is_empty()) {
+      points.cols(repeated) = jittered.cols(repeated);
       weights.ones();
     }
     bulk = quantile(squared_norms(points), kBulkShare);
@@ -70,21 +70,21 @@ struct Sample {
     return variance > std::max(square(kDiffuse) * bulk, offset / square(kDiffuse));
   }
 
-  const arma::mat& smooth() const { return blurred.is_empty() ? points : blurred; }
+  const arma::mat& smooth() const { return jittered.is_empty() ? points : jittered; }
 
-  Frame frame;
+  Standardizer standardizer;
   // The row that each point came from.
   arma::uvec order;
   // Repeated rows are spread over the cell that they were rounded from, to give them a width.
   arma::mat points;
   // The columns that come from categories.
   arma::uvec indicators;
-  // Here all rounded values are, so that the step from one to the next is no valley. Empty if no
-  // column is rounded.
-  arma::mat blurred;
+  // Here all rounded values are, so that the step from one to the next is no density gap. Empty if
+  // no column is rounded.
+  arma::mat jittered;
   // Repeats that could not be spread share a weight of 1: together they are evidence of no more.
   arma::vec weights;
-  // Whether groups are taken as round, whatever their ellipse.
+  // Whether groups are taken as round, whatever their covariance.
   bool is_round;
   // The data's squared radius.
   double bulk;
@@ -129,25 +129,26 @@ struct Sample {
     executor.run(rows.n_cols, 4.0 * static_cast<double>(rows.n_elem), [&](const Index j) {
       if (is_indicator(j)) return;
       arma::vec values = rows.unsafe_col(j)(witnesses);
-      levels[j] = levels_of(values.transform([&](double value) { return frame.enter(value, j); }));
+      levels[j] =
+          levels_of(values.transform([&](double value) { return standardizer.enter(value, j); }));
     });
     return levels;
   }
 
-  // Two levels of a category differ in two indicators, and blurring each by itself would leave a
-  // valley between them. Stretching a row's own indicator from 0 to 2 leaves none.
-  void blur_indicator(const Index j, Random& random) {
-    if (blurred.is_empty()) blurred = points;
+  // Two levels of a category differ in two indicators, and jittering each by itself would leave a
+  // density gap between them. Stretching a row's own indicator from 0 to 2 leaves none.
+  void jitter_indicator(const Index j, Random& random) {
+    if (jittered.is_empty()) jittered = points;
     const double zero = points.row(j).min();
     for (Index i = 0; i < points.n_cols; ++i)
-      blurred.at(j, i) = zero + (points.at(j, i) - zero) * 2 * random.uniform();
+      jittered.at(j, i) = zero + (points.at(j, i) - zero) * 2 * random.uniform();
   }
 
   // A level's cell reaches halfway to each neighbour. A far one says nothing of the rounding, and
   // counts as twice as far as the other.
-  void unround(const Index j, const std::vector<Weighted>& levels, Random& random) {
+  void jitter_rounded(const Index j, const std::vector<Weighted>& levels, Random& random) {
     if (levels.size() < 2) return;
-    if (blurred.is_empty()) blurred = points;
+    if (jittered.is_empty()) jittered = points;
     // A level's count serves as its number, from 1.
     ValueCounts numbers(levels.size());
     std::vector<std::pair<double, double>> cells(levels.size() + 1);
@@ -160,9 +161,9 @@ struct Sample {
       numbers.add(level, static_cast<double>(l + 1));
     }
     for (Index i = 0; i < points.n_cols; ++i) {
-      const auto number = static_cast<Index>(numbers.count(blurred.at(j, i)));
+      const auto number = static_cast<Index>(numbers.count(jittered.at(j, i)));
       const auto [down, up] = cells[number];
-      if (number > 0) blurred.at(j, i) += (down + up) * random.uniform() - down;
+      if (number > 0) jittered.at(j, i) += (down + up) * random.uniform() - down;
     }
   }
 };

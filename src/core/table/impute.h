@@ -16,7 +16,7 @@ class Donors {
  public:
   // `rows` has one point a row.
   Donors(const arma::mat& rows, const Index count, const Kernel& kernel)
-      : kernel_(kernel), count_(std::min<Index>(count, rows.n_rows)), handicap_(count_) {
+      : kernel_(kernel), count_(std::min<Index>(count, rows.n_rows)), penalty_(count_) {
     // Going by a digest, the rows' order cannot matter.
     arma::Col<std::uint64_t> digests(rows.n_rows);
     for (Index cell = 0; cell < rows.n_rows * std::min<Index>(rows.n_cols, 64); ++cell)
@@ -32,7 +32,7 @@ class Donors {
   void complete(arma::rowvec& point) const {
     arma::vec gaps(places_.n_rows, arma::fill::none);
     kernel_.distances_to_rows(places_, {0, count_}, point.memptr(), gaps.memptr());
-    gaps.head(count_) += handicap_;
+    gaps.head(count_) += penalty_;
     const Index nearest = gaps.head(count_).index_min();
     for (Index j = 0; j < point.n_elem; ++j) {
       if (std::isnan(point[j])) point[j] = values_.at(nearest, j);
@@ -50,7 +50,7 @@ class Donors {
     if (values.is_empty()) values.zeros(1);
     const double middle = quantile(values, 0.5);
     places_.unsafe_col(j)(missing).fill(middle);
-    handicap_(missing) += 2 * quantile(arma::square(values - middle), 0.5);
+    penalty_(missing) += 2 * quantile(arma::square(values - middle), 0.5);
   }
 
   double nearest_value(const Index j, const arma::vec& gaps) const {
@@ -66,7 +66,7 @@ class Donors {
 
   const Kernel& kernel_;
   Index count_;
-  arma::vec handicap_;
+  arma::vec penalty_;
   arma::mat values_;
   // The same with a stand-in for each missing value, and padded.
   arma::mat places_;

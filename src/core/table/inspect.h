@@ -34,7 +34,7 @@ inline bool all_finite(const arma::mat& x, const Executor& executor = Executor()
 
 // A power of two that brings typical values of extreme size near 1, so that their squares neither
 // overflow nor vanish. It is 1 for ordinary data, and being a power of two it rounds nothing.
-inline double safe_zoom(const arma::mat& x) {
+inline double overflow_rescale(const arma::mat& x) {
   constexpr Index kLooks = 64;
   std::vector<double> sizes;
   for (Index look = 0; look < kLooks; ++look) {
@@ -53,11 +53,14 @@ inline double safe_zoom(const arma::mat& x) {
   return std::abs(exponent) < 200 ? 1 : std::ldexp(1.0, -std::clamp(exponent, -1000, 1000));
 }
 
+// A column is coarse if two of its rows agree this often, as among ten even levels.
+inline constexpr double kCoarseRate = 0.1;
+
 struct Ties {
   // The chance that two of a column's values are the same.
   double rate = 0;
   // From its commonest value to the nearest other that is no stray, or 0.
-  double step = 0;
+  double gap = 0;
   // How many values it has, or infinity if they are many.
   double levels = kInfinity;
 };
@@ -65,7 +68,7 @@ struct Ties {
 // Of the values that are not missing. The rate of a constant is NaN.
 template <class ValueAt>
 Ties ties_of(const Index size, const ValueAt& value_at) {
-  // Values that are this many have no step, and counting them all would be slow.
+  // Values that are this many have no common gap, and counting them all would be slow.
   constexpr Index kMostLevels = 128;
   ValueCounts tally(kMostLevels);
   double total = 0;
@@ -86,7 +89,7 @@ Ties ties_of(const Index size, const ValueAt& value_at) {
     ties.rate += count * (count - 1) / (total * (total - 1));
     const bool is_stray = count <= std::max(1.0, kStrayShare * total);
     const double gap = is_stray ? 0 : std::abs(value - mode->value);
-    if (gap > 0 && (ties.step == 0 || gap < ties.step)) ties.step = gap;
+    if (gap > 0 && (ties.gap == 0 || gap < ties.gap)) ties.gap = gap;
   }
   return ties;
 }

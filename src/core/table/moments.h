@@ -8,26 +8,33 @@
 
 namespace kmed {
 
-// Which cells count. Each part may be left out.
+// Of values that each stand for some `copies`; NaN if there are too few.
+inline double standard_deviation(const arma::vec& values, const arma::vec& copies) {
+  if (values.is_empty()) return arma::datum::nan;
+  // Gaps to one of the values, in steps of their own size, neither cancel nor overflow.
+  const arma::vec gaps = values / 2 - values[0] / 2;
+  const double size = std::max(arma::abs(gaps).max(), 1e-300);
+  const double count = arma::accu(copies);
+  const double mean = arma::accu(copies % (gaps / size)) / count;
+  return 2 * std::sqrt(arma::accu(copies % arma::square(gaps / size - mean)) / (count - 1)) * size;
+}
+
 struct Selection {
   // Each row's cluster, from 1.
-  const int* cluster = nullptr;
+  const int* cluster;
   // Rows where this is not 0 are passed over.
-  const int* skipped = nullptr;
-  // Each column's low and high.
-  arma::mat limits;
+  const int* skipped;
 };
 
 // Some rows, listed cluster by cluster so that each cluster's sums can stay in registers. Rows of
 // no weight fill each list up to whole vectors.
-class Roster {
+class ClusterLists {
  public:
-  Roster(const Chunk rows, const Data& data, const Selection& selection, const Index k)
+  ClusterLists(const Chunk rows, const Data& data, const Selection& selection, const Index k)
       : starts_(k + 2) {
     const auto cluster_of = [&](const Index row) -> Index {
-      const bool is_skipped = selection.skipped != nullptr && selection.skipped[row] != 0;
-      if (is_skipped || !(data.weight(row) > 0)) return k;
-      return selection.cluster == nullptr ? 0 : selection.cluster[row] - 1;
+      const bool counts = selection.skipped[row] == 0 && data.weight(row) > 0;
+      return counts ? selection.cluster[row] - 1 : k;
     };
     for (Index row = rows.first; row < rows.last; ++row) ++starts_[cluster_of(row) + 1];
     for (Index h = 0; h <= k; ++h)
@@ -42,9 +49,9 @@ class Roster {
     }
   }
 
-  // Cluster h's three sums over the cells of a column that lie from `low` to `high`.
+  // Cluster h's three sums over the cells of a column that are not missing.
   std::array<double, 3> sums(const Index h, const double* const column, const double factor,
-                             const double origin, const double low, const double high) const {
+                             const double origin) const {
     using portable::Doubles;
     Doubles mass{};
     Doubles sum{};
@@ -52,7 +59,7 @@ class Roster {
     for (Index place = starts_[h]; place < starts_[h + 1]; place += portable::kLanes) {
       const Doubles values = portable::pick(column, &rows_[place]);
       const Doubles given = portable::load(&weights_[place]);
-      const Doubles weight = values >= low ? (values <= high ? given : Doubles{}) : Doubles{};
+      const Doubles weight = values <= kInfinity ? given : Doubles{};
       const Doubles gap = weight > 0 ? values * factor - origin : Doubles{};
       mass += weight;
       sum += weight * gap;
@@ -70,16 +77,14 @@ class Roster {
 // The part of moments() that some rows give.
 inline arma::cube moments_of(const Chunk rows, const Data& data, const Selection& selection,
                              const arma::mat& origins) {
-  const Roster roster(rows, data, selection, origins.n_rows);
+  const ClusterLists lists(rows, data, selection, origins.n_rows);
   arma::cube sums(origins.n_rows, data.x.n_cols, 3);
   for (Index j = 0; j < data.x.n_cols; ++j) {
     const double* const column = data.x.colptr(j);
     bring_to_cache(column + rows.first, rows.size());
     const double factor = data.factor[j];
-    const double low = selection.limits.is_empty() ? -kInfinity : selection.limits.at(0, j);
-    const double high = selection.limits.is_empty() ? kInfinity : selection.limits.at(1, j);
     for (Index h = 0; h < origins.n_rows; ++h) {
-      const auto own = roster.sums(h, column, factor, origins.at(h, j) * factor, low, high);
+      const auto own = lists.sums(h, column, factor, origins.at(h, j) * factor);
       for (Index slice = 0; slice < own.size(); ++slice) sums.at(h, j, slice) = own[slice];
     }
   }

@@ -4,7 +4,6 @@
 #include "base/base.h"
 
 #include "base/executor.h"
-#include "base/pages.h"
 #include "medians/select.h"
 
 namespace kmed {
@@ -53,7 +52,7 @@ inline arma::vec squared_distances(const arma::mat& points, const double* const 
 }
 
 inline arma::vec squared_norms(const arma::mat& points) {
-  return squared_distances(points, arma::vec(points.n_rows).memptr());
+  return arma::sum(arma::square(points)).t();
 }
 
 inline double quantile(const arma::vec& values, const double share) {
@@ -81,23 +80,23 @@ inline arma::vec middle_of(const arma::mat& rows, const Kernel& kernel, const Ex
 inline arma::vec squared_offsets(const arma::mat& rows, const arma::vec& origin,
                                  const Kernel& kernel) {
   arma::vec offsets(rows.n_rows, arma::fill::none);
-  kernel.pair_rows(plain_data(rows), {0, rows.n_rows}, {origin.memptr(), 1, 0},
+  kernel.pair_rows(data_view(rows), {0, rows.n_rows}, {origin.memptr(), 1, 0},
                    Pairing::squared_gaps, offsets.memptr(), 0);
   return offsets;
 }
 
 // Puts a sample's coordinatewise median at the origin and makes its typical coordinate 1, so that
 // nothing after it depends on the data's units.
-class Frame {
+class Standardizer {
  public:
   // Both `rows` here and the result of leave() have one point a row.
-  Frame(const arma::mat& rows, const Kernel& kernel, const Executor& executor)
+  Standardizer(const arma::mat& rows, const Kernel& kernel, const Executor& executor)
       : origin_(middle_of(rows, kernel, executor)), norms_(squared_offsets(rows, origin_, kernel)) {
     spread_ =
         std::sqrt(std::min(positive_median(norms_), 1e300) / static_cast<double>(rows.n_cols));
   }
 
-  // A value of column j. Clamping keeps the squares of wild outliers finite.
+  // A value of column j. Clamping keeps the squares of far outliers finite.
   double enter(const double value, const Index j) const {
     return std::min(std::max((value - origin_[j]) / spread_, -1e30), 1e30);
   }

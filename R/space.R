@@ -1,0 +1,95 @@
+# The space says how a user's row becomes the numbers on which distances are measured. It is learned
+# once, from one sample, and kept as `fit$space`. Fitting, prediction, workers and reports all get
+# their rows from the functions here, and only the `space-` files know what the steps hold.
+
+# The steps that follow the reading of the columns, in order. A new step needs only an entry here.
+# * `learn(rows, request)` returns plain data, or `NULL` to skip the step. The rows have passed the
+#   earlier steps, and `sample_matrix()` gives their sample.
+# * `apply(rows, learned, threads)` returns the rows after the step.
+# * `undo(x, learned)` takes a matrix back. Only a step that changes values has one.
+# * `is_valid(learned, d)` guards against a fit that has been edited.
+space_steps <- function() {
+  list(
+    limits = list(learn = learn_limits, apply = apply_limits, is_valid = are_valid_limits),
+    scales = list(learn = learn_scales, apply = apply_scales, is_valid = are_valid_scales),
+    # Shapes belong to the clusters, so each run learns its own after the start.
+    shapes = list(learn = function(...) NULL, apply = apply_shapes, is_valid = are_valid_shapes)
+  )
+}
+
+# @param columns List from `new_columns()`.
+# @param ... What each step has learned, under its name.
+new_space <- function(columns, ...) list(columns = columns, ...)
+
+# Learn each step in turn, and pass the rows through it
+# @param rows List from `draw_sample()`.
+# @param request List of `k`, the `engine`, and the user's `limits` and `scale`.
+# @return The rows, with their `space`.
+learn_space <- function(rows, request) {
+  rows$space <- new_space(new_columns(rows$input))
+  steps <- space_steps()
+  for (name in names(steps)) {
+    learned <- steps[[name]]$learn(rows, request)
+    if (!is.null(learned)) {
+      rows <- enter_space(rows, `names<-`(list(learned), name), request$engine$threads)
+    }
+  }
+  rows
+}
+
+# What `enter_space()` does to the rows that this process holds
+apply_steps <- function(rows, space, threads) {
+  steps <- space_steps()
+  for (name in names(steps)) {
+    if (!is.null(space[[name]])) rows <- steps[[name]]$apply(rows, space[[name]], threads)
+  }
+  rows$space[names(space)] <- space
+  rows
+}
+
+# The user's table, read and passed through a space
+# @param arg String: the name of `data`, for messages.
+read_rows <- function(space, data, na_action, threads, arg) {
+  x <- as_matching_matrix(data, space$columns, arg)
+  na_action <- check_choice(na_action, na_actions, "na_action")
+  apply_steps(
+    usable_rows(x, na_action, threads, arg, coding = space$columns$coding), space, threads
+  )
+}
+
+# The same for a matrix that has been read already, such as centres. No cell is set aside.
+rows_in_space <- function(space, x) {
+  apply_steps(new_rows(x, coding = space$columns$coding), without_step(space, "limits"), 1)
+}
+
+# Such a matrix in coordinates where Euclidean distance is that of a round fit
+coordinates <- function(space, x) {
+  rows <- rows_in_space(space, x)
+  rows$x * rep(rows$factor, each = nrow(x))
+}
+
+# What a unit of each column counts for in a distance. Where a step changes values that varies, and
+# this is the inverse of the column's range among some points.
+column_weights <- function(space, x) {
+  rows <- rows_in_space(space, x)
+  if (identical(rows$x, x)) rows$factor / rows$rescale else 1 / c(diff(apply(x, 2, range)))
+}
+
+# Points such as centres, from the values of `rows$x` back to the user's units
+leave_space <- function(space, x) {
+  steps <- space_steps()
+  for (name in rev(names(steps))) {
+    undo <- steps[[name]]$undo
+    if (!is.null(undo) && !is.null(space[[name]])) x <- undo(x, space[[name]])
+  }
+  x
+}
+
+without_step <- function(space, name) space[names(space) != name]
+
+is_valid_space <- function(space, d) {
+  steps <- space_steps()
+  holds <- function(name) is.null(space[[name]]) || isTRUE(steps[[name]]$is_valid(space[[name]], d))
+  is.list(space) && are_valid_columns(space$columns, d) && !is.null(space$scales) &&
+    all(vapply(names(steps), holds, TRUE))
+}

@@ -1,0 +1,159 @@
+// Drops the groups with the lowest scores until k are left.
+//
+// Groups that a density gap sets apart come first, by their size; the others follow by the squared
+// distance that they save.
+#pragma once
+
+#include "base/base.h"
+
+#include <optional>
+
+#include "start/pruning_score.h"
+#include "start/refine.h"
+#include "start/remote.h"
+
+namespace kmed::start {
+
+class Pruning {
+ public:
+  Pruning(const Sample& sample, Partition partition, const Kernel& kernel, const Executor& executor)
+      : sample_(sample),
+        partition_(std::move(partition)),
+        kernel_(kernel),
+        executor_(executor),
+        view_(sample),
+        others_(partition_) {}
+
+  // Leaves k groups, or all if there are fewer.
+  void prune(const Index k) {
+    // The groups as they would be if remote ones gave way to all those since dropped.
+    std::optional<Partition> without_remote;
+    while (partition_.count > k) {
+      const auto [unwhitened, scores] = refine_and_score();
+      const std::vector<Index> remote = remote_groups(sample_, unwhitened);
+      const Index surplus = partition_.count - k;
+      if (surplus <= remote.size())
+        weigh_remote(unwhitened, scores, remote, surplus, without_remote);
+      drop_weakest(scores, (surplus - std::min(surplus, remote.size())) / 2);
+    }
+    if (without_remote) {
+      partition_ = *without_remote;
+      runner_up_ = kInfinity;
+    }
+    // The last refinement starts with a look at all groups.
+    others_.full_steps = 1;
+  }
+
+  // Refines the groups a last time, and returns those that no firm density gap sets apart.
+  std::vector<int> open_groups() {
+    if (partition_.count < 2) return {};
+    const auto [unwhitened, scores] = refine_and_score();
+    std::vector<int> open;
+    for (Index g = 0; g < scores.size(); ++g) {
+      // There is a density gap between any two levels of a category.
+      const arma::vec gap =
+          arma::square(unwhitened.means.col(g) - unwhitened.means.col(scores[g].neighbour));
+      const bool is_by_levels = 2 * arma::accu(gap(sample_.indicators)) > arma::accu(gap);
+      if (is_by_levels || scores[g].depth < kFirmGapErrors) open.push_back(static_cast<int>(g));
+    }
+    return open;
+  }
+
+  const Partition& partition() const { return partition_; }
+
+  // The size of the largest distinct group that was dropped.
+  double runner_up() const { return runner_up_; }
+
+ private:
+  // Refines the groups under their pooled covariance. Returns them in the sample's own coordinates,
+  // with their scores.
+  std::pair<Groups, std::vector<PruningScore>> refine_and_score() {
+    view_.fit(partition_, kernel_, executor_);
+    const Groups groups =
+        refine(view_.points(), partition_, others_, Refinement::trimmed, kernel_, executor_);
+    Groups unwhitened =
+        view_.is_identity() ? groups : Groups(sample_.points, partition_, executor_);
+    const arma::vec offsets = squared_norms(unwhitened.means);
+    const double typical = typical_variance(groups);
+    std::vector<PruningScore> scores(groups.count());
+    const auto work = static_cast<double>(sample_.points.n_cols * (sample_.points.n_rows + 32));
+    executor_.run(groups.count(), work, [&](const Index g) {
+      const bool is_void =
+          unwhitened.sizes[g] == 0 || sample_.is_scatter(unwhitened.variances[g], offsets[g]);
+      scores[g] = is_void ? PruningScore{g, false, -1, true}
+                          : pruning_score(view_, groups, g, others_.rival, typical);
+    });
+    return {std::move(unwhitened), std::move(scores)};
+  }
+
+  // A remote group gives way to a larger one even without a density gap, if that one and its
+  // neighbour are too long to be one cluster. Pieces of one round cluster can look long too, but
+  // its last two don't, so a later score against overrules the earlier ones.
+  void weigh_remote(const Groups& unwhitened, const std::vector<PruningScore>& scores,
+                    const std::vector<Index>& remote, const Index surplus,
+                    std::optional<Partition>& without_remote) const {
+    const Index weakest = std::min_element(scores.begin(), scores.end()) - scores.begin();
+    if (std::find(remote.begin(), remote.end(), weakest) != remote.end()) return;
+    const PruningScore& score = scores[weakest];
+    const Index largest = remote[surplus - 1];
+    const bool outranks = unwhitened.sizes[weakest] > unwhitened.sizes[largest] &&
+                          (score.is_distinct ||
+                           is_long(sample_.points, unwhitened, weakest, score.neighbour, largest));
+    if (!outranks) without_remote.reset();
+    if (!outranks || without_remote) return;
+    std::vector<bool> gone(partition_.count, false);
+    for (Index r = 0; r < surplus; ++r) gone[remote[r]] = true;
+    without_remote = without(partition_, gone);
+  }
+
+  // Drops the weakest group, or up to `count`. Their neighbours are spared until judged again.
+  void drop_weakest(const std::vector<PruningScore>& scores, const Index count) {
+    std::vector<Index> order(scores.size());
+    std::iota(order.begin(), order.end(), 0);
+    std::stable_sort(order.begin(), order.end(),
+                     [&](Index g, Index h) { return scores[g] < scores[h]; });
+    order.resize(std::max<Index>(count, 1));
+    std::vector<bool> gone(scores.size(), false);
+    std::vector<bool> spared = gone;
+    for (const Index g : order) {
+      if (spared[g] || gone[scores[g].neighbour]) continue;
+      gone[g] = spared[scores[g].neighbour] = true;
+      if (scores[g].is_distinct) runner_up_ = std::max(runner_up_, scores[g].value);
+    }
+    for (Index i = 0; i < others_.rival.size(); ++i) {
+      int& label = partition_.label[i];
+      if (label == kNoCluster || !gone[label] || scores[label].is_foreign) continue;
+      const bool has_rival = others_.rival[i] != kNoCluster && !gone[others_.rival[i]];
+      label = has_rival ? others_.rival[i] : static_cast<int>(scores[label].neighbour);
+    }
+    partition_ = without(partition_, gone);
+    const std::vector<int> number = numbers_without(gone);
+    others_.shortlist.transform(
+        [&](const int h) { return std::max(number[gone[h] ? scores[h].neighbour : h], 0); });
+  }
+
+  static std::vector<int> numbers_without(const std::vector<bool>& gone) {
+    std::vector<int> number(gone.size());
+    int count = 0;
+    for (Index h = 0; h < gone.size(); ++h) number[h] = gone[h] ? kNoCluster : count++;
+    return number;
+  }
+
+  // Sets aside the points of the groups that are gone, and numbers the others afresh.
+  static Partition without(Partition partition, const std::vector<bool>& gone) {
+    const std::vector<int> number = numbers_without(gone);
+    partition.count = std::count(gone.begin(), gone.end(), false);
+    for (int& label : partition.label) label = label == kNoCluster ? label : number[label];
+    return partition;
+  }
+
+  const Sample& sample_;
+  Partition partition_;
+  const Kernel& kernel_;
+  const Executor& executor_;
+  WhitenedSample view_;
+  Alternatives others_;
+  double runner_up_ = 0;
+};
+
+}  // namespace kmed::start

@@ -1,0 +1,78 @@
+// The score by which groups are pruned: whether a density gap sets it apart, and what it would cost
+// to dissolve it.
+#pragma once
+
+#include "base/base.h"
+
+#include "start/constants.h"
+#include "start/density_gap.h"
+
+namespace kmed::start {
+
+struct PruningScore {
+  // The larger group that it would join most cheaply; for the largest, the next in size.
+  Index neighbour = 0;
+  bool is_distinct = false;
+  // Its size if it is distinct, and otherwise the squared distance that it saves.
+  double value = 0;
+  // Whether its points are set aside when it goes, and not handed to their rivals.
+  bool is_foreign = false;
+  // Of its density gap, in standard errors.
+  double depth = 0;
+
+  bool operator<(const PruningScore& other) const {
+    return std::pair(is_distinct, value) < std::pair(other.is_distinct, other.value);
+  }
+};
+
+// How much the sum of squares would grow if group g's points went to their rivals.
+inline double saving(const arma::mat& points, const Groups& groups, const Index g,
+                     const std::vector<int>& rival) {
+  std::vector<arma::vec> sums(groups.count());
+  arma::vec counts(groups.count());
+  for (const Index i : groups.members[g]) {
+    if (rival[i] == kNoCluster) continue;
+    if (counts[rival[i]]++ == 0) sums[rival[i]].zeros(points.n_rows);
+    add_scaled(sums[rival[i]].memptr(), 1, points.colptr(i), points.n_rows);
+  }
+  double total = 0;
+  for (const Index h : arma::find(counts).eval()) {
+    const double count = counts[h];
+    const arma::vec mean = sums[h] / count;
+    const auto gap = [&](const Index to) {
+      return squared_distance(mean.memptr(), groups.means.colptr(to), mean.n_elem);
+    };
+    total += count * (gap(h) * groups.sizes[h] / (groups.sizes[h] + count) - gap(g));
+  }
+  return std::max(total, 0.0);
+}
+
+// The variance of the group that the median point is in.
+inline double typical_variance(const Groups& groups) {
+  std::vector<Weighted> variances;
+  for (Index h = 0; h < groups.count(); ++h)
+    variances.push_back({groups.variances[h], groups.sizes[h]});
+  return std::max(weighted_median(variances), 1e-100);
+}
+
+// Outliers save the more the farther and the more scattered they are, so neither is rewarded: the
+// saving has a ceiling, and a group that is wider than it has reason to be counts for less.
+inline PruningScore pruning_score(const WhitenedSample& view, const Groups& groups, const Index g,
+                                  const std::vector<int>& rival, const double typical) {
+  const Index h = neighbour_of(groups, g);
+  const auto discount = [&](const double allowed) {
+    return std::sqrt(allowed / std::max(allowed, groups.variances[g]));
+  };
+  const double depth = gap_depth(view, groups, g, h);
+  if (depth > kGapErrors) {
+    const double allowed = std::max(typical, groups.gap(g, h) / square(kDiffuse));
+    return {h, true, groups.sizes[g] * discount(allowed), true, depth};
+  }
+  const double saved = saving(view.points(), groups, g, rival);
+  const double most = square(kApart) * std::max(typical, groups.variances[h]) * groups.sizes[g];
+  const bool is_foreign =
+      saved > most || groups.variances[g] > square(kDiffuse) * groups.variances[h];
+  return {h, false, std::min(saved, most) * discount(kUsualVariance * typical), is_foreign, depth};
+}
+
+}  // namespace kmed::start

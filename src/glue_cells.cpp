@@ -1,0 +1,111 @@
+// Cellwise outliers, and sums over the clean cells.
+#include "glue_fit.h"
+
+#include "fit/distances.h"
+#include "limits/find.h"
+#include "limits/mask.h"
+#include "table/moments.h"
+
+namespace {
+
+arma::mat as_limits(SEXP limits, const kmed::Index d) {
+  glue::require(Rf_nrows(limits) == 2 && static_cast<kmed::Index>(Rf_ncols(limits)) == d, "limits");
+  return glue::view(limits);
+}
+
+// Clusters from 1 to k, one for each of n rows.
+const int* as_clusters(SEXP cluster, const kmed::Index n, const kmed::Index k) {
+  glue::require(TYPEOF(cluster) == INTSXP && static_cast<kmed::Index>(Rf_xlength(cluster)) == n,
+                "labels");
+  const int* const first = INTEGER_RO(cluster);
+  const auto is_cluster = [k](const int h) { return h >= 1 && static_cast<kmed::Index>(h) <= k; };
+  glue::require(std::all_of(first, first + n, is_cluster), "labels");
+  return first;
+}
+
+}  // namespace
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List core_find_limits(SEXP sample, const double cells, const Rcpp::List& engine) {
+  const kmed::limits::Found found =
+      kmed::limits::Finder(glue::view(sample), cells, glue::as_kernel(engine),
+                           glue::as_executor(engine["threads"]))
+          .run();
+  return Rcpp::List::create(Rcpp::Named("limits") = glue::to_r(found.limits),
+                            Rcpp::Named("lenient") = glue::to_r(found.lenient),
+                            Rcpp::Named("suspects") = found.suspects);
+}
+
+// NULL if no cell is set aside. Otherwise a copy of `x` with NA for those, their `rows`, and the
+// `counts` of Mask::write().
+// [[Rcpp::export(rng = false)]]
+SEXP core_mask(const Rcpp::List& data, SEXP limits, SEXP codes, const int threads) {
+  SEXP x = data["x"];
+  const arma::mat table = glue::view(x);
+  const arma::mat ends = as_limits(limits, table.n_cols);
+  glue::require(Rf_xlength(codes) == Rf_ncols(x), "codes");
+  const kmed::Executor executor = glue::as_executor(threads);
+  const kmed::limits::Mask mask(table, ends, executor);
+  if (mask.count() == 0) return R_NilValue;
+  Rcpp::IntegerVector rows(glue::allocate(INTSXP, mask.count()));
+  mask.list_rows(rows.begin());
+  Rcpp::NumericVector copy(glue::allocate(REALSXP, table.n_elem));
+  const arma::mat counts = mask.write(copy.begin(), NA_REAL, glue::view_vector(codes));
+  copy.attr("dim") = Rf_getAttrib(x, R_DimSymbol);
+  copy.attr("dimnames") = Rf_getAttrib(x, R_DimNamesSymbol);
+  return Rcpp::List::create(Rcpp::Named("x") = copy, Rcpp::Named("rows") = rows,
+                            Rcpp::Named("counts") = glue::to_r(counts));
+}
+
+// `result` with the `listed` rows measured again, and flagged by that.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List core_measure_again(const Rcpp::List& rows, const Rcpp::IntegerVector& listed,
+                              const Rcpp::List& result, SEXP centers, SEXP cutoffs,
+                              const Rcpp::List& engine) {
+  const kmed::Data data = glue::as_data(rows);
+  const kmed::Index n = data.x.n_rows;
+  const kmed::LabelingRule rule = glue::as_rule(rows, engine);
+  const kmed::Executor executor = glue::as_executor(engine["threads"]);
+  const int* const cluster = as_clusters(result["cluster"], n, Rf_nrows(centers));
+  const arma::vec distances = glue::view_vector(result["distance"]);
+  glue::require(distances.n_elem == n, "distances");
+  for (const int row : listed)
+    glue::require(row >= 1 && static_cast<kmed::Index>(row) <= n, "rows");
+  glue::RowResults out(n);
+  std::transform(cluster, cluster + n, out.cluster.begin(), [](const int h) { return h - 1; });
+  std::copy(distances.begin(), distances.end(), out.distance.begin());
+  kmed::measure_to_own(data, rule, glue::as_centers(centers, data.x.n_cols, rule.shapes),
+                       listed.begin(), listed.size(), out.cluster.begin(), out.distance.begin(),
+                       executor);
+  return out.finish(glue::as_cutoffs(cutoffs, Rf_nrows(centers)), executor);
+}
+
+// Each column's standard deviation within its limits. The `weights` count copies, and may be NULL.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector core_standard_deviations(SEXP sample, SEXP weights, SEXP limits,
+                                             const int threads) {
+  const arma::mat x = glue::view(sample);
+  const arma::mat ends = as_limits(limits, x.n_cols);
+  const arma::vec copies = Rf_isNull(weights) == TRUE ? arma::vec(x.n_rows, arma::fill::ones)
+                                                      : glue::view_vector(weights);
+  glue::require(copies.n_elem == x.n_rows, "weights");
+  arma::vec deviations(x.n_cols);
+  glue::as_executor(threads).run(
+      x.n_cols, 4 * static_cast<double>(x.n_elem), [&](const kmed::Index j) {
+        const arma::uvec clean = arma::find(x.col(j) >= ends(0, j) && x.col(j) <= ends(1, j));
+        deviations[j] = kmed::standard_deviation(x.unsafe_col(j)(clean), copies(clean));
+      });
+  return glue::to_r(deviations);
+}
+
+// `result` has each row's `cluster` and `outlier`.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector core_moments(const Rcpp::List& rows, const Rcpp::List& result, SEXP origins,
+                                 const int threads) {
+  const kmed::Data data = glue::as_data(rows);
+  glue::require(Rf_xlength(result["outlier"]) == Rf_xlength(result["cluster"]), "flags");
+  const kmed::Selection selection{as_clusters(result["cluster"], data.x.n_rows, Rf_nrows(origins)),
+                                  LOGICAL_RO(result["outlier"])};
+  return glue::to_r(kmed::moments(data, selection, glue::as_centers(origins, data.x.n_cols, {}),
+                                  glue::as_executor(threads)));
+}

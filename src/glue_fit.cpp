@@ -1,0 +1,70 @@
+// Fitting and labeling rows that are in memory.
+#include "glue_fit.h"
+
+#include "fit/distances.h"
+#include "fit/local_rows.h"
+#include "fit/reference.h"
+
+// `labels` is NULL, or holds each row's starting cluster, with 0 for none.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List core_fit(const Rcpp::List& rows, SEXP centers, SEXP labels, const Rcpp::List& engine,
+                    const Rcpp::List& control) {
+  const kmed::Data data = glue::as_data(rows);
+  const kmed::Executor executor = glue::as_executor(engine["threads"]);
+  kmed::Options options = glue::as_options(control);
+  options.from_labels = Rf_isNull(labels) == FALSE;
+  glue::RowResults out(data.x.n_rows);
+  if (options.from_labels) {
+    const std::vector<int> given = glue::as_labels(labels, data.x.n_rows, Rf_nrows(centers));
+    std::copy(given.begin(), given.end(), out.cluster.begin());
+  }
+  const kmed::LabelingRule rule = glue::as_rule(rows, engine);
+  kmed::LocalRows local(data, rule, glue::as_estimator(engine), executor, out.cluster.begin(),
+                        out.distance.begin());
+  const kmed::Result result =
+      kmed::fit(local, options, glue::as_centers(centers, data.x.n_cols, rule.shapes));
+  local.forget();
+  return Rcpp::List::create(Rcpp::Named("run") = glue::to_r(result),
+                            Rcpp::Named("rows") = out.finish(result.cutoffs, executor));
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List core_label(const Rcpp::List& rows, SEXP centers, SEXP cutoffs,
+                      const Rcpp::List& engine) {
+  const kmed::Data data = glue::as_data(rows);
+  const kmed::Executor executor = glue::as_executor(engine["threads"]);
+  glue::RowResults out(data.x.n_rows);
+  const kmed::LabelingRule rule = glue::as_rule(rows, engine);
+  kmed::Labeler(data, rule, glue::as_centers(centers, data.x.n_cols, rule.shapes),
+                out.cluster.begin(), out.distance.begin())
+      .run(executor);
+  return out.finish(glue::as_cutoffs(cutoffs, Rf_nrows(centers)), executor);
+}
+
+// Each row's distance to each centre.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector core_distances(const Rcpp::List& rows, SEXP centers, const Rcpp::List& engine) {
+  const kmed::Data data = glue::as_data(rows);
+  const kmed::LabelingRule rule = glue::as_rule(rows, engine);
+  const arma::mat points = glue::as_centers(centers, data.x.n_cols, rule.shapes);
+  Rcpp::NumericVector out(glue::allocate(REALSXP, data.x.n_rows * points.n_rows));
+  kmed::measure_to_all(data, rule, points, out.begin(), glue::as_executor(engine["threads"]));
+  out.attr("dim") = Rcpp::Dimension(data.x.n_rows, points.n_rows);
+  return out;
+}
+
+// [[Rcpp::export(rng = false)]]
+std::vector<std::string> core_kernels() {
+  std::vector<std::string> names;
+  for (const kmed::Kernel& kernel : kmed::available_kernels()) names.push_back(kernel.name);
+  return names;
+}
+
+// The centres after one step of the reference version, for the tests.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix core_reference_step(SEXP table, SEXP start) {
+  const arma::mat x = glue::view(table);
+  const arma::mat centers = glue::as_centers(start, x.n_cols, {});
+  const arma::uvec labels = kmed::reference::nearest_centers(x, centers);
+  return glue::to_r(kmed::reference::coordinatewise_medians(x, labels, centers));
+}

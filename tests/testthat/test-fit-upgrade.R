@@ -1,0 +1,57 @@
+test_that("a fit in format 1 still prints and predicts", {
+  fit <- readRDS(test_path("fixtures", "fit-format-1.rds"))
+  expect_output(print(summary(fit)), "2 clusters of 153 rows in 4 scaled columns")
+  expect_identical(predict(fit, airquality), fit$cluster)
+  expect_identical(predict(fit, airquality, "outlier"), fit$outlier)
+  expect_setequal(explain_outliers(fit, airquality)$row, which(fit$outlier))
+  withr::local_pdf(NULL)
+  expect_identical(plot(fit), fit)
+})
+
+test_that("a fit in format 2 still prints and predicts", {
+  fit <- readRDS(test_path("fixtures", "fit-format-2.rds"))
+  expect_output(print(summary(fit)), "own shapes: 2 clusters of 153 rows in 4 scaled columns")
+  expect_identical(predict(fit, airquality), fit$cluster)
+  expect_identical(predict(fit, airquality, "outlier"), fit$outlier)
+})
+
+test_that("a fit in format 3 still prints and predicts", {
+  saved <- readRDS(test_path("fixtures", "fit-format-3.rds"))
+  expect_output(print(summary(saved$fit)), "Categories: `Month`.*-999, 3 times in `Wind`")
+  expect_identical(predict(saved$fit, saved$table), saved$fit$cluster)
+  expect_identical(predict(saved$fit, saved$table, "outlier"), saved$fit$outlier)
+})
+
+test_that("fits that were saved without limits or sums of squares still tidy and report", {
+  for (format in 1:2) {
+    fit <- readRDS(test_path("fixtures", paste0("fit-format-", format, ".rds")))
+    expect_identical(tidy(fit)$withinss, c(NA_real_, NA_real_))
+    expect_identical(glance(fit)$totss, NA_real_)
+    expect_identical(nrow(wild_cells(fit, airquality)), 0L)
+    expect_identical(nrow(profile_clusters(fit, airquality)), 8L)
+    expect_gt(min(withr::with_seed(1, cluster_stability(fit, airquality, 2))$stability), 0.3)
+  }
+})
+
+test_that("every format is upgraded to a space that gives its saved distances", {
+  for (format in 1:3) {
+    saved <- readRDS(test_path("fixtures", paste0("fit-format-", format, ".rds")))
+    fit <- if (format == 3) saved$fit else saved
+    upgraded <- upgrade_fit(fit)
+    expect_identical(upgraded$format_version, 4L)
+    expect_identical(upgrade_fit(upgraded), upgraded)
+    expect_equal(
+      label_rows(upgraded, if (format == 3) saved$table else airquality)$distance, fit$distance
+    )
+    released <- released_fields(upgraded$space)
+    expect_identical(
+      released[c("limits", "shapes")], list(limits = fit$limits, shapes = fit$shapes)
+    )
+    expect_identical(released$settings$scale, fit$settings$scale)
+  }
+})
+
+test_that("a fit from a later release is refused", {
+  fit <- replace(kmed_hybrid(1:9, 2), "format_version", 99L)
+  expect_refusal(predict(fit, 1), "saved by a later version")
+})
