@@ -5,8 +5,8 @@ core_bind <- function(columns, meanings, attributes) {
     .Call(`_kmedhybrid_core_bind`, columns, meanings, attributes)
 }
 
-core_find_limits <- function(sample, cells, engine) {
-    .Call(`_kmedhybrid_core_find_limits`, sample, cells, engine)
+core_find_limits <- function(sample, cells, width, are_levels, engine) {
+    .Call(`_kmedhybrid_core_find_limits`, sample, cells, width, are_levels, engine)
 }
 
 core_mask <- function(data, limits, codes, threads) {
@@ -25,8 +25,16 @@ core_moments <- function(rows, result, origins, threads) {
     .Call(`_kmedhybrid_core_moments`, rows, result, origins, threads)
 }
 
+core_tallies <- function(rows, labels, k, columns, threads) {
+    .Call(`_kmedhybrid_core_tallies`, rows, labels, k, columns, threads)
+}
+
 core_fit <- function(rows, centers, labels, engine, control) {
     .Call(`_kmedhybrid_core_fit`, rows, centers, labels, engine, control)
+}
+
+core_estimate <- function(rows, labels, k, engine) {
+    .Call(`_kmedhybrid_core_estimate`, rows, labels, k, engine)
 }
 
 core_label <- function(rows, centers, cutoffs, engine) {
@@ -61,12 +69,16 @@ core_fit_shards <- function(ask, cutoff, centers, rows, engine, control) {
     .Call(`_kmedhybrid_core_fit_shards`, ask, cutoff, centers, rows, engine, control)
 }
 
-core_shard_quantiles <- function(ask, d, beyond) {
-    .Call(`_kmedhybrid_core_shard_quantiles`, ask, d, beyond)
+core_shard_quantiles <- function(ask, k, d, beyond) {
+    .Call(`_kmedhybrid_core_shard_quantiles`, ask, k, d, beyond)
 }
 
 core_worker <- function(rows, engine, rows_before) {
     .Call(`_kmedhybrid_core_worker`, rows, engine, rows_before)
+}
+
+core_worker_set_labels <- function(worker, labels, k) {
+    invisible(.Call(`_kmedhybrid_core_worker_set_labels`, worker, labels, k))
 }
 
 core_worker_free <- function(worker) {

@@ -6,6 +6,8 @@ within_clusters <- function(x, labels) {
 }
 
 # @param a,b Double matrices with the same columns.
+within_share <- function(labels, x) sum(within_clusters(x, labels)^2) / max(sum(x^2), 1e-300)
+
 squared_gaps <- function(a, b) {
   pmax(outer(rowSums(a^2), rowSums(b^2), "+") - 2 * tcrossprod(a, b), 0)
 }

@@ -42,7 +42,9 @@
 #'     density gaps or as the choice of a later step; the mean `silhouette`; `bic`, on the scale of
 #'     a log likelihood and relative to the best; and the share of the variance `explained` by the
 #'     clusters. Where `segments` stands in for distinct clusters, its line also has the mean of
-#'     [cluster_stability()].}
+#'     [cluster_stability()]. `withinss` is the sum of squares within the clusters, as a share of
+#'     the total. It is over the same rows for every `k`, so use it for an elbow plot: a fit's own
+#'     `tot.withinss` leaves out outliers, and those differ with `k`.}
 #' }
 #' @examples
 #' set.seed(1)
@@ -56,18 +58,18 @@ choose_k <- function(x, k = 1:10, ..., min_size = 0.2, weights = NULL, scale = F
   if (length(k) == 0) k <- list(k)
   k <- sort(unique(vapply(k, check_count, integer(1), "k")))
   min_size <- check_number(min_size, "min_size", most = 1)
-  if (is.null(limits)) {
-    init <- list(...)$init
-    limits <- if (is.null(init) || identical(init, "robust")) "auto" else "none"
-  }
   engine <- new_engine()
   force(x)
   on.exit(close_rows(x))
   rows <- open_rows(x, weights, check_choice(na_action, na_actions, "na_action"), engine$threads)
+  has_own_rules <- identical(c(list(...), init = "robust")$init, "robust") || any(
+    is_category(rows$coding)
+  )
+  if (is.null(limits)) limits <- if (has_own_rules) "auto" else "none"
   request <- list(limits = limits, scale = scale, k = max(k), engine = engine)
-  rows <- learn_space(draw_sample(rows, max(k)), request)
+  rows <- find_space(draw_sample(rows, max(k)), request)
   sample <- matrix(scaled_sample(rows, engine), length(rows$sample$rows))
-  attr(sample, "coding") <- rows$coding
+  sample <- as_encoded(`colnames<-`(sample, colnames(rows$input)), rows$space)
   fits <- fit_each(sample, k, function(one) {
     kmed_hybrid(sample, one, ..., na_action = "partial", limits = "none")
   })
@@ -76,16 +78,30 @@ choose_k <- function(x, k = 1:10, ..., min_size = 0.2, weights = NULL, scale = F
   table$supported <- table$distinctness > 0.5 & table$smallest >= min_size
   common <- common_rows(fits, complete, min_size)
   choice <- recommend(table, common, min_size, has_shapes(fits[[1]]$space))
-  add_segments(choice, fits, sample, min_size)
+  best <- fits[[match(choice$best, table$k)]]
+  for (condition in attr(best, "warnings")) warning(condition)
+  if (isFALSE(scale)) choice$notes <- spread_line(best)
+  choice$notes <- c(choice$notes, labelled_lines(list(settings = rows["labelled"])))
+  choice <- add_segments(choice, fits, sample, min_size)
+  choice$table$withinss <- vapply(common$labels, within_share, 1, common$x)
+  choice
 }
 
-# Fits for those `k` that a sample can hold
+# Fits for those `k` that a sample can hold, each with its `warnings` held back
 # @param k Integer vector, ascending.
 # @param fit Function of one of them.
 fit_each <- function(sample, k, fit) {
   check_distinct(new_rows(sample), k[1])
   k <- k[k <= length(core_distinct_rows(sample, NULL, max(k)))]
-  suppressWarnings(lapply(k, fit), classes = "kmedhybrid_warning")
+  lapply(k, function(one) {
+    kept <- list()
+    found <- withCallingHandlers(fit(one), kmedhybrid_warning = function(condition) {
+      # The table's own columns have been checked already.
+      if (!inherits(condition, "kmedhybrid_id_column")) kept <<- c(kept, list(condition))
+      invokeRestart("muffleWarning")
+    })
+    structure(found, warnings = kept)
+  })
 }
 
 # @param sample Double matrix: its rows, completed.

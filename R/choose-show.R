@@ -2,7 +2,7 @@
 #' @export
 print.kmed_choice <- function(x, ...) {
   view <- choice_view(x)
-  writeLines(c(view$title, view$reason, segment_lines(x), ""))
+  writeLines(c(view$title, view$reason, segment_lines(x), x$notes, ""))
   print(readable_table(x$table), row.names = FALSE)
   writeLines(c("", "Distinctness is above 0.5 if a gap sets every cluster apart."))
   invisible(x)
@@ -12,9 +12,11 @@ segment_lines <- function(choice) {
   line <- choice$table[which(choice$table$stability >= 0), ]
   c(
     if (choice$best == 1) "There are no distinct clusters.",
+    if (!is_distinct(choice)) "No gap sets them apart: these are cuts, and not distinct groups.",
     if (nrow(line) == 1) {
       paste0(
-        "If you must segment anyway, use k = ", line$k, ": it explains ",
+        if (choice$best == 1) "If you must segment anyway, use" else "Use them as segments, at",
+        " k = ", line$k, ": it explains ",
         format_percent(line$explained), " of the spread,\n  with stability ",
         format(round(line$stability, 2), nsmall = 2), " (", read_stability(line$stability), ")."
       )

@@ -45,7 +45,8 @@ check_fit <- function(fit) {
 check_summaries <- function(fit, k, d) {
   sizes <- c(
     withinss = k, totss = 1, tot.withinss = 1, betweenss = 1, column_variances = 2 * d,
-    weights = length(fit$cluster), rare_levels = length(fit$space$columns$coding$names)
+    weights = length(fit$cluster), weighted_share = k,
+    rare_levels = length(fit$space$columns$coding$names)
   )
   for (part in names(sizes)) {
     value <- fit[[part]]
@@ -53,6 +54,8 @@ check_summaries <- function(fit, k, d) {
   }
   require_part(NROW(fit$column_variances) %in% c(2, NROW(NULL)), "column_variances")
   require_part(is.null(fit$wild) || is_valid_tally(fit$wild, d), "wild")
+  require_part(is.null(fit$typical) || is_valid_typical(fit$typical, k, d), "typical")
+  require_part(all(fit$skewed_column %in% seq_len(d)), "skewed_column")
 }
 
 is_valid_tally <- function(wild, d) {

@@ -7,12 +7,12 @@
 #' By default it also searches for a start that outliers cannot capture, leaves outlying rows out of
 #' the medians, and treats outlying cells as missing. `vignette("robust-start")` and
 #' `vignette("bad-cells")` describe those methods. With any other `init`, and the other arguments at
-#' their defaults, it is exactly the paper's Algorithm 1.
+#' their defaults, it is exactly the paper's Algorithm 1 on a table of numbers.
 #'
 #' @param x Data frame, matrix, `Matrix` or vector, with one observation a row; or a handle from
 #'   [kmed_shards()]. Factors and text are categories; see below. A double matrix is copied only if
 #'   it has outlying cells. A sparse one is made dense, up to 2 GB. Values that an SPSS column marks
-#'   as missing are missing, and units are remembered for new data.
+#'   as missing are missing. Units and those of durations are remembered for new data.
 #' @param k Whole number of clusters, at most the number of distinct rows; or, as in
 #'   [stats::kmeans()], centres to use as `init`. It may be left out when `init` fixes it.
 #' @param init The start, one of:
@@ -31,12 +31,13 @@
 #'   below 0.5 for at most that share, the farthest from their centres; or `"auto"` for those beyond
 #'   a cutoff that is estimated from each cluster's own distances.
 #' @param weights Numeric vector with one weight a row, or `NULL`. A whole-number weight acts as
-#'   that many copies of the row, and only ratios matter. A row of weight 0 gets a cluster, but
-#'   affects no centre.
+#'   that many copies of the row (but see Large tables), and only ratios matter. A row of weight 0
+#'   gets a cluster, but affects no centre.
 #' @param scale Flag, or a positive number for each column to divide it by. `TRUE` divides numbers
-#'   and ranks by their standard deviation without the outlying cells. With `limits = "none"` it
-#'   divides by the median absolute deviation, or where that is 0, by the median of the deviations
-#'   that are not. Centres stay in the units of `x`; distances and `tol` are in scaled units.
+#'   and ranks by their standard deviation without outlying cells and remote groups of outliers.
+#'   With `limits = "none"` it divides by the median absolute deviation, or where that is 0, by the
+#'   median of the deviations that are not. Centres stay in the units of `x`; distances and `tol`
+#'   are in scaled units.
 #' @param na_action String. `"fail"` stops at a missing value. `"omit"` gives incomplete rows `NA`
 #'   results. `"partial"` uses each row's observed columns, and scales its distance up to all
 #'   columns as [stats::dist()] does; a wholly missing row gets `NA`. A wholly missing column is
@@ -44,8 +45,8 @@
 #' @param median String. `"upper"` is the paper's: the `ceiling(m / 2)`-th largest of `m` values.
 #'   `"midpoint"` is that of [stats::median()]. `"interpolated"` is Parzen's mid-quantile, which
 #'   moves between tied values by their shares; of 0s and 1s it is the share of 1s. If you leave
-#'   this out, the robust start uses `"interpolated"` for a table with factors or text, or in which
-#'   a quarter of the columns are heavily tied, as ratings and low counts are.
+#'   this out, a table with categories gets `"interpolated"`. From the robust start, so does one in
+#'   which a quarter of the columns are heavily tied, as ratings and low counts are.
 #' @param max_iter Whole number: the most iterations. `0` only assigns the rows to the start.
 #' @param tol Number, the paper's epsilon: from the second iteration on, stop when the mean squared
 #'   shift of the centres is at most `tol`. `NULL` stops at a shift of 1e-4 times the median
@@ -59,18 +60,23 @@
 #'   * `"shared"`: one learned covariance for all clusters. Use it for correlated columns.
 #'   * `"own"`: a covariance and a prior share for each cluster, and a row joins the likeliest. Use
 #'     it for clusters that differ in spread or direction.
-#' @param limits `"auto"`, `"none"`, or a 2 x `d` matrix of each column's low and high. A cell
-#'   beyond them is a cellwise outlier, which [wild_cells()] lists. It counts as missing, except in
-#'   its row's `distance`. So the row is usually flagged, but its other cells choose its cluster and
-#'   count towards the centre. A row in which most cells are outlying keeps them all.
-#'   `limits = "none", median = "upper"` turns off all that the default does about cells and ties.
+#' @param limits `"auto"`, `"none"`, a low and a high for all columns of numbers, or a 2 x `d`
+#'   matrix of each column's. A cell beyond them is a cellwise outlier, which [wild_cells()] lists.
+#'   It counts as missing, except in its row's `distance`. So the row is usually flagged, but its
+#'   other cells choose its cluster and count towards the centre. A row in which most cells are
+#'   outlying keeps them all. `limits = "none", median = "upper"` turns off all that the default
+#'   does about cells and ties.
 #' @param centers,iter.max The names that [stats::kmeans()] has for `k` and `max_iter`. As there, a
-#'   number in third place is `iter.max`.
+#'   number in third place is `iter.max`, and one after that is `nstart`.
+#' @param algorithm,trace Accepted for scripts that were written for [stats::kmeans()]. They have no
+#'   effect.
 #'
 #' @section Categories:
 #' A factor or text column becomes one 0/1 column a level, so two rows that differ in it are
 #' `sqrt(2)` apart there. Use `scale = TRUE` to put numbers on that footing. An ordered factor
-#' becomes its ranks. `centers` has the levels' shares, under names such as `plan=basic`.
+#' becomes its ranks. `centers` has the levels' shares, under names such as `plan=basic`. From any
+#' start, a table with categories has `limits = "auto"` unless you say otherwise. Old centres can
+#' start a fit to a table that has gained or lost levels.
 #'
 #' Blank text is missing. A level with a single row or under 0.05% of the rows counts as unknown, as
 #' does a new one in [predict.kmed()], and the row is assigned by its other columns. Names, free
@@ -80,6 +86,12 @@
 #' The limits, the standard deviations, the robust start and the shapes are learned from one sample
 #' of 10,000 rows, or 30 a cluster if that is more. It is spread evenly through the table, and uses
 #' no random numbers. The iteration then runs on all rows.
+#'
+#' Up to that size, the default call does not depend on the order of the rows, and whole weights
+#' that add up to no more are exactly copies. In a larger table the order decides which rows are
+#' sampled, and the cutoffs come from a subsample too, so rows near a border or a cutoff can differ.
+#' If the clusters overlap much, another partition of about equal quality can come out. Omitted rows
+#' and rows of weight 0 never affect the sample or the cutoffs.
 #'
 #' @details
 #' A row equally near two centres goes to the lower number. An empty cluster keeps its centre, with
@@ -97,18 +109,24 @@
 #' \describe{
 #'   \item{`cluster`}{Each row's cluster, for outliers too. `NA` for an omitted row.}
 #'   \item{`centers`}{The `k` x `d` matrix of centres, in the units of `x`.}
-#'   \item{`size`}{The number of rows in each cluster, outliers included.}
+#'   \item{`size`}{The number of rows in each cluster, outliers included. A weighted fit also has
+#'     each cluster's `weighted_share`.}
 #'   \item{`distance`}{Each row's distance to its centre.}
 #'   \item{`outlier`}{Whether the row is beyond its cluster's `cutoff`. It is then left out of the
 #'     medians, unless its outlying cells are the only reason.}
 #'   \item{`iter`, `converged`}{The number of iterations, and whether the run ended before
-#'     `max_iter` forced it. `stopped_by` is `"tol"`, `"cycle"` or `"max_iter"`.}
+#'     `max_iter` forced it. `stopped_by` is `"tol"`, `"cycle"` or `"max_iter"`. As for
+#'     [stats::kmeans()], `ifault` is 2 in the last case, and otherwise 0.}
 #'   \item{`cutoff`, `outlier_count`}{For each cluster, the distance beyond which a row is an
 #'     outlier, and how many are.}
-#'   \item{`outlier_groups`}{`size` and `centers` of any compact groups among the outliers.}
+#'   \item{`outlier_groups`}{`size` and `centers` of any compact groups among the outliers. If many
+#'     outliers are instead the high tail of one column, `skewed_column` is its number.}
 #'   \item{`totss`, `withinss`, `tot.withinss`, `betweenss`}{The sums of squares of
 #'     [stats::kmeans()], about means and in scaled units, without outlying rows and cells.
+#'     Those differ with `k`, so for an elbow plot use `withinss` of [choose_k()].
 #'     `column_variances` has each column's variance within and between the clusters.}
+#'   \item{`typical`}{What [print.kmed()] shows in place of `centers`, if those are not plain
+#'     medians: true medians, means and shares as `values`, and each column's `statistic`.}
 #'   \item{`limits`, `wild`}{The limits, in the units of `x`; and the cellwise outliers, if there
 #'     are any: each column's `count`, any repeated `code` with its `code_count`, and the number of
 #'     `flagged_rows` that are outliers only for such cells. `rare_levels` counts each column's
@@ -123,7 +141,7 @@
 #'   \item{`space`}{The learned preprocessing, which [predict.kmed()] repeats on new rows: columns,
 #'     limits, scales and shapes. Its layout is internal.}
 #'   \item{`data`, `preview`}{For plots: `x` itself if it has at most 20,000 values, and otherwise a
-#'     sample of about that size. Set both to `NULL` before sharing a fit of private data.}
+#'     sample of about that size. Call [strip_rows()] before sharing a fit of private data.}
 #' }
 #' A fit that keeps only a sample also has class `"kmeans"`, so that factoextra takes the table as
 #' an argument.
@@ -154,19 +172,25 @@ kmed_hybrid <- function(x, k, init = "robust", nstart = NULL,
                         threads = getOption("kmedhybrid.threads", 2), progress = interactive(),
                         shape = c("round", "shared", "own"),
                         limits = if (identical(init, "robust")) "auto" else "none",
-                        centers, iter.max) { # nolint: object_name_linter.
+                        centers, iter.max, algorithm, trace) { # nolint: object_name_linter.
   is_given <- !c(
-    k = missing(k), init = missing(init), nstart = missing(nstart), max_iter = missing(max_iter),
-    centers = missing(centers), iter.max = missing(iter.max)
+    k = missing(k), init = missing(init), nstart = missing(nstart), trim = missing(trim),
+    max_iter = missing(max_iter), centers = missing(centers), iter.max = missing(iter.max),
+    algorithm = missing(algorithm), trace = missing(trace)
   )
-  given <- from_kmeans_call(mget(names(which(is_given))), user_width(x) == 1)
-  # The defaults of `trim` and `limits` look at `init`, so this comes before them.
+  call <- sys.call()
+  caller <- parent.frame()
+  given <- from_kmeans_call(
+    mget(names(which(is_given))), names(match.call(function(...) NULL, call, envir = caller)),
+    user_width(x) == 1
+  )
   init <- if ("init" %in% names(given)) given$init else "robust"
+  if (!"trim" %in% names(given)) trim <- if (identical(init, "robust")) "auto" else 0
   max_iter <- if ("max_iter" %in% names(given)) given$max_iter else 100
   engine <- new_engine("euclidean", check_choice(median, medians, "median"), threads)
-  picks_median <- identical(median, medians) && identical(init, "robust")
-  control <- new_control(trim, max_iter, tol, shape, progress_reporter(progress), picks_median)
-  request <- list(limits = limits, scale = scale)
+  on_step <- progress_reporter(progress)
+  control <- new_control(trim, max_iter, tol, shape, on_step, identical(median, medians))
+  request <- list(limits = if (!missing(limits)) limits, scale = scale)
   fit_kmed(x, given$k, init, given$nstart, weights, na_action, request, engine, control)
 }
 

@@ -47,3 +47,17 @@ grow_group <- function(rows, members, centers) {
   clearance <- min(distance_to(center, measured_like(rows, centers)))
   list(center = center, members = members & radius < clearance)
 }
+
+# The column in which many outliers lie above every centre, as the tail of skewed data does; or
+# `NULL`
+skewed_column <- function(rows, total, fit) {
+  centers <- space_centers(fit)
+  if (total < max(30, 0.03 * sum(fit$size)) || sum(fit$outlier_groups$size) > total / 2) {
+    return(NULL)
+  }
+  excess <- (t(rows$x) - apply(centers, 2, max)) * rows$factor
+  is_above <- rowMeans(excess > 0, na.rm = TRUE) > 0.9
+  if (any(is_above, na.rm = TRUE) && ncol(centers) == ncol(fit$centers)) {
+    unname(which.max(is_above * apply(excess, 1, stats::median, na.rm = TRUE)))
+  }
+}

@@ -3,6 +3,9 @@
 #' `predict()` applies a fit's centres, scaling and outlier cutoffs to new rows. `fitted()` gives
 #' each training row's centre or label.
 #'
+#' `predict()` warns if most of a batch of 10 rows or more lies far outside the fitted data in some
+#' column. That happens if the units differ, or if the fit was to `scale(x)`.
+#'
 #' @param object A fit of class `"kmed"`.
 #' @param newdata Matrix, data frame or vector; a handle from [kmed_shards()]; or `NULL` for the
 #'   training rows. Columns are matched by name when both sides have names, and extra ones are
@@ -44,6 +47,8 @@ predict.kmed <- function(object, newdata = NULL, type = c("cluster", "distance",
 
 # @param x,before One part of a table, as `map_parts()` passes it.
 predict_part <- function(x, before, fit, type, na_action, threads) {
+  x <- as_matching_matrix(x, fit$space$columns, "newdata")
+  warn_of_strange_batch(fit, x)
   if (type == "distance") {
     distance_matrix(fit, x, na_action, threads)
   } else {
@@ -56,7 +61,11 @@ predict_part <- function(x, before, fit, type, na_action, threads) {
 fitted.kmed <- function(object, method = c("centers", "classes"), ...) {
   check_dots_empty(...)
   check_has_rows(object, "`fitted()`")
-  if (check_choice(method, c("centers", "classes"), "method") == "classes") {
+  methods <- c("centers", "classes")
+  if (is_string(method) && !is.na(pmatch(method, methods))) {
+    method <- methods[pmatch(method, methods)]
+  }
+  if (check_choice(method, methods, "method") == "classes") {
     return(object$cluster)
   }
   centers <- object$centers[object$cluster, , drop = FALSE]
@@ -107,6 +116,6 @@ portable_fit <- function(fit) {
   list(
     centers = fit$centers, space_centers = fit$space_centers, cutoff = fit$cutoff,
     space = fit$space,
-    settings = fit$settings[c("metric", "na_action")]
+    column_variances = fit$column_variances, settings = fit$settings[c("metric", "na_action")]
   )
 }

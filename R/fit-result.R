@@ -8,7 +8,7 @@ new_kmed <- function(out, rows, settings) {
   centers <- leave_space(rows$space, run$centers)
   is_moved <- !identical(centers, run$centers)
   names <- dimnames(rows$input)[[2]]
-  if (!is.null(names)) dimnames(centers) <- list(NULL, names)
+  dimnames(centers) <- list(seq_len(k), names)
   path <- if (is_moved) lapply(run$path, leave_space, space = rows$space) else run$path
   released <- released_fields(rows$space)
   fit <- list(
@@ -22,7 +22,7 @@ new_kmed <- function(out, rows, settings) {
     scatter = NULL, shapes = released$shapes, limits = released$limits,
     wild = NULL, totss = NULL, withinss = NULL, tot.withinss = NULL, betweenss = NULL,
     column_variances = NULL, weights = NULL, rare_levels = NULL, space = rows$space,
-    space_centers = if (is_moved) run$centers
+    space_centers = if (is_moved) run$centers, ifault = if (run$stop == "max_iter") 2L else 0L
   )
   if (!is.null(out$shapes)) {
     fit$scatter <- unscaled_scatter(out$shapes$scatter, rows, settings$shape == "own")

@@ -1,5 +1,6 @@
 # Read the table, learn its space, choose a start, iterate, and build the result
-# @param request List of the user's `limits` and `scale`; or with a known `space` for `scale`.
+# @param request List of the user's `limits`, with `NULL` for the default, and `scale`; or with a
+#   known `space` in place of `scale`.
 fit_kmed <- function(x, k, init, nstart, weights, na_action, request, engine, control) {
   na_action <- check_choice(na_action, na_actions, "na_action")
   force(x)
@@ -7,6 +8,10 @@ fit_kmed <- function(x, k, init, nstart, weights, na_action, request, engine, co
   rows <- open_rows(x, weights, na_action, engine$threads)
   check_shape_suits(control$shape, rows$coding)
   start <- resolve_start(init, k, nstart, rows)
+  # The paper has no categories, so a table with some gets this package's rules from any start.
+  has_own_rules <- start$type == "robust" || any(is_category(rows$coding))
+  control$picks_median <- control$picks_median && has_own_rules
+  if (is.null(request$limits)) request$limits <- if (has_own_rules) "auto" else "none"
   # With `limits = "none"` and one of the paper's medians, a fit does not adapt to ties.
   is_adaptive <- any(
     !identical(request$limits, "none"), control$picks_median, engine$estimator == "interpolated"
@@ -15,22 +20,24 @@ fit_kmed <- function(x, k, init, nstart, weights, na_action, request, engine, co
   if (any(is_adaptive, !is_given(start), control$shape != "round", nrow(rows$x) == 0)) {
     rows <- draw_sample(rows, start$k)
   }
-  rows <- if (is.null(request$space)) {
-    learn_space(rows, c(request, list(k = start$k, engine = engine)))
-  } else {
-    enter_space(rows, request$space, engine$threads)
-  }
-  if (is_adaptive) {
-    ties <- find_ties(rows, engine$threads)
-    if (control$picks_median && ties$are_heavy) engine$estimator <- "interpolated"
-    control["resolution"] <- list(ties$resolution)
-  }
+  rows <- find_space(rows, c(request, list(k = start$k, engine = engine)))
+  ties <- if (is_adaptive) find_ties(rows, engine$threads)
+  if (control$picks_median && ties$are_heavy) engine$estimator <- "interpolated"
+  control["resolution"] <- list(ties$resolution)
   start$distinct <- check_distinct(rows, start$k)
   control$renumber <- !is_given(start)
   best <- best_run(start, rows, engine, control)
   rows <- with_shapes(rows, best$shapes)
   fit <- new_kmed(best, rows, new_settings(start, rows, engine, control, na_action, request$limits))
-  add_row_results(rows, fit, best, start, engine)
+  add_row_results(rows, fit, best, start, typical_request(rows, ties, engine), engine)
+}
+
+find_space <- function(rows, request) {
+  if (!is.null(request$space)) {
+    return(enter_space(rows, request$space, request$engine$threads))
+  }
+  warn_of_identifiers(rows)
+  learn_space(rows, request)
 }
 
 best_run <- function(start, rows, engine, control) {

@@ -44,12 +44,15 @@ new_control <- function(trim, max_iter, tol, shape = "round", on_step = NULL,
 
 # What a fit remembers of its arguments
 new_settings <- function(start, rows, engine, control, na_action, limits) {
-  list(
+  settings <- list(
     metric = engine$metric, estimator = engine$estimator, init = start$type, nstart = start$nstart,
     trim = if (control$trim_auto) "auto" else control$trim_share, weighted = rows$is_weighted,
     na_action = na_action, max_iter = control$max_iter, tol = control$tol, shape = control$shape,
     limits = if (is.character(limits)) limits else "given"
   )
+  settings$labelled <- rows$labelled
+  settings$iod <- attr(start$draw, "settings")
+  settings
 }
 
 # The engine that labels rows as a fit did

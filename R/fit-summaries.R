@@ -3,23 +3,32 @@
 # @param clean,whole Lists of the rows' `cluster` and `outlier`, without and with outlying cells.
 # @return A list: `outliers` by cluster; the number `left_out` of the centres, and a sample of
 #   those as `x`; the number flagged only `for_cells`, and the counts of such `cells`; each
-#   category's `unknown` levels; and the `moments` of the clean data.
-summarise_part <- function(rows, clean, whole, fit, engine) {
+#   category's `unknown` levels; each cluster's `mass`, if weighted; the `wanted` `tallies`; and the
+#   `moments` of the clean data.
+summarise_part <- function(rows, clean, whole, fit, wanted, engine) {
+  k <- length(fit$cutoff)
   left_out <- if (any(fit$cutoff < Inf)) which(clean$outlier)
   flagged <- if (is.null(rows$masked)) left_out else which(whole$outlier)
   list(
-    outliers = as.double(tabulate(whole$cluster[c(flagged, 0L)], length(fit$cutoff))),
+    outliers = as.double(tabulate(whole$cluster[c(flagged, 0L)], k)),
     left_out = as.double(length(left_out)),
     for_cells = as.double(length(flagged) - sum(whole$outlier[left_out])),
     cells = if (is.null(rows$masked)) 0 else rows$masked$counts,
     x = rows$x[left_out[spread_indices(length(left_out), max_searched_outliers)], , drop = FALSE],
     unknown = count_unknown_levels(rows),
+    mass = if (!is.null(rows$weights)) c(
+      rowsum(c(rows$weights, numeric(k)), c(whole$cluster, seq_len(k)))
+    ),
+    tallies = if (length(wanted$tallied) > 0) {
+      core_tallies(rows, clean_labels(clean), k, wanted$tallied, engine$threads)
+    },
     moments = core_moments(rows, clean, space_centers(fit), engine$threads)
   )
 }
 
 # @param parts List of results of `summarise_part()`.
-add_summaries <- function(fit, parts, rows) {
+# @param medians Double matrix of the true medians in the space, or `NULL` if the centres are.
+add_summaries <- function(fit, parts, rows, wanted, medians) {
   total <- function(name) {
     if (length(parts) == 1) parts[[1]][[name]] else Reduce(`+`, lapply(parts, `[[`, name))
   }
@@ -32,9 +41,16 @@ add_summaries <- function(fit, parts, rows) {
     })
     outliers <- measured_like(rows, do.call(rbind, sample))
     fit["outlier_groups"] <- list(find_outlier_groups(outliers, left_out, fit))
+    fit$skewed_column <- skewed_column(outliers, left_out, fit)
   }
   fit["wild"] <- list(tally_outlying_cells(fit$space, total("cells"), total("for_cells")))
   if (!is.null(rows$coding)) fit$rare_levels <- total("unknown")
+  if (rows$is_weighted) fit$weighted_share <- total("mass") / sum(total("mass"))
+  if (wanted$medians || length(wanted$tallied) > 0) {
+    tallies <- if (length(wanted$tallied) > 0) total("tallies") else array(0, c(4, 1, 0))
+    medians <- if (is.null(medians)) fit$centers else leave_space(fit$space, medians)
+    fit$typical <- new_typical(fit, tallies, wanted$tallied, medians)
+  }
   squares <- sums_of_squares(total("moments"), fit, rows)
   fit[names(squares)] <- squares
   warn_of_dominance(fit)
@@ -63,4 +79,12 @@ sums_of_squares <- function(moments, fit, rows) {
       within = by_column(within) / totals, between = by_column(between) / totals
     ))
   )
+}
+
+# Each column's standard deviation among the clean rows, in the user's units. A fit that was saved
+# before format 3 has none.
+column_spreads <- function(fit) {
+  if (is.matrix(fit$column_variances) && is.null(fit$space_centers)) {
+    unname(sqrt(colSums(fit$column_variances)) / column_weights(fit$space, fit$centers))
+  }
 }

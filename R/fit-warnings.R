@@ -70,3 +70,33 @@ dominant_column <- function(fit) {
     intersect(which.max(variances), which(variances > most))
   }
 }
+
+# Warn if most of a batch lies far outside the fitted data in some columns
+# @param x Double matrix: the batch, in the fit's columns.
+warn_of_strange_batch <- function(fit, x) {
+  # No cluster's own rows lie this many of a column's deviations beyond all the centres.
+  most_deviations <- 6
+  spread <- column_spreads(fit)
+  if (nrow(x) < 10 || length(spread) != ncol(x)) {
+    return(invisible())
+  }
+  x <- t(x[spread_indices(nrow(x), 50), , drop = FALSE])
+  ends <- apply(fit$centers, 2, range)
+  is_out <- x < ends[1, ] - most_deviations * spread | x > ends[2, ] + most_deviations * spread
+  strange <- which(rowMeans(is_out, na.rm = TRUE) > 0.5 & spread > 0 & !is_coded(fit_coding(fit)))
+  if (length(strange) > 0) {
+    names <- list_some(column_phrases(fit_coding(fit)$names)[fit_coding(fit)$source[strange]])
+    was_scaled <- !is_scaled(fit$space) && all(
+      abs(log(spread)) < log(2), abs(ends) < most_deviations
+    )
+    warn(
+      "Most of {.arg newdata} lies far outside the fitted data in {names}.",
+      if (was_scaled) {
+        "The fit seems to be to {.code scale(x)}. Scale these alike, or fit with `scale = TRUE`."
+      } else {
+        "Check that the units are the same."
+      },
+      class = "kmedhybrid_strange_batch"
+    )
+  }
+}

@@ -86,9 +86,13 @@ encode_levels <- function(kinds, coding, j, label, arg) {
 # A column as a factor, with any new levels in the order in which they come
 as_levels <- function(values) {
   if (is.factor(values)) {
+    # addNA() declares that a missing value is a category.
+    if (anyNA(levels(values))) attr(values, "levels")[is.na(levels(values))] <- "<NA>"
     return(values)
   }
-  text <- as.character(values)
+  is_spss <- inherits(values, "haven_labelled")
+  text <- as.character(if (is_spss) as.vector(unclass(values)) else values)
+  if (is_spss) text[text %in% attr(values, "na_values")] <- NA
   kinds <- unique(text)
   structure(match(text, kinds), levels = kinds, class = "factor")
 }

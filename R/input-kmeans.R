@@ -1,17 +1,24 @@
 # The arguments of a script that was written for kmeans().
 
-# Read `centers` and `iter.max`, by name or in the places that `kmeans()` has them
-# @param given List: those of `k`, `init`, `nstart`, `max_iter`, `centers` and `iter.max` that the
-#   user passed.
-# @param is_one_column Flag: has the data just one? It is evaluated only if that matters.
+# Read the arguments of `kmeans()`, by name or in the places that it has them
+# @param given List: those of `k`, `init`, `nstart`, `trim`, `max_iter` and the names of `kmeans()`
+#   that the user passed, in that order.
+# @param named Character vector: the names in the call. It is evaluated only if that matters.
+# @param is_one_column Flag: has the data just one? The same holds for it.
 # @return The list in this package's own terms.
-from_kmeans_call <- function(given, is_one_column) {
+from_kmeans_call <- function(given, named, is_one_column) {
+  k <- c(given, list(k = given[["centers"]]))[["k"]]
+  is_shifted <- all(c("k", "centers") %in% names(given)) && !"k" %in% named
+  if (is_shifted || is_step_count(given[["init"]], k, is_one_column)) {
+    is_placed <- names(given) %in% setdiff(c("k", "init", "nstart", "trim"), setdiff(named, "init"))
+    open <- setdiff(c("centers", "iter.max", "nstart", "algorithm"), sub("^k$", "centers", named))
+    names(given)[is_placed] <- c(open, "trace")[seq_len(sum(is_placed))]
+  }
+  if ("algorithm" %in% names(given)) {
+    message("`algorithm` has no effect: kmed_hybrid() has only one.")
+  }
   given <- rename_argument(rename_argument(given, "centers", "k"), "iter.max", "max_iter")
   k <- given[["k"]]
-  if (is_step_count(given[["init"]], k, is_one_column)) {
-    names(given)[names(given) == "init"] <- "iter.max"
-    given <- rename_argument(given, "iter.max", "max_iter")
-  }
   if (is_table_of_centers(k, is_one_column)) {
     if ("init" %in% names(given)) {
       abort("The centres and {.arg init} are two starts.", "Give only one of them.")

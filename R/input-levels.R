@@ -109,16 +109,17 @@ check_repeats <- function(levels, rows, label) {
 
 # Warn of a level that differs from another only in case or spaces
 warn_of_similar_levels <- function(found, known, label) {
-  folded <- function(text) {
-    text[!validEnc(text)] <- iconv(text[!validEnc(text)], "latin1", "UTF-8")
-    tolower(gsub("[[:space:]\u00a0]+", "", text))
-  }
+  folded <- function(text) tolower(gsub("[[:space:]\u00a0]+", "", as_utf8(text)))
   similar <- known[match(folded(found), folded(known))]
   odd <- which(similar != found)[1]
   if (!is.na(odd)) {
     warn(
       "Column {label} has {describe(found[odd])} and {describe(similar[odd])} as two levels.",
-      "They differ only in case or spaces. To join them, use {.fn tolower} and {.fn trimws}.",
+      if (as_utf8(found[odd]) == as_utf8(similar[odd])) {
+        "They differ only in encoding. Read the file with {.code fileEncoding = \"latin1\"}."
+      } else {
+        "They differ only in case or spaces. To join them, use {.fn tolower} and {.fn trimws}."
+      },
       class = "kmedhybrid_similar_levels"
     )
   }

@@ -5,7 +5,7 @@
 # Columns go by name when both sides have names, and otherwise by position.
 # @param x The user's table, or a vector: one column if there is just one, and otherwise one row.
 as_matching_matrix <- function(x, columns, arg) {
-  if (!is.null(columns$coding) && !is_encoded(x, columns)) {
+  if (!is.null(columns$coding) && (!is_encoded(x, columns) || holds_levels(x, columns$coding))) {
     return(convert_units(encode_matching(x, columns$coding, arg), columns$units, arg))
   }
   if (columns$d > 1 && is.numeric(x) && length(dim(x)) < 2) {
@@ -24,10 +24,27 @@ is_encoded <- function(x, columns) {
     (is.null(colnames(x)) || setequal(colnames(x), columns$names))
 }
 
+# Whether a matrix has the values of ordered factors whose levels are numbers, and not their ranks
+holds_levels <- function(x, coding) {
+  if (any(is_category(coding)) || !is.null(attr(x, "coding"))) {
+    return(FALSE)
+  }
+  places <- if (is.null(colnames(x))) seq_along(coding$names) else match(coding$names, colnames(x))
+  any(vapply(which(coding$ordered), function(j) {
+    levels <- suppressWarnings(as.numeric(coding$levels[[j]]))
+    values <- stats::na.omit(x[, places[j]])
+    are_ranks <- all(values >= 1 & values <= length(levels))
+    !anyNA(levels) && any(levels != seq_along(levels)) && (!are_ranks || all(values %in% levels))
+  }, TRUE))
+}
+
+# A matrix that has been encoded already, marked so that it is not read again
+as_encoded <- function(x, space) `attr<-`(x, "coding", space$columns$coding)
+
 # Other data with categories, in the encoded columns
 encode_matching <- function(x, coding, arg) {
   if (length(dim(x)) < 2 && is.atomic(x) && length(coding$names) == 1) x <- list2DF(list(x))
-  if (is.matrix(x)) x <- as.data.frame(x, optional = TRUE)
+  if (is.matrix(x)) x <- `names<-`(as.data.frame(x, optional = TRUE), colnames(x))
   if (!is.data.frame(x)) {
     abort("{.arg {arg}} must be a data frame, since the fit has categories, not {describe(x)}.")
   }
@@ -107,7 +124,12 @@ convert_units <- function(x, wanted, arg) {
   found <- attr(x, "column_units")
   in_unit <- function(values, unit) units::set_units(values, unit, mode = "standard")
   for (j in which(found != wanted)) {
-    values <- tryCatch(in_unit(in_unit(x[, j], found[j]), wanted[j]), error = function(error) NULL)
+    ratio <- duration_seconds[found[j]] / duration_seconds[wanted[j]]
+    values <- if (is.na(ratio)) {
+      tryCatch(in_unit(in_unit(x[, j], found[j]), wanted[j]), error = function(error) NULL)
+    } else {
+      x[, j] * ratio
+    }
     if (is.null(values)) {
       label <- column_label(x, j)
       abort(

@@ -12,8 +12,14 @@ is_unreadable <- function(text) {
 }
 
 # @return Two strings or more: what is wrong, and what to do.
-text_fault <- function(text) {
+text_fault <- function(text, label = "") {
   rows <- which(is_unreadable(text))
+  if (length(rows) == 0 && are_text_codes(text, label)) {
+    return(c(
+      "is text that looks like IDs or postcodes",
+      "Drop it, or group it into regions with `factor()`. As numbers, such codes mean nothing."
+    ))
+  }
   if (length(rows) == 0) {
     return(c("holds numbers as text", "Convert it with `as.numeric()`."))
   }
@@ -34,11 +40,12 @@ check_is_category <- function(values, label, arg, is_alone) {
   if (is.ordered(values) || all(grepl("^[[(].*,.*[])]$", kinds, useBytes = TRUE))) {
     return()
   }
-  text <- as.character(values)
+  text <- as.character(codes)
+  values <- if (is.factor(values)) codes else text
   rows <- which(replace(present, present, is_word)[codes])
   fault <- c(
     misreading(text, rows), joined_words(text, rows, is_alone),
-    if (are_numbers(values, kinds[!is_word], kinds[is_word])) text_fault(text)
+    if (are_numbers(values, kinds[!is_word], kinds[is_word])) text_fault(text, label)
   )
   if (length(fault) > 0) abort("Column {label} of {.arg {arg}} {fault[1]}.", "{fault[2]}")
 }
@@ -126,6 +133,9 @@ text_kind <- function(pattern, share, fault, remedy) {
 
 # The first that matches is reported.
 text_kinds <- list(
+  text_kind(
+    "^ *[0-9]{1,2}:[0-9]{2}[0-9:.]*( ?[APap][Mm])? *$", 0.8, "holds times of day", clock_advice
+  ),
   text_kind(
     paste0(
       "^ *([0-9]{1,4}[-/.][0-9]{1,2}[-/.][0-9]{1,4}|[0-9]{1,2}:[0-9]{2}|",

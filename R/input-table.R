@@ -19,6 +19,14 @@ as_numeric_matrix <- function(x, arg = "x") {
 as_double <- function(x, arg) {
   # One column of text turns a whole matrix to text, so that column is the one to name.
   column <- c(if (is.character(x)) which(colSums(is_unreadable(x)) > 0), 1)[1]
+  if (is.character(x) && ncol(x) > 1 && mean(is_unreadable(x[, column])) > 0.5 &&
+        is.null(misreading(x[, column], which(is_unreadable(x[, column]))))) {
+    abort(
+      "Column {column_label(x, column)} of {.arg {arg}} is text, and so the whole matrix is.",
+      "Pass the data frame itself. {.fn as.matrix} does this, also within {.fn fviz_nbclust}.",
+      "To choose k for a table with categories, use {.code plot(choose_k(x))}."
+    )
+  }
   read_column(x[, column], column_label(x, column), arg)
   core_bind(list(x), list(NULL), attributes(x))
 }

@@ -7,8 +7,9 @@ most_heavy_levels <- 7
 
 # What the ties in a table's sample mean for its fit
 # @return A list: whether they `are_heavy`, which is so with categories or if a quarter of the
-#   varying columns are heavily tied; and the `resolution`, which is the gap between the values of
-#   each coarse column and 0 for any other, or `NULL` if none is coarse.
+#   varying columns are heavily tied; whether each column `is_coarse`; and the `resolution`, which
+#   is the gap between the values of each coarse column and 0 for any other, or `NULL` if none is
+#   coarse.
 find_ties <- function(rows, threads) {
   ties <- core_ties(rows$x, rows$sample$rows, threads)
   heavy <- ties$rate >= least_heavy_rate | ties$is_coarse & ties$levels <= most_heavy_levels
@@ -17,6 +18,6 @@ find_ties <- function(rows, threads) {
   resolution[rows$indicator_weights < 1] <- sqrt(2)
   list(
     are_heavy = !is.null(rows$coding) || isTRUE(mean(heavy, na.rm = TRUE) >= 0.25),
-    resolution = if (any(resolution > 0)) resolution
+    is_coarse = ties$is_coarse > 0, resolution = if (any(resolution > 0)) resolution
   )
 }

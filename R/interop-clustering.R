@@ -8,7 +8,9 @@
 #' * **clue**: a fit is a hard partition, with `cl_class_ids()`, `cl_prototypes()` and
 #'   `cl_predict()`. clue has no missing class, so the partition leaves out omitted rows.
 #' * **factoextra**: `fviz_nbclust(x, kmed_hybrid)` by any method, and `fviz_cluster(fit, x)`. The
-#'   latter draws a small fit's own `data`, and needs numbers without missing values.
+#'   latter draws a small fit's own `data`. Both need numbers without missing values. For a table
+#'   with factors use `plot(fit)` and `plot(choose_k(x))`, or name the numeric columns in
+#'   `fviz_cluster(choose.vars = )`.
 #' * **tidyclust**: see [kmed_tidyclust()].
 #' * **broom** and **ggplot2**: see [tidy.kmed()] and [plot.kmed()].
 #'

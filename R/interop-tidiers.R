@@ -6,11 +6,12 @@
 #' @param data Data frame or matrix: the rows that were fitted, with any other columns. By default
 #'   the data that a small fit keeps.
 #' @param newdata Data frame or matrix of new rows, used instead of `data`.
+#' @param col.names Character vector: names for the centres' columns.
 #' @param ... Ignored.
 #' @return A tibble, or a data frame if tibble is not installed.
 #' * `tidy()`: a row for each cluster, with its centre, `size`, number of `outliers`,
-#'   `median_distance`, `cluster` and `withinss`. A data column with one of those names gets a
-#'   suffix. A category has a share for each level.
+#'   `median_distance`, `cluster`, `withinss` and any `weighted_share`. A data column with one of
+#'   those names gets a suffix. A category has a share for each level.
 #' * `glance()`: one row with `k`, `nobs`, `outliers`, `median_distance`, `iter`, `converged`,
 #'   `totss`, `tot.withinss` and `betweenss`. Sums of squares are `NA` for a fit that was saved
 #'   without them.
@@ -22,12 +23,17 @@
 #' glance(fit)
 #' augment(fit, iris)
 #' @export
-tidy.kmed <- function(x, ...) {
+tidy.kmed <- function(x, col.names = colnames(x$centers), ...) { # nolint: object_name_linter.
   x <- check_fit(x)
-  clusters <- cluster_table(x)[c("size", "outliers", "median_distance", "cluster")]
+  clusters <- cluster_counts(x)[c("size", "outliers", "median_distance", "cluster")]
   clusters$cluster <- factor(clusters$cluster)
   clusters$withinss <- or_missing(x$withinss)
+  clusters$weighted_share <- x$weighted_share
   centers <- centers_frame(x)
+  if (!is.null(col.names) && length(col.names) != length(centers)) {
+    abort("{.arg col.names} must hold {length(centers)} name{?s}, not {describe(col.names)}.")
+  }
+  if (!is.null(col.names)) names(centers) <- col.names
   names(centers) <- make.unique(c(names(clusters), names(centers)))[-seq_along(clusters)]
   as_tidy(cbind(centers, clusters))
 }
@@ -66,13 +72,16 @@ augment.kmed <- function(x, data = NULL, newdata = NULL, ...) {
     check_row_order(x, data)
     result <- x
   } else {
-    result <- label_rows(x, newdata)
+    matched <- as_matching_matrix(newdata, x$space$columns, "newdata")
+    warn_of_strange_batch(x, matched)
+    result <- label_rows(x, matched)
     is_one_row <- length(dim(newdata)) < 2 && ncol(x$centers) > 1
     data <- if (is_one_row) t(as_numeric_matrix(newdata)) else newdata
   }
   if (inherits(data, c("Matrix", "table", "ftable"))) data <- as_numeric_matrix(data, "data")
-  is_coded <- is_encoded(data, x$space$columns)
-  data <- decode_table(data, if (is_coded) x$space$columns$coding)
+  coding <- x$space$columns$coding
+  is_coded <- !is.null(coding) && is_encoded(data, x$space$columns) && !holds_levels(data, coding)
+  data <- decode_table(data, if (is_coded) coding)
   data$.cluster <- factor(unname(result$cluster), seq_along(x$size))
   data$.distance <- unname(result$distance)
   data$.outlier <- unname(result$outlier)

@@ -5,9 +5,14 @@
 #'
 #' tidyclust numbers clusters by their first appearance in the data, so its `Cluster_1` need not be
 #' the fit's cluster 1. A formula drops incomplete rows before any engine sees them, so use
-#' `fit_xy()` with `na_action`. tidyclust's sums of squares need complete rows.
+#' `fit_xy()` with `na_action`. Factors reach the engine as they are.
 #'
-#' @param x Numeric matrix.
+#' `sse_within()` and its relatives give the fit's own sums of squares, in scaled units if it is
+#' scaled. Given `new_data`, tidyclust computes them itself from the raw columns, which is wrong for
+#' a fit with `scale`, `shape` or factors. To tune by them, leave those out and use
+#' `recipes::step_normalize()` and `recipes::step_dummy()`.
+#'
+#' @param x Data frame or numeric matrix.
 #' @param k Whole number of clusters.
 #' @param ... Further arguments of [kmed_hybrid()].
 #' @return A list of the `"kmed"` object as `fit`, and as `order` its clusters in tidyclust's order.
@@ -22,8 +27,19 @@
 kmed_tidyclust <- function(x, k, ...) {
   fit <- kmed_hybrid(x, k, ...)
   order <- union(stats::na.omit(fit$cluster), seq_along(fit$size))
-  # tidyclust's metrics look for the data under this name.
-  structure(list(fit = fit, order = order), class = "kmed_tidyclust", training_data = x)
+  # Given the data under this name, tidyclust's metrics assign the rows again, in raw units.
+  is_raw <- !is_scaled(fit$space) && !has_shapes(fit$space) && is.null(fit$space$columns$coding)
+  structure(
+    list(fit = fit, order = order, total = total_squares(fit, x)),
+    class = "kmed_tidyclust", training_data = if (is_raw) as_numeric_matrix(x)
+  )
+}
+
+# The sum of squares about the mean, in the units of the fit's distances
+total_squares <- function(fit, x) {
+  x <- as_matching_matrix(x, fit$space$columns, "x")[!is.na(fit$cluster), , drop = FALSE]
+  x <- replace(scale(x, scale = FALSE), is.na(x), 0)
+  sum((if (has_shapes(fit$space)) whitened_rows(fit$space, x) else coordinates(fit$space, x))^2)
 }
 
 #' @export
@@ -55,23 +71,28 @@ extract_cluster_assignment.kmed_tidyclust <- function(object, ...) {
 
 #' @exportS3Method tidyclust::extract_fit_summary
 extract_fit_summary.kmed_tidyclust <- function(object, ...) {
-  fit <- object$fit
-  x <- as_numeric_matrix(attr(object, "training_data"))
+  fit <- check_fit(object$fit)
+  # Models that were saved before format 4 have their data, and no total.
+  total <- object$total
+  if (is.null(total)) total <- total_squares(fit, attr(object, "training_data"))
   assigned <- tidyclust_factor(object, fit$cluster, ...)
-  squares <- rowSums((x - fitted.kmed(fit))^2, na.rm = TRUE)
   list(
     cluster_names = tidyclust_factor(object, object$order, ...),
     centroids = as_tidy(centers_frame(fit)[object$order, , drop = FALSE]),
     n_members = fit$size[object$order],
-    sse_within_total_total = unname(vapply(split(squares, assigned), sum, numeric(1))),
-    sse_total = sum(scale(x[!is.na(fit$cluster), ], scale = FALSE)^2, na.rm = TRUE),
+    sse_within_total_total = unname(vapply(split(fit$distance^2, assigned), sum, numeric(1))),
+    sse_total = total,
     orig_labels = as.integer(assigned),
     cluster_assignments = assigned
   )
 }
 
 tidyclust_factor <- function(object, cluster, prefix = "Cluster_", labels = NULL, ...) {
-  if (is.null(labels)) labels <- paste0(prefix, seq_along(object$order))
+  k <- length(object$order)
+  labels <- if (is.null(labels)) paste0(prefix, seq_len(k)) else utils::head(labels, k)
+  if (length(labels) < k || anyDuplicated(labels)) {
+    abort("{.arg labels} must hold {k} different names, not {quoted(labels)}.")
+  }
   factor(unname(cluster), object$order, labels)
 }
 
@@ -88,12 +109,12 @@ register_tidyclust_engine <- function(...) {
     has_submodel = FALSE
   )
   register(modelenv::set_fit, mode = "partition", value = list(
-    interface = "matrix", protect = c("x", "k"),
+    interface = "data.frame", protect = c("x", "k"),
     func = c(pkg = "kmedhybrid", fun = "kmed_tidyclust"),
     defaults = list()
   ))
   register(modelenv::set_encoding, mode = "partition", options = list(
-    predictor_indicators = "traditional", compute_intercept = TRUE, remove_intercept = TRUE,
+    predictor_indicators = "none", compute_intercept = FALSE, remove_intercept = FALSE,
     allow_sparse_x = FALSE
   ))
   register(modelenv::set_pred, mode = "partition", type = "cluster", value = list(

@@ -5,8 +5,9 @@
 #' @section Errors:
 #' Errors have class `kmedhybrid_error` and warnings `kmedhybrid_warning`. The warnings of a fit can
 #' be caught apart, as `kmedhybrid_not_converged`, `kmedhybrid_empty_cluster`,
-#' `kmedhybrid_tied_medians`, `kmedhybrid_unscaled` and `kmedhybrid_similar_levels`. Those of a
-#' `read` or `write` function on a worker have class `kmedhybrid_source_warning`.
+#' `kmedhybrid_tied_medians`, `kmedhybrid_unscaled`, `kmedhybrid_id_column`,
+#' `kmedhybrid_strange_batch` and `kmedhybrid_similar_levels`. Those of a `read` or `write` function
+#' on a worker have class `kmedhybrid_source_warning`.
 #' @keywords internal
 #' @useDynLib kmedhybrid, .registration = TRUE
 #' @importFrom Rcpp sourceCpp

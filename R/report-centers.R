@@ -1,19 +1,21 @@
 # Centres as a person reads them.
 
 # The part of a fit's centres that is printed
-# @return A list: the first `centers`, the fit's `coding`, the `digits` that they need, the user's
-#   `columns` to show, and how many clusters and columns are `hidden`.
+# @return A list: the first clusters' typical values as `centers`, each column's `statistic`, a
+#   `title`, the fit's `coding`, the `digits` that they need, the user's `columns` to show, and how
+#   many clusters and columns are `hidden`.
 shown_centers <- function(fit, contrast) {
   coding <- fit_coding(fit)
   first <- seq_len(min(nrow(fit$centers), max_printed_rows))
   contrast[c("typical", "difference")] <- lapply(contrast[c("typical", "difference")], function(m) {
     m[first, , drop = FALSE]
   })
-  centers <- fit$centers[first, , drop = FALSE]
+  centers <- contrast$typical
   columns <- telling_columns(contrast, coding, max_printed_columns)
   list(
     centers = centers, coding = coding, digits = telling_digits(centers, fit$space),
-    columns = columns,
+    columns = columns, statistic = contrast$statistic,
+    title = if (is.null(fit$typical)) "Centres:" else "Typical values (medians, unless marked):",
     hidden = c(nrow(fit$centers) - length(first), length(coding$names) - length(columns))
   )
 }
@@ -24,11 +26,14 @@ print_centers <- function(shown, digits) {
   digits <- pmax(rep_len(c(shown$digits, 1), ncol(shown$centers)), least)
   cells <- lapply(shown$columns, function(j) {
     columns <- which(coding$source == j)
-    format_column(shown$centers[, columns, drop = FALSE], coding, j, digits[columns[1]])
+    values <- shown$centers[, columns, drop = FALSE]
+    format_column(values, coding, j, digits[columns[1]], shown$statistic[columns[1]])
   })
-  names <- coding$names[shown$columns]
+  names <- filled_names(coding$names)[shown$columns]
   if (is.numeric(names)) names <- paste0("[,", names, "]")
-  writeLines(c("", "Centres:"))
+  statistic <- shown$statistic[match(shown$columns, coding$source)]
+  names <- if (identical(shown$title, "Centres:")) names else marked_names(names, statistic)
+  writeLines(c("", shown$title))
   k <- nrow(shown$centers)
   print(matrix(unlist(cells), k, dimnames = list(seq_len(k), names)), quote = FALSE, right = TRUE)
   hidden <- shown$hidden
@@ -36,11 +41,21 @@ print_centers <- function(shown, digits) {
   if (length(more) > 0) writeLines(paste("... with", paste(more, collapse = " and ")))
 }
 
+# Columns' names, with the statistic that describes them unless it is the median
+marked_names <- function(names, statistic) {
+  paste0(
+    names,
+    ifelse(statistic %in% "mean", " (mean)", ifelse(statistic %in% "share above 0", " > 0", ""))
+  )
+}
+
 # One of the user's columns: numbers, an ordered factor's level, or a category's commonest
 # @param values Double matrix: the encoded columns for it.
-format_column <- function(values, coding, j, digits) {
+format_column <- function(values, coding, j, digits, statistic) {
   levels <- shorten(as.character(coding$levels[[j]]), 20)
-  if (length(levels) == 0) {
+  if (identical(statistic, "share above 0")) {
+    format_percent(values[, 1])
+  } else if (length(levels) == 0) {
     format(values[, 1], digits = digits)
   } else if (coding$ordered[j]) {
     levels[pmin(pmax(round(values[, 1]), 1), length(levels))]

@@ -52,7 +52,7 @@ bind_lines <- function(parts) {
 
 # The lines of `explain_outliers()` in the rows' order, with their names in a column
 outlier_causes <- function(x, before, fit) {
-  x <- as_matching_matrix(x, fit$space$columns, "data")
+  x <- as_encoded(as_matching_matrix(x, fit$space$columns, "data"), fit$space)
   result <- lapply(label_rows(fit, x, arg = "data"), unname)
   row <- which(result$outlier)
   cluster <- result$cluster[row]
@@ -98,7 +98,7 @@ distance_left <- function(fit, distance, shares) {
 carried_columns <- function(fit, x, depth, shares) {
   column <- max.col(shares, "first")
   least <- pmin(distance_left(fit, depth, shares), 1, na.rm = TRUE)
-  distances <- distance_matrix(fit, x, "partial", 1)
+  distances <- distance_matrix(fit, as_encoded(x, fit$space), "partial", 1)
   for (h in which(is.finite(fit$cutoff))) {
     shares <- column_shares(fit, x, rep(h, nrow(x)))
     depth <- distance_left(fit, distances[, h], shares) / fit$cutoff[h]

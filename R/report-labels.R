@@ -14,7 +14,7 @@ row_labels <- function(fit, sample) {
     row <- utils::head(row[result$outlier[row]], max_named_outliers)
   }
   text <- if (are_words) names[row] else sprintf("row %s", format_count(sample$rows[row]))
-  data.frame(row = row, text = shorten(text, 24))
+  data.frame(row = row, text = shorten(one_line(text), 24))
 }
 
 # Put each label at the nearest spot around its point that covers least

@@ -1,7 +1,10 @@
 # The lines of print() and summary() that say what the fit did with the table.
 
 fit_notes <- function(fit) {
-  c(category_lines(fit), outlier_lines(fit), outlying_cell_lines(fit), spread_line(fit))
+  c(
+    weight_line(fit), category_lines(fit), outlier_lines(fit), tail_lines(fit),
+    outlying_cell_lines(fit), kept_far_lines(fit), labelled_lines(fit), spread_line(fit)
+  )
 }
 
 category_lines <- function(fit) {
@@ -81,4 +84,48 @@ outlier_lines <- function(fit) {
       )
     }
   )
+}
+
+weight_line <- function(fit) {
+  if (!is.null(fit$weighted_share)) {
+    paste("Weighted shares:", list_some(format_percent(fit$weighted_share), max_printed_rows, "  "))
+  }
+}
+
+tail_lines <- function(fit) {
+  if (!is.null(fit$skewed_column)) {
+    coding <- fit_coding(fit)
+    strwrap(indent = 2, exdent = 2, paste0(
+      "This large group was set aside, and nearly all of it is high in ",
+      column_phrases(coding$names)[coding$source[fit$skewed_column]],
+      ". If those values are real, take logs of the skewed columns or raise `k`."
+    ))
+  }
+}
+
+# Algorithm 1 keeps every row and cell, however far
+kept_far_lines <- function(fit) {
+  if (!is.null(fit$limits) || !identical(fit$settings$trim, 0) || is.null(fit$distance)) {
+    return(NULL)
+  }
+  some <- fit$distance[spread_indices(length(fit$distance), 10000)]
+  # Twice the cutoff of a cluster that held all rows leaves room for clusters of unequal spread.
+  far <- sum(fit$distance > 2 * core_fence(as.double(some), ncol(fit$centers), 0.75), na.rm = TRUE)
+  if (far > 0) {
+    is_hybrid <- startsWith(method_name(fit), "k-medians-hybrid")
+    strwrap(exdent = 2, paste0(
+      "Note: far cells were kept, in ", count_of(far, "row"),
+      ", and count in the sums of squares. ",
+      "To set them aside, use `", if (is_hybrid) "limits = \"auto\", ", "trim = \"auto\"`."
+    ))
+  }
+}
+
+labelled_lines <- function(fit) {
+  if (is.character(fit$settings$labelled)) {
+    strwrap(exdent = 2, paste0(
+      "Note: the labelled codes in ", list_some(column_phrases(fit$settings$labelled)),
+      " count as numbers. If they are categories, convert them with `haven::as_factor()`."
+    ))
+  }
 }

@@ -22,30 +22,56 @@ view_plane <- function(fit, sample) {
 # The same for the plane that spreads the clusters most
 # @param x Double matrix, complete.
 project_rows <- function(fit, x, cluster, typical, names) {
-  x <- coordinates(fit$space, x)
-  origin <- colMeans(x[typical, , drop = FALSE])
-  x <- t(t(x) - origin)
-  centers <- t(t(coordinates(fit$space, fit$centers)) - origin)
   rescale <- rows_in_space(fit$space, fit$centers)$rescale
-  some <- which(typical)[spread_indices(sum(typical), max(100, 50000 %/% ncol(x)))]
+  centers <- coordinates(fit$space, fit$centers) / rescale
+  principal_plane(coordinates(fit$space, x) / rescale, centers, cluster, typical, names)
+}
+
+# @param x,centers Double matrices, in the coordinates of the distances.
+principal_plane <- function(x, centers, cluster, typical, names) {
+  origin <- colMeans(x[typical, , drop = FALSE])
+  x <- x - rep(origin, each = nrow(x))
+  size <- max(abs(x[typical, ]), .Machine$double.xmin)
+  centers <- centers - rep(origin, each = nrow(centers))
+  some <- which(typical)[spread_indices(sum(typical), max(40, 50000 %/% ncol(x)))]
   # Shrinking each row towards its centre lets the centres choose the plane, and the spread within
-  # clusters fill in when there are fewer than three.
+  # clusters fill in when there are fewer than three. Two rows of zeros keep the basis thin.
   own <- centers[cluster[some], , drop = FALSE]
-  basis <- svd(own + (x[some, , drop = FALSE] - own) / 10, nu = 0, nv = 2)$v
+  basis <- svd(rbind(own + (x[some, , drop = FALSE] - own) / 10, 0, 0) / size, nu = 0, nv = 2)$v
   basis <- apply(basis, 2, function(axis) axis * sign(axis[which.max(abs(axis))]))
   points <- x %*% basis
-  shares <- colSums(points[typical, , drop = FALSE]^2) / sum(x[typical, ]^2)
+  shares <- colSums((points[typical, , drop = FALSE] / size)^2) / sum((x[typical, ] / size)^2)
   list(
-    points = points / rescale, centers = centers %*% basis / rescale,
+    points = points, centers = centers %*% basis,
     axes = vapply(1:2, function(a) axis_title(basis[, a], names, shares[a]), "")
   )
+}
+
+# The rows that a fit keeps of a wide table are too few for a picture. It gets this many.
+least_drawn_rows <- 100
+
+# So such a fit keeps the plane of more `rows`, and whether each `has_outlying` cells.
+# @param result List of the clean rows' `cluster` and `outlier`.
+kept_plane <- function(fit, rows, result) {
+  some <- spread_indices(nrow(rows$x), least_drawn_rows)
+  cluster <- result$cluster[some]
+  typical <- !result$outlier[some] | all(result$outlier[some])
+  factor <- rows$factor / rows$rescale
+  centers <- unname(space_centers(fit)) * rep(factor, each = length(fit$size))
+  x <- matrix(core_take_rows(rows$x, some, factor, max_reach, 1), length(some))
+  if (anyNA(x)) x[is.na(x)] <- centers[cluster, , drop = FALSE][is.na(x)]
+  if (ncol(x) > 2 && all(abs(centers) < max_reach)) {
+    numbers <- if (is.null(rows$used)) some else which(rows$used)[some]
+    plane <- principal_plane(x, centers, cluster, typical, drawn_names(fit))
+    c(plane, list(rows = numbers, typical = typical, has_outlying = some %in% rows$masked$touched))
+  }
 }
 
 # An axis by its leading columns and its share of the spread, as in "income - age (40%)"
 # @param loadings Double vector whose largest element is positive.
 axis_title <- function(loadings, names, share) {
   leading <- order(-abs(loadings))[seq_len(sum(abs(loadings) >= max(loadings) / 2))]
-  terms <- paste(ifelse(loadings[leading] > 0, "+", "-"), shorten(names[leading], 22))
+  terms <- paste(ifelse(loadings[leading] > 0, "+", "-"), shorten(one_line(names[leading]), 22))
   fits <- seq_along(terms) <= 3 & cumsum(nchar(terms)) <= 44
   title <- substring(paste(c(terms[fits], if (!all(fits)) "..."), collapse = " "), 3)
   if (is.finite(share)) paste0(title, " (", format_percent(share), ")") else title

@@ -5,12 +5,16 @@
 #' cluster that `k` left no room for. `summary()` also says what sets each cluster apart; see
 #' [profile_clusters()]. At most 10 clusters are shown, and the 8 columns that tell them apart best.
 #'
+#' In a table with categories or columns of few values, the centres are not what a reader expects.
+#' So true medians, means and shares are printed in their place, and marked as such.
+#'
 #' @param x,object A fit of class `"kmed"`; for the summary's `print()`, the summary.
 #' @param digits Whole number: the least number of significant digits. Close centres get more.
 #' @param ... Ignored.
 #' @return `print()` returns `x`. `summary()` returns a list. Its `clusters` is a data frame with
 #'   each cluster's `size`, number of `outliers`, `median_distance` of its other rows (`NA` for a
-#'   fit to shards) and outlier `cutoff`. Its `traits` has the words for each cluster.
+#'   fit to shards) and outlier `cutoff`; and its `weighted_share` if there are weights. Its
+#'   `traits` has the words for each cluster.
 #' @examples
 #' set.seed(1)
 #' sim <- simulate_subg_mixture(sigma = 1, n_out = 50, adversary = "point_mass")
@@ -34,7 +38,7 @@ summary.kmed <- function(object, ...) {
   contrast <- contrast_clusters(object, NULL)
   summary <- list(
     description = c(headline(object), fit_notes(object)),
-    clusters = cluster_table(object),
+    clusters = cluster_counts(object),
     centers = object$centers,
     outlier_groups = object$outlier_groups,
     traits = describe_clusters(contrast, fit_coding(object)),
@@ -59,7 +63,7 @@ print.summary.kmed <- function(x, digits = 3, ...) {
 max_printed_rows <- 10
 max_printed_columns <- 8
 
-cluster_table <- function(fit) {
+cluster_counts <- function(fit) {
   k <- length(fit$size)
   spread <- rep(NA_real_, k)
   if (!is.null(fit$cluster)) {
@@ -67,10 +71,12 @@ cluster_table <- function(fit) {
     by_cluster <- split(unname(fit$distance[kept]), factor(fit$cluster[kept], seq_len(k)))
     spread <- unname(vapply(by_cluster, stats::median, numeric(1)))
   }
-  data.frame(
+  table <- data.frame(
     cluster = seq_len(k), size = fit$size, outliers = fit$outlier_count,
     median_distance = spread, cutoff = fit$cutoff
   )
+  table$weighted_share <- fit$weighted_share
+  table
 }
 
 method_name <- function(fit) {

@@ -5,19 +5,23 @@
 #'
 #' @param fit A fit of class `"kmed"`.
 #' @param data Matrix, data frame or handle from [kmed_shards()], with the fit's columns. If the fit
-#'   was to `scale(x)`, pass `x` to read the clusters in its units. By default the fit's centres are
-#'   compared with the rows that it kept, or with their own average if it kept too few. Of a large
-#'   table, about a million values are read.
+#'   was to `scale(x)`, pass `x` to read the clusters in its units. By default the fit's clusters
+#'   are compared with the rows that it kept, or with their own average if it kept too few. Of a
+#'   large table, about a million values are read.
 #' @return A data frame with a line for each cluster and column. Within a cluster, the most
 #'   distinctive come first.
 #' \describe{
 #'   \item{`cluster`, `column`}{The column is its name, or its number if the fit has no names.}
-#'   \item{`typical`, `overall`}{The median in the cluster and in all rows, as the fit estimates
-#'     it. For a category they are the shares of `level`, and for an ordered factor ranks.}
+#'   \item{`typical`, `overall`}{The value in the cluster and in all rows, without outliers. It is
+#'     the median, unless `statistic` says otherwise. For a category it is the share of `level`, and
+#'     for an ordered factor a rank.}
 #'   \item{`difference`}{The first less the second, in standard deviations of the column without its
 #'     outlying cells and outliers.}
 #'   \item{`level`}{Only if the fit has factors or text: the level that gains the largest share in
 #'     the cluster, or an ordered factor's typical one.}
+#'   \item{`statistic`}{Only if some column of numbers is not described by its median: `"median"`;
+#'     `"mean"` for a column of few values, such as a rating; `"share above 0"` for one that is
+#'     mostly 0, or all 0 and 1; or `"share"` for a category.}
 #' }
 #' @examples
 #' fit <- kmed_hybrid(USArrests, 3, scale = TRUE)
@@ -30,7 +34,8 @@ profile_clusters <- function(fit, data = NULL) {
 }
 
 # Each cluster against all rows, in the encoded columns
-# @return A list of matrices `typical` and `difference`, with a row a cluster; and `overall`.
+# @return A list of matrices `typical` and `difference`, with a row a cluster; `overall`; and each
+#   column's `statistic`.
 contrast_clusters <- function(fit, data) {
   has_rows <- !is.null(data) || has_kept(fit, 100)
   found <- if (has_rows) norms_of_rows(fit, data) else norms_of_centers(fit)
@@ -38,18 +43,21 @@ contrast_clusters <- function(fit, data) {
   gaps <- unname(found$typical - rep(found$overall, each = k))
   difference <- gaps / rep(found$spread, each = k)
   difference[!is.finite(difference) & !is.na(gaps)] <- 0
-  list(typical = unname(found$typical), overall = unname(found$overall), difference = difference)
+  list(
+    typical = unname(found$typical), overall = unname(found$overall), difference = difference,
+    statistic = typical_of(fit)$statistic
+  )
 }
 
 # What a fit alone can say. One saved before format 3 has no variances, so its centres stand in.
 norms_of_centers <- function(fit) {
-  spread <- if (is.null(fit$column_variances)) {
-    apply(fit$centers, 2, stats::sd)
-  } else {
-    sqrt(colSums(fit$column_variances)) / column_weights(fit$space, fit$centers)
-  }
-  overall <- colSums(fit$centers * (fit$size / sum(fit$size)))
-  list(typical = fit$centers, overall = overall, spread = spread)
+  spread <- column_spreads(fit)
+  if (is.null(spread)) spread <- apply(fit$centers, 2, stats::sd)
+  typical <- typical_of(fit)
+  overall <- colSums(typical$values * (fit$size / sum(fit$size)))
+  is_share <- typical$statistic == "share above 0"
+  spread[is_share] <- sqrt(overall[is_share] * (1 - overall[is_share]))
+  list(typical = typical$values, overall = overall, spread = spread)
 }
 
 norms_of_rows <- function(fit, data) {
@@ -57,21 +65,30 @@ norms_of_rows <- function(fit, data) {
   sample <- (if (is_rescaled(fit, data)) rescaled_sample else report_sample)(fit, data, most)
   x <- sample$clean[sample$typical, , drop = FALSE]
   weights <- if (fit$settings$weighted) weights_at(data, fit, sample$rows)[sample$typical]
-  rows <- new_rows(x, weights)
-  estimate <- function(labels, k) {
-    engine <- new_engine(estimator = fit$settings$estimator)
-    unknown <- matrix(NA_real_, k, ncol(x))
-    core_fit(rows, unknown, labels, engine, new_control(0, 0, NULL))$run$centers
-  }
+  typical <- typical_of(fit)
+  is_share <- typical$statistic == "share above 0"
+  x[, is_share] <- x[, is_share] > 0
+  estimate <- function(labels, k) describe_rows(new_rows(x, weights), labels, k, fit)
+  overall <- drop(estimate(rep(1L, nrow(x)), 1))
+  if (is.null(data)) overall <- ifelse(is.na(typical$overall), overall, typical$overall)
   cluster <- sample$result$cluster[sample$typical]
   list(
-    typical = if (is.null(data)) fit$centers else estimate(cluster, nrow(fit$centers)),
-    overall = drop(estimate(rep(1L, nrow(x)), 1)),
+    typical = if (is.null(data)) typical$values else estimate(cluster, nrow(fit$centers)),
+    overall = overall,
     spread = apply(x, 2, function(values) {
       size <- max(abs(values), .Machine$double.xmin, na.rm = TRUE)
       size * stats::sd(values / size, na.rm = TRUE)
     })
   )
+}
+
+# Each cluster's median in the columns that a fit describes by one, and its mean in the others
+describe_rows <- function(rows, labels, k, fit) {
+  estimate <- function(kind) core_estimate(rows, labels, k, new_engine(estimator = kind))
+  values <- estimate(if (fit$settings$estimator == "upper") "upper" else "midpoint")
+  is_mean <- typical_of(fit)$statistic != "median"
+  if (any(is_mean)) values[, is_mean] <- estimate("mean")[, is_mean]
+  values
 }
 
 # The parts of `report_sample()` that a profile reads, for a fit's own rows in other units
@@ -91,6 +108,9 @@ profile_lines <- function(contrast, coding) {
     difference = contrast$difference[cells]
   )
   if (any(is_coded(coding))) lines$level <- level_names(cells[, 2], lines$typical, coding)
+  if (any(contrast$statistic %in% c("mean", "share above 0"))) {
+    lines$statistic <- contrast$statistic[cells[, 2]]
+  }
   lines
 }
 

@@ -8,14 +8,16 @@ report_sample <- function(fit, data, most) {
   sample <- if (is.null(data)) kept_sample(fit, most) else even_sample(data, fit, most)
   sample$is_whole <- nrow(sample$x) == sample$total
   na_action <- if (fit$settings$na_action == "partial") "partial" else "omit"
-  result <- list2DF(lapply(label_rows(fit, sample$x, na_action, arg = "data"), unname))
+  result <- list2DF(
+    lapply(label_rows(fit, as_encoded(sample$x, fit$space), na_action, arg = "data"), unname)
+  )
   used <- !is.na(result$cluster)
   if (!any(used)) {
     abort("{.arg data} has no row to draw or describe.", "Pass rows without missing values.")
   }
-  x <- sample$x[used, , drop = FALSE]
+  x <- as_encoded(sample$x[used, , drop = FALSE], fit$space)
   clean <- clean_cells(fit$space, x)
-  by_clean <- label_rows(fit, clean, "partial", arg = "data")
+  by_clean <- label_rows(fit, as_encoded(clean, fit$space), "partial", arg = "data")
   list(
     x = x, rows = sample$rows[used], total = sample$total, is_whole = sample$is_whole,
     clean = clean, result = result[used, ],
@@ -25,7 +27,8 @@ report_sample <- function(fit, data, most) {
 
 # What a fit kept, as `even_sample()` would give it
 kept_sample <- function(fit, most) {
-  x <- as_matching_matrix(data_or_kept(fit, fit$preview$x, "data"), fit$space$columns, "data")
+  x <- as_encoded(data_or_kept(fit, fit$preview$x, "data"), fit$space)
+  x <- as_matching_matrix(x, fit$space$columns, "data")
   rows <- if (is.null(fit$preview)) seq_len(nrow(x)) else fit$preview$rows
   thin_sample(list(x = x, rows = rows, total = max(nrow(x), length(fit$cluster))), most)
 }

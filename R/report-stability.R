@@ -11,7 +11,8 @@
 #'
 #' @param fit A fit of class `"kmed"`.
 #' @param data Matrix, data frame or handle from [kmed_shards()]: the rows that were fitted. By
-#'   default those that the fit kept. Of more than 10,000 rows, a sample of that size is used.
+#'   default those that the fit kept, which of a large table are only a sample; the printout then
+#'   says so. Of more than 10,000 rows, a sample of that size is used.
 #' @param times Whole number of refits.
 #' @param progress Flag: show a progress bar?
 #' @param x A result of `cluster_stability()`.
@@ -33,9 +34,39 @@ cluster_stability <- function(fit, data = NULL, times = 20, progress = interacti
     if (progress) cli::cli_progress_update(set = run - 1, .envir = frame)
     sort(unique(sample.int(n, replace = TRUE)))
   }
-  stability <- mean_jaccard(fit, stability_sample(fit, data), times, resample)
-  table <- data.frame(cluster = seq_along(fit$size), size = fit$size, stability = stability)
-  structure(table, class = c("kmed_stability", "data.frame"))
+  sample <- stability_sample(fit, data)
+  stability <- mean_jaccard(fit, sample, times, resample)
+  report_failures(attr(stability, "failures"), times)
+  table <- data.frame(cluster = seq_along(fit$size), size = fit$size, stability = c(stability))
+  sampled <- if (!sample$is_whole) c(nrow(sample$x), sample$total, sample_size(length(fit$size)))
+  structure(table, sampled = sampled, class = c("kmed_stability", "data.frame"))
+}
+
+# @param failures Character vector: the error of each refit that had one.
+report_failures <- function(failures, times) {
+  if (length(failures) > 0) {
+    signal <- if (length(failures) == times) abort else warn
+    signal(
+      "{length(failures)} of the {times} refits failed, on about 63% of the rows.", "{failures[1]}"
+    )
+  }
+}
+
+# @param sampled Numeric vector: the rows that were used, their total, and the most that could be.
+sample_lines <- function(sampled) {
+  if (length(sampled) == 3) {
+    c(
+      paste0(
+        "This is from a sample of ", format_count(sampled[1]), " of the ",
+        count_of(sampled[2], "row"), "."
+      ),
+      if (sampled[1] < 0.9 * min(sampled[2:3])) {
+        paste0(
+          "To use ", if (sampled[2] > sampled[3]) "more" else "all", ", pass the table as `data`."
+        )
+      }
+    )
+  }
 }
 
 #' @rdname cluster_stability
@@ -49,7 +80,8 @@ print.kmed_stability <- function(x, ...) {
   print(shown, row.names = FALSE)
   writeLines(c(
     "", "Stability is a cluster's mean overlap with its best match in refits, from 0 to 1.",
-    "From 0.75 it is stable. Below 0.6 it depends on which rows you happen to have."
+    "From 0.75 it is stable. Below 0.6 it depends on which rows you happen to have.",
+    sample_lines(attr(x, "sampled"))
   ))
   invisible(x)
 }
@@ -81,14 +113,21 @@ stability_sample <- function(fit, data) {
   sample
 }
 
-# Each cluster's mean Jaccard index with its best match
+# Each cluster's mean Jaccard index with its best match, and the refits' errors as `failures`
 # @param resample Function of the number of rows and of the run, which returns the rows to refit.
 mean_jaccard <- function(fit, sample, times, resample) {
   clusters <- seq_along(fit$size)
+  failures <- NULL
   indices <- vapply(seq_len(times), function(run) {
     rows <- resample(nrow(sample$x), run)
     weights <- sample$weights[rows]
-    again <- refit_labels(fit, sample$x[rows, , drop = FALSE], weights)
+    again <- tryCatch(
+      refit_labels(fit, sample$x[rows, , drop = FALSE], weights),
+      kmedhybrid_error = function(error) {
+        failures <<- c(failures, conditionMessage(error))
+        rep(NA, length(rows))
+      }
+    )
     both <- tapply(
       if (is.null(weights)) rep(1, length(rows)) else weights,
       list(factor(sample$result$cluster[rows], clusters), factor(again, clusters)), sum,
@@ -98,27 +137,23 @@ mean_jaccard <- function(fit, sample, times, resample) {
     ifelse(rowSums(both) > 0, best, NA)
   }, numeric(length(clusters)))
   means <- rowMeans(matrix(indices, length(clusters)), na.rm = TRUE)
-  replace(means, is.nan(means), NA)
+  structure(replace(means, is.nan(means), NA), failures = failures)
 }
 
-# The labels of a new fit with the same settings, or `NA` if these rows cannot hold one
+# The labels of a new fit with the same settings, in the same space
 refit_labels <- function(fit, x, weights) {
   settings <- fit$settings
+  k <- length(fit$size)
   is_named <- settings$init %in% named_starts
   # A start from labels has its first real centres after one step.
   first <- min(1 + (settings$init == "labels"), dim(fit$path)[3])
-  refit <- function() {
-    fit_kmed(
-      structure(x, coding = fit$space$columns$coding), length(fit$size),
-      if (is_named) settings$init else matrix(fit$path[, , first], length(fit$size)),
-      if (is_named) settings$nstart, weights, "partial",
-      list(limits = if (is.null(fit$limits)) "none", space = without_step(fit$space, "shapes")),
-      new_engine(settings$metric, settings$estimator),
-      new_control(settings$trim, settings$max_iter, settings$tol, settings$shape)
-    )$cluster
-  }
-  tryCatch(
-    suppressWarnings(refit(), classes = "kmedhybrid_warning"),
-    kmedhybrid_error = function(error) rep(NA, nrow(x))
-  )
+  init <- if (is_named) settings$init else as_encoded(matrix(fit$path[, , first], k), fit$space)
+  if (is.list(settings$iod)) init <- do.call(iod_start, settings$iod)
+  request <- list(limits = settings$limits, space = without_step(fit$space, "shapes"))
+  if (is.null(request$limits)) request$limits <- "none"
+  suppressWarnings(classes = "kmedhybrid_warning", fit_kmed(
+    as_encoded(x, fit$space), k, init, if (is_named) settings$nstart, weights, "partial", request,
+    new_engine(settings$metric, settings$estimator),
+    new_control(settings$trim, settings$max_iter, settings$tol, settings$shape)
+  ))$cluster
 }

@@ -16,7 +16,8 @@ new_tiles <- function(value, names, ticks, title, across, note, text = NULL) {
     text = if (is.null(text)) "" else c(text)
   )
   list(
-    tiles = tiles, names = rev(shorten(names, 30)), ticks = ticks, title = title, across = across,
+    tiles = tiles, names = rev(shorten(one_line(names), 30)), ticks = ticks, title = title,
+    across = across,
     note = note
   )
 }
@@ -36,27 +37,29 @@ profile_view <- function(fit, data) {
   k <- length(fit$size)
   sizes <- if (k <= 8) paste0(" (", format_count(fit$size), ")")
   new_tiles(
-    difference[by_peak, , drop = FALSE] / 2, drawn_names(fit)[columns],
+    difference[by_peak, , drop = FALSE] / 2,
+    marked_names(drawn_names(fit), contrast$statistic)[columns],
     stats::setNames(seq_len(k), paste0(seq_len(k), sizes)), "What sets the clusters apart",
     if (k <= 8) "Cluster (rows)" else "Cluster",
     paste0(
-      "Typical values: orange is above that of all rows, blue below",
+      "Medians, unless marked. Orange is above the value for all rows, blue below",
       columns_note(length(telling), length(coding$names), "most distinctive")
     ),
-    if (k <= 12) t(typical_text(contrast$typical, columns, fit))
+    if (k <= 12) t(typical_text(contrast, columns, fit))
   )
 }
 
-typical_text <- function(typical, columns, fit) {
+typical_text <- function(contrast, columns, fit) {
+  typical <- contrast$typical
   coding <- fit_coding(fit)
   digits <- pmax(telling_digits(replace(typical, is.na(typical), 0), fit$space), 2)
   cells <- lapply(columns, function(j) {
     source <- coding$source[j]
-    if (is_category(coding)[source]) {
+    if (startsWith(contrast$statistic[j], "share")) {
       return(format_percent(typical[, j]))
     }
     vapply(
-      typical[, j], function(value) format_column(matrix(value), coding, source, digits[j]), ""
+      typical[, j], function(value) format_column(matrix(value), coding, source, digits[j], ""), ""
     )
   })
   matrix(unlist(cells), nrow(typical))
@@ -66,7 +69,7 @@ cells_view <- function(fit, data) {
   fit <- check_fit(fit)
   is_sampled <- is.null(data) && is.null(fit$data)
   sample <- if (is.null(data)) kept_sample(fit, Inf) else even_sample(data, fit, 1)
-  cells <- wild_cells(fit, if (is.null(data)) sample$x else data)
+  cells <- wild_cells(fit, if (is.null(data)) as_encoded(sample$x, fit$space) else data)
   if (is_sampled) cells$row <- sample$rows[cells$row]
   names <- unique(fit_coding(fit)$names)
   column <- match(cells$column, names)
@@ -109,5 +112,5 @@ columns_note <- function(shown, total, which) {
 # The encoded columns as a plot names them
 drawn_names <- function(fit) {
   names <- colnames(fit$centers)
-  if (is.null(names)) paste("column", seq_len(ncol(fit$centers))) else names
+  filled_names(if (is.null(names)) character(ncol(fit$centers)) else names)
 }

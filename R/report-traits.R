@@ -13,7 +13,7 @@ describe_clusters <- function(contrast, coding) {
     is_category(coding)[source],
     paste(
       ifelse(contrast$typical[cells] > 0.5, "mostly", "often"), names, "=",
-      level_names(cells[, 2], contrast$typical[cells], coding)
+      one_line(level_names(cells[, 2], contrast$typical[cells], coding))
     ),
     paste(ifelse(contrast$difference[cells] > 0, "high", "low"), names)
   )
@@ -38,7 +38,7 @@ compare_clusters <- function(h, twin, contrast, coding) {
   }
   name <- column_phrases(coding$names)[coding$source[j]]
   phrase <- if (is_level[j]) {
-    paste("more often", name, "=", level_names(j, 1, coding))
+    paste("more often", name, "=", one_line(level_names(j, 1, coding)))
   } else {
     paste(if (gaps[j] > 0) "higher" else "lower", name)
   }

@@ -7,11 +7,17 @@ max_drawn_rows <- 10000
 #   `axes` and a `note`.
 cluster_view <- function(fit, data) {
   fit <- check_fit(fit)
-  sample <- report_sample(fit, data, max_drawn_rows)
-  plane <- view_plane(fit, sample)
+  plane <- if (is.null(data)) fit$preview$plane
+  if (is.null(plane)) {
+    sample <- report_sample(fit, data, max_drawn_rows)
+    plane <- view_plane(fit, sample)
+    plane$has_outlying <- rowSums(is.na(sample$clean) & !is.na(sample$x)) > 0
+  } else {
+    sample <- plane_sample(fit, plane)
+  }
   limits <- apply(plane$points[sample$typical, , drop = FALSE], 2, padded_range)
   points <- cbind(clamp(plane$points, limits), sample$result[c("cluster", "outlier")])
-  points$kind <- point_kinds(points, rowSums(is.na(sample$clean) & !is.na(sample$x)) > 0)
+  points$kind <- point_kinds(points, plane$has_outlying)
   centers <- cbind(clamp(plane$centers, limits), cluster = seq_along(fit$size))
   note <- c(
     if (!sample$is_whole) paste("A sample of", count_of(nrow(points), "row")),
@@ -27,6 +33,16 @@ cluster_view <- function(fit, data) {
     points = points, centers = centers, outlines = hull_outlines(points[sample$typical, ]),
     labels = place_labels(points, row_labels(fit, sample), centers, limits), limits = limits,
     axes = plane$axes, note = paste(note, collapse = "; ")
+  )
+}
+
+# The parts of `report_sample()` that a plot reads, for the plane that a fit kept
+plane_sample <- function(fit, plane) {
+  result <- lapply(unclass(fit)[c("cluster", "distance", "outlier")], `[`, plane$rows)
+  list(
+    x = matrix(0, length(plane$rows), 0, dimnames = list(names(result$cluster), NULL)),
+    rows = plane$rows, result = list2DF(lapply(result, unname)), typical = plane$typical,
+    is_whole = length(plane$rows) == sum(fit$size)
   )
 }
 

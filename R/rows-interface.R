@@ -14,7 +14,8 @@
 # @return A list of those, of `indicator_weights()`, and of the `sample` from `draw_sample()`. The
 #   `space` that the rows have entered sets the rest. Distances multiply each column by its
 #   `factor`, which includes a `rescale` against overflow, and then use any `shapes`. The core's
-#   distances are the user's times `distance_unit`. `masked` is described at `apply_limits()`.
+#   distances are the user's times `distance_unit`. `masked` is described at `apply_limits()`, and
+#   `labelled` at `labelled_columns()`.
 new_rows <- function(x, weights = NULL, has_missing = anyNA(x), input = x, used = NULL,
                      total = nrow(input), is_weighted = !is.null(weights), weight_size = 1,
                      held = NULL, coding = NULL) {
@@ -22,7 +23,8 @@ new_rows <- function(x, weights = NULL, has_missing = anyNA(x), input = x, used 
     x = x, weights = weights, has_missing = has_missing, input = input, used = used, total = total,
     is_weighted = is_weighted, weight_size = weight_size, held = held, coding = coding,
     indicator_weights = indicator_weights(coding), sample = NULL, space = list(),
-    factor = rep(1, ncol(x)), rescale = 1, distance_unit = 1, shapes = NULL, masked = NULL
+    factor = rep(1, ncol(x)), rescale = 1, distance_unit = 1, shapes = NULL, masked = NULL,
+    labelled = NULL
   )
   class(rows) <- if (is.null(held)) "memory_rows" else "sharded_rows"
   rows
@@ -65,7 +67,8 @@ run_steps <- function(rows, from, engine, control) UseMethod("run_steps")
 distance_cost <- function(rows, out, engine, control) UseMethod("distance_cost")
 
 # Complete a fit with what is known of each row
-add_row_results <- function(rows, fit, out, start, engine) UseMethod("add_row_results")
+# @param wanted List from `typical_request()`.
+add_row_results <- function(rows, fit, out, start, wanted, engine) UseMethod("add_row_results")
 
 # How many columns the user's table has
 user_width <- function(x) UseMethod("user_width")

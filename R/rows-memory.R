@@ -14,11 +14,13 @@ open_rows.default <- function(x, weights, na_action, threads) {
   check_some_used(nrow(rows$x))
   weights <- check_weights(weights, nrow(input), rows$used)
   divisor <- weight_divisor(weights)
-  new_rows(
+  rows <- new_rows(
     rows$x, if (divisor$differ) weights / divisor$size,
     has_missing = rows$has_missing, input = input, used = rows$used, weight_size = divisor$size,
     coding = rows$coding
   )
+  rows$labelled <- labelled_columns(x)
+  rows
 }
 
 #' @export
@@ -66,13 +68,18 @@ distance_cost.memory_rows <- function(rows, out, engine, control) {
 }
 
 #' @export
-add_row_results.memory_rows <- function(rows, fit, out, start, engine) {
+add_row_results.memory_rows <- function(rows, fit, out, start, wanted, engine) {
   # Plain lists are quicker to change.
   fit <- unclass(fit)
   result <- with_outlying_cells(out$rows, rows, out$run$centers, out$run$cutoff, engine)
   labels <- start$labels
   if (!is.null(labels)) fit$start_labels <- align(replace(labels, labels == 0, NA), rows$used, NULL)
-  fit <- add_summaries(fit, list(summarise_part(rows, out$rows, result, fit, engine)), rows)
+  part <- summarise_part(rows, out$rows, result, fit, wanted, engine)
+  medians <- if (wanted$medians) {
+    engine$estimator <- "midpoint"
+    core_estimate(rows, clean_labels(out$rows), length(fit$size), engine)
+  }
+  fit <- add_summaries(fit, list(part), rows, wanted, medians)
   fit[names(result)] <- align_results(result, rows)
   if (rows$is_weighted) fit$weights <- align(rows$weights, rows$used, NULL)
   x <- rows$input
@@ -81,6 +88,9 @@ add_row_results.memory_rows <- function(rows, fit, out, start, engine) {
   } else {
     kept <- spread_indices(nrow(x), ceiling(max_kept_values / ncol(x)))
     fit$preview <- list(rows = kept, x = x[kept, , drop = FALSE])
+    if (length(kept) < min(nrow(x), least_drawn_rows)) {
+      fit$preview$plane <- kept_plane(fit, rows, out$rows)
+    }
   }
   # factoextra takes the rows from a fit that holds them, and as an argument only from this class.
   class(fit) <- c("kmed", if (is.null(fit$data)) "kmeans")

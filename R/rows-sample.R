@@ -10,7 +10,8 @@ sample_size <- function(k) max(10000, 30 * k)
 # @return A list: the `rows` of `rows$x`, with repeats; the `weights` that make up for the cap, or
 #   `NULL`; and how many rows the sample `stands_for`.
 choose_sample <- function(rows, k) {
-  chosen <- draw_by_weight(rows, k)
+  drawn <- draw_by_weight(rows, k)
+  chosen <- drawn$rows
   kind <- core_row_kinds(rows$x, chosen)
   weights <- NULL
   if (length(kind) > 0) {
@@ -21,45 +22,67 @@ choose_sample <- function(rows, k) {
     chosen <- chosen[is_kept]
     if (any(kept < copies)) weights <- (copies / kept)[kind[is_kept]]
   }
-  # Weights have no number of rows, so a whole table's sample stands for itself.
-  is_whole <- length(chosen) < 0.99 * sample_size(k)
-  stands_for <- max(length(chosen), if (!is_whole) rows$total)
-  list(rows = chosen, weights = weights, stands_for = as.double(stands_for))
+  list(rows = chosen, weights = weights, stands_for = max(length(chosen), drawn$stands_for))
 }
 
 draw_by_weight <- function(rows, k) {
   weights <- rows$weights
   if (is.null(weights)) {
-    return(spread_indices(nrow(rows$x), sample_size(k)))
+    return(sample_places(nrow(rows$x), k))
   }
   total <- cumsum(weights)
-  count <- if (min(weights) > 0) length(weights) else sum(weights > 0)
-  places <- weighted_places(total[length(total)], count, weights[weights > 0], k)
-  pmin(findInterval(places, total) + 1L, length(total))
+  positive <- if (min(weights) > 0) weights else weights[weights > 0]
+  drawn <- weighted_places(total[length(total)], length(positive), min(positive), positive, k)
+  drawn$rows <- pmin(findInterval(drawn$rows, total) + 1L, length(total))
+  drawn
 }
 
-# Places along the rows' summed weights
+# Some of n `rows` that count alike, and how many a part of them `stands_for`
+sample_places <- function(n, k) {
+  list(rows = spread_indices(n, sample_size(k)), stands_for = if (n > sample_size(k)) n else 0)
+}
+
+# The same as places along the rows' summed weights
 #
-# The sample has no weights of its own. It gets each row about as often as its weight says, and
-# exactly so for weights in whole ratios, which therefore act as repeated rows.
-# @param total Number: the sum of the weights.
-# @param count Number of those that are positive.
+# The sample has no weights of its own, and holds each row about as often as its weight says. If the
+# weights are whole multiples of the lightest, it is that of a table with so many copies.
+# @param total,count,lightest Numbers: the sum, number and least of the positive weights.
 # @param positive Double vector of those. It is not evaluated if they are many.
-weighted_places <- function(total, count, positive, k) {
+weighted_places <- function(total, count, lightest, positive, k) {
   size <- sample_size(k)
-  # An irrational offset keeps the places off the borders between rows, where rounding would decide.
-  evenly <- function(n) (seq_len(n) - golden_fraction(1)) / n
-  if (count > size) {
-    return(evenly(size) * total)
+  copies <- if (count <= size) as_copies(positive, size)
+  if (is.null(copies) && (count > size || are_many_copies(positive, k))) {
+    # Doubles must still count exactly.
+    n <- min(round(total / lightest), 1e9)
+    return(
+      list(
+        rows = (spread_indices(n, size) - 0.5) / n * total,
+        stands_for = counted_rows(total, count, lightest)
+      )
+    )
   }
-  copies <- as_copies(positive, size)
   if (is.null(copies)) {
     capped <- cap_shares(positive, k)
     # Heavy rows must not crowd out the typical ones.
-    places <- evenly(min(size, max(count, round(sum(capped) / stats::median(capped)))))
-    copies <- tabulate(findInterval(places * sum(capped), cumsum(capped)) + 1L, count)
+    n <- min(size, max(count, round(sum(capped) / stats::median(capped))))
+    # An irrational offset keeps the places off the borders between rows, where rounding would
+    # decide.
+    places <- (seq_len(n) - golden_fraction(1)) / n * sum(capped)
+    copies <- tabulate(findInterval(places, cumsum(capped)) + 1L, count)
   }
-  rep(cumsum(positive) - positive / 2, copies)
+  list(rows = rep(cumsum(positive) - positive / 2, copies), stands_for = 0)
+}
+
+# Weights that are small whole numbers count rows. Others say nothing of how many there are.
+counted_rows <- function(total, count, lightest) {
+  copies <- total / lightest
+  if (abs(copies - round(copies)) < 1e-6 && copies < 100 * count) round(copies) else count
+}
+
+# Whether weights are whole multiples of the lightest, and none needs a cap
+are_many_copies <- function(positive, k) {
+  ratios <- positive / min(positive)
+  all(abs(ratios - round(ratios)) < 1e-9) && max(ratios) * (k + 1) <= sum(ratios)
 }
 
 # The sample's values, as they are in `rows$x`

@@ -89,7 +89,9 @@ new_shards <- function(cl, sources, weights = NULL, reply_timeout = Inf) {
 # Deal the sources out in consecutive, equal shares
 # @param paths Character vector: each source's path, or `NA`.
 plan_sources <- function(sources, paths, workers) {
-  labels <- ifelse(is.na(paths), paste("number", seq_along(paths)), paste0("\"", paths, "\""))
+  labels <- ifelse(
+    is.na(paths), paste("number", seq_along(paths)), paste0("\"", as_utf8(paths), "\"")
+  )
   owner <- ceiling(seq_along(paths) * min(workers, length(paths)) / length(paths))
   lapply(seq_len(workers), function(index) {
     numbers <- which(owner == index)

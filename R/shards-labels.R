@@ -47,7 +47,7 @@ write_shard_labels <- function(fit, shards, files = NULL, write = saveRDS, overw
   places <- if (is.null(files)) ifelse(is.na(beside), targets, label_name(beside)) else targets
   places <- unlist(ask_workers(shards, "check_files", places, unlist(shards$files), overwrite))
   prefix <- basename(tempfile(".partial-"))
-  drafts <- file.path(dirname(places), paste0(prefix, "-", basename(places)))
+  drafts <- join_path(dirname(places), paste0(prefix, "-", basename(places)))
   on.exit(try(ask_workers(hurried(shards), "discard", drafts), silent = TRUE))
   ask_workers(shards, "draft", portable_fit(fit), places, drafts, write, threads)
   ask_workers(shards, "check_files", places, unlist(shards$files), overwrite)
@@ -69,7 +69,7 @@ label_files <- function(files, paths) {
 }
 
 label_name <- function(paths) {
-  paste0(sub("[.][[:alnum:]]+([.](gz|bz2|xz))?$", "", paths), "-labels.rds")
+  paste0(sub("[.][[:alnum:]]+([.](gz|bz2|xz))?$", "", paths, useBytes = TRUE), "-labels.rds")
 }
 
 # The rest runs on a worker. `files` and `drafts` have an element for each source of every worker.
@@ -110,7 +110,7 @@ draft_label_files <- function(store, fit, files, drafts, write, threads) {
     number <- store$numbers[i]
     tryCatch(
       call_user(
-        write_draft(lines, file.path(drafts[number], basename(files[number])), write),
+        write_draft(lines, join_path(drafts[number], basename(files[number])), write),
         paste("Writing the labels of source", store$labels[i])
       ),
       error = function(error) {
@@ -152,7 +152,7 @@ write_draft <- function(lines, path, write) {
 publish_label_files <- function(store, files, drafts) {
   for (number in store$numbers) {
     file <- files[number]
-    draft <- file.path(drafts[number], basename(file))
+    draft <- join_path(drafts[number], basename(file))
     if (file.exists(file)) Sys.chmod(draft, file.mode(file), use_umask = FALSE)
     if (!suppressWarnings(file.rename(draft, file))) {
       abort("{.file {file}} could not be put in place.", "Some of the other files may be new.")

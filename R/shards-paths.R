@@ -3,8 +3,11 @@
 # The full path of a name in a folder. A link of that name is not followed.
 full_path <- function(path) {
   path <- path.expand(path)
-  file.path(sub("/$", "", resolved_path(dirname(path))), basename(path))
+  join_path(sub("/$", "", resolved_path(dirname(path)), useBytes = TRUE), basename(path))
 }
+
+# file.path() refuses a name that is not valid in this session's encoding.
+join_path <- function(folder, name) paste(folder, name, sep = "/", recycle0 = TRUE)
 
 resolved_path <- function(path) normalizePath(path, winslash = "/", mustWork = FALSE)
 

@@ -3,11 +3,12 @@
 # What the workers hold for one fit
 # @param used Double vector: the rows that take part, on each worker that has a source.
 # @param mass Double vector: their summed weights; or `NULL` if the rows count alike.
-# @param positive Number of rows that have weight, if there is a `mass`.
+# @param positive Double vector: how many of those have weight.
+# @param lightest Number: the least positive weight, if there is a `mass`.
 # @return A list of those, and a `meter` of the steps' traffic.
-new_held <- function(shards, used, mass, positive) {
+new_held <- function(shards, used, mass, positive, lightest) {
   meter <- list2env(list(rounds = 0, bytes = 0))
-  list(shards = shards, used = used, mass = mass, positive = positive, meter = meter)
+  mget(c("shards", "used", "mass", "positive", "lightest", "meter"))
 }
 
 #' @export
@@ -28,7 +29,11 @@ open_rows.kmed_shards <- function(x, weights, na_action, threads) {
     x$template,
     has_missing = any(gather(parts, "has_missing")), total = x$rows,
     is_weighted = divisor$differ, weight_size = divisor$size, coding = attr(x$template, "coding"),
-    held = new_held(x, used, as.vector(gather(weighed, "mass")), sum(gather(weighed, "positive")))
+    held = new_held(
+      x, used, as.vector(gather(weighed, "mass")),
+      if (divisor$differ) c(gather(weighed, "positive")) else used,
+      min(gather(weighed, "lightest"), Inf)
+    )
   )
 }
 
@@ -61,8 +66,10 @@ median_deviations.sharded_rows <- function(rows, center, positive) {
 
 #' @export
 draw_sample.sharded_rows <- function(rows, k) {
-  rows$x <- fetch_sample(rows$held, k)
+  fetched <- fetch_sample(rows$held, k)
+  rows$x <- fetched$x
   rows$sample <- choose_sample(rows, k)
+  rows$sample$stands_for <- max(rows$sample$stands_for, fetched$stands_for)
   # A start needs k different rows, and the sample may have missed the rare ones.
   if (length(core_distinct_rows(rows$x, NULL, k)) < k) {
     others <- do.call(rbind, ask_workers(rows$held$shards, "distinct", k))
@@ -74,7 +81,7 @@ draw_sample.sharded_rows <- function(rows, k) {
 #' @export
 run_steps.sharded_rows <- function(rows, from, engine, control) {
   shards <- rows$held$shards
-  ask_workers(shards, "begin", engine, before_each(rows$held$used))
+  ask_workers(shards, "begin", engine, before_each(rows$held$positive))
   meter <- rows$held$meter
   run <- core_fit_shards(
     function(task, ...) ask_workers(shards, task, "fit", ..., meter = meter),
@@ -93,24 +100,32 @@ distance_cost.sharded_rows <- function(rows, out, engine, control) {
 }
 
 #' @export
-add_row_results.sharded_rows <- function(rows, fit, out, start, engine) {
+add_row_results.sharded_rows <- function(rows, fit, out, start, wanted, engine) {
   held <- rows$held
   fit$traffic <- c(rounds = held$meter$rounds, bytes = held$meter$bytes)
   fit$omitted_count <- rows$total - sum(held$used)
-  parts <- ask_workers(held$shards, "summarise", portable_fit(fit), engine$threads)
-  add_summaries(fit, parts, rows)
+  parts <- ask_workers(held$shards, "summarise", portable_fit(fit), wanted, engine$threads)
+  k <- length(fit$size)
+  medians <- if (wanted$medians) {
+    matrix(shard_quantiles(held$shards, "clusters", ncol(rows$x), NA, k, clusters = k), k)
+  }
+  add_summaries(fit, parts, rows, wanted, medians)
 }
 
 # The rows that `draw_by_weight()` would choose of the whole data
 fetch_sample <- function(held, k) {
-  places <- if (is.null(held$mass)) {
-    spread_indices(sum(held$used), sample_size(k)) - 0.5
+  if (is.null(held$mass)) {
+    drawn <- sample_places(sum(held$used), k)
+    parts <- ask_workers(held$shards, "rows", drawn$rows - 0.5, before_each(held$used))
   } else {
-    weighted_places(sum(held$mass), held$positive, unlist(ask_workers(held$shards, "weights")), k)
+    drawn <- weighted_places(
+      sum(held$mass), sum(held$positive), held$lightest,
+      unlist(ask_workers(held$shards, "weights")), k
+    )
+    parts <- ask_workers(held$shards, "rows", drawn$rows, before_each(held$mass))
   }
-  before <- before_each(if (is.null(held$mass)) held$used else held$mass)
-  parts <- ask_workers(held$shards, "rows", places, before)
-  gather(parts, "x")[order(unlist(lapply(parts, `[[`, "places"))), , drop = FALSE]
+  x <- gather(parts, "x")[order(unlist(lapply(parts, `[[`, "places"))), , drop = FALSE]
+  list(x = x, stands_for = drawn$stands_for)
 }
 
 # One field of the workers' replies, stacked
@@ -126,10 +141,10 @@ before_each <- function(amounts) cumsum(c(0, amounts))[seq_along(amounts)]
 # @param d Whole number of columns.
 # @param beyond Number: the share of the weight above the quantile, or `NA` for a midpoint median.
 # @param ... The task's arguments.
-shard_quantiles <- function(shards, task, d, beyond, ..., meter = NULL) {
+shard_quantiles <- function(shards, task, d, beyond, ..., clusters = 1, meter = NULL) {
   ask <- function(...) ask_workers(shards, ..., meter = meter)
   ask(task, ...)
-  core_shard_quantiles(function(task, ...) ask(task, "derived", ...), d, beyond)
+  core_shard_quantiles(function(task, ...) ask(task, "derived", ...), clusters, d, beyond)
 }
 
 # A quantile of the rows' last measured distances

@@ -72,7 +72,10 @@ prepare_worker_rows <- function(store, na_action) {
 weigh_worker_rows <- function(store, divisor) {
   weights <- if (!is.null(divisor)) store$rows$weights / divisor
   store$rows["weights"] <- list(weights)
-  if (!is.null(weights)) list(mass = sum(weights), positive = as.double(sum(weights > 0)))
+  if (!is.null(weights)) {
+    positive <- weights[weights > 0]
+    list(mass = sum(weights), positive = as.double(length(positive)), lightest = min(positive, Inf))
+  }
 }
 
 # The rows that this worker holds at some places along the weight of the whole data
@@ -120,7 +123,7 @@ free_worker <- function(store, slots) {
 
 end_worker_fit <- function(store) {
   free_worker(store, c("fit", "derived"))
-  store$rows <- NULL
+  store$rows <- store$clusters <- NULL
 }
 
 # @param cutoffs Double vector, empty without trimming.
@@ -131,11 +134,12 @@ find_worker_cost <- function(store, cutoffs, engine) {
 }
 
 # The last run need not have been the best, so the rows are labelled again.
-summarise_worker_rows <- function(store, fit, threads) {
+summarise_worker_rows <- function(store, fit, wanted, threads) {
   free_worker(store, c("fit", "derived"))
   engine <- fit_engine(fit, threads)
   labelled <- label_in_space(fit, store$rows, engine)
-  summarise_part(store$rows, labelled$clean, labelled$whole, fit, engine)
+  store$clusters <- clean_labels(labelled$clean)
+  summarise_part(store$rows, labelled$clean, labelled$whole, fit, wanted, engine)
 }
 
 # A task that the core's object in a named slot carries out
@@ -161,6 +165,10 @@ worker_tasks <- list(
   deviations = derive_deviations,
   measured = function(store) {
     derive(store, matrix(pmin(core_worker_rows(store$fit)$distance, .Machine$double.xmax)))
+  },
+  clusters = function(store, k) {
+    derive(store, store$rows$x)
+    core_worker_set_labels(store$derived, store$clusters, k)
   },
   begin = begin_worker_fit,
   measure = core_task(core_worker_measure),

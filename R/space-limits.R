@@ -69,9 +69,10 @@ tally_outlying_cells <- function(space, counts, flagged) {
 # @return A list: the `limits`, and the `suspects`, which are the only rows that may pass them.
 find_limits <- function(sample, rows, request) {
   k <- request$k
-  found <- core_find_limits(sample, rows$sample$stands_for * ncol(sample), request$engine)
-  coded <- which(as.logical(is_coded(rows$coding)))
-  found$limits[, coded] <- found$lenient[, coded] <- c(-Inf, Inf)
+  found <- core_find_limits(
+    sample, rows$sample$stands_for * ncol(sample), count_columns(rows$space$columns),
+    as.logical(is_coded(rows$coding)), request$engine
+  )
   limits <- found$limits
   # Far groups in many columns, each with rows of its own, are one kind of fault.
   if (sum(found$lenient != limits) %in% seq_len(min(k, 3) - 1)) {
@@ -116,10 +117,12 @@ is_beyond <- function(values, ends) !is.na(values) & (values < ends[1] | values 
 
 # @param sample Double matrix: some of the rows.
 check_limits <- function(limits, columns, sample) {
-  if (columns$d == 1 && is.numeric(limits) && length(limits) == 2) limits <- as.matrix(c(limits))
+  if (is.numeric(limits) && length(limits) == 2 && (columns$d == 1 || is.null(dim(limits)))) {
+    limits <- matrix(as.vector(limits), 2, columns$d)
+  }
   if (length(dim(limits)) != 2 || nrow(limits) != 2) {
     abort(
-      "{.arg limits} must be \"auto\", \"none\" or a 2 x {count_columns(columns)} matrix.",
+      "{.arg limits} must be \"auto\", \"none\", a pair or a 2 x {count_columns(columns)} matrix.",
       "It is {describe(limits)}. Put each column's low in the first row and its high in the second."
     )
   }

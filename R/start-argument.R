@@ -99,8 +99,23 @@ are_centers <- function(init, size) {
     (length(init) != size[1] || any(init != round(init), na.rm = TRUE))
 }
 
+# Old centres for a table that has gained or lost levels. A new level has a share of 0.
+with_same_levels <- function(centers, columns) {
+  coding <- columns$coding
+  found <- if (is.matrix(centers) && is.numeric(centers)) colnames(centers)
+  is_indicator <- is_category(coding)[coding$source]
+  known <- columns$names %in% found
+  # Every other column must be there, and some level of each category.
+  if (!any(is_indicator) || !all(coding$source %in% coding$source[known])) {
+    return(centers)
+  }
+  matched <- matrix(0, nrow(centers), columns$d, dimnames = list(NULL, columns$names))
+  matched[, known] <- centers[, match(columns$names[known], found)]
+  matched
+}
+
 as_centers <- function(centers, columns, arg) {
-  centers <- as_matching_matrix(centers, columns, arg)
+  centers <- as_matching_matrix(with_same_levels(centers, columns), columns, arg)
   if (nrow(centers) == 0) abort("{.arg {arg}} has no rows.", "Pass one centre a row.")
   abort_at_first(
     !is.finite(centers), centers, arg, "a missing or infinite value", "Centres must be finite."

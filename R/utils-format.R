@@ -33,7 +33,13 @@ quoted <- function(choices) paste0("\"", choices, "\"", collapse = ", ")
 # Columns as sentences name them
 # @param names Character vector, or integer vector if the columns have no names.
 column_phrases <- function(names) {
-  if (is.character(names)) paste0("`", names, "`") else paste("column", names)
+  is_named <- is.character(names) & !is_blank(names)
+  ifelse(is_named, paste0("`", names, "`"), paste("column", seq_along(names)))
+}
+
+# Names for a table or a plot, with "column 2" for a blank
+filled_names <- function(names) {
+  if (is.character(names)) ifelse(is_blank(names), column_phrases(names), names) else names
 }
 
 # @param most Whole number of them to name.
@@ -46,7 +52,17 @@ list_some <- function(items, most = 5, separator = ", ") {
 format_percent <- function(share) paste0(round(100 * share), "%")
 
 # @param most Whole number of characters.
+# Text for a table or a plot, in a valid encoding. Nothing is escaped, since `print()` does that.
 shorten <- function(text, most) {
-  text <- encodeString(text)
+  text <- as_utf8(text)
   ifelse(nchar(text) > most, paste0(substr(text, 1, most - 2), ".."), text)
 }
+
+# Bytes that are not valid where they claim to be are most often Latin-1.
+as_utf8 <- function(text) {
+  is_invalid <- !validEnc(text)
+  text[is_invalid] <- iconv(text[is_invalid], "latin1", "UTF-8")
+  text
+}
+
+one_line <- function(text) gsub("\n", "\\n", as_utf8(text), fixed = TRUE)

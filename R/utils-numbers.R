@@ -10,7 +10,8 @@ spread_indices <- function(n, most) {
     return(seq_len(n))
   }
   stratum <- seq_len(most)
-  unique(floor((stratum - 1 + golden_fraction(stratum)) * n / most) + 1)
+  ends <- floor(c(0, stratum) * (n / most) + 1e-6)
+  ends[stratum] + floor(golden_fraction(stratum) * (ends[-1] - ends[stratum])) + 1
 }
 
 golden_fraction <- function(i) (i * (sqrt(5) - 1) / 2) %% 1

@@ -38,13 +38,14 @@ result of \code{choose_k()}.}
 Lower it if you expect a rare cluster.}
 
 \item{weights}{Numeric vector with one weight a row, or \code{NULL}. A whole-number weight acts as
-that many copies of the row, and only ratios matter. A row of weight 0 gets a cluster, but
-affects no centre.}
+that many copies of the row (but see Large tables), and only ratios matter. A row of weight 0
+gets a cluster, but affects no centre.}
 
 \item{scale}{Flag, or a positive number for each column to divide it by. \code{TRUE} divides numbers
-and ranks by their standard deviation without the outlying cells. With \code{limits = "none"} it
-divides by the median absolute deviation, or where that is 0, by the median of the deviations
-that are not. Centres stay in the units of \code{x}; distances and \code{tol} are in scaled units.}
+and ranks by their standard deviation without outlying cells and remote groups of outliers.
+With \code{limits = "none"} it divides by the median absolute deviation, or where that is 0, by the
+median of the deviations that are not. Centres stay in the units of \code{x}; distances and \code{tol}
+are in scaled units.}
 
 \item{na_action}{String. \code{"fail"} stops at a missing value. \code{"omit"} gives incomplete rows \code{NA}
 results. \code{"partial"} uses each row's observed columns, and scales its distance up to all
@@ -69,7 +70,9 @@ the share of \code{outliers}; the \code{median_distance} to a centre; whether \c
 density gaps or as the choice of a later step; the mean \code{silhouette}; \code{bic}, on the scale of
 a log likelihood and relative to the best; and the share of the variance \code{explained} by the
 clusters. Where \code{segments} stands in for distinct clusters, its line also has the mean of
-\code{\link[=cluster_stability]{cluster_stability()}}.}
+\code{\link[=cluster_stability]{cluster_stability()}}. \code{withinss} is the sum of squares within the clusters, as a share of
+the total. It is over the same rows for every \code{k}, so use it for an elbow plot: a fit's own
+\code{tot.withinss} leaves out outliers, and those differ with \code{k}.}
 }
 }
 \description{

@@ -13,7 +13,8 @@ cluster_stability(fit, data = NULL, times = 20, progress = interactive())
 \item{fit}{A fit of class \code{"kmed"}.}
 
 \item{data}{Matrix, data frame or handle from \code{\link[=kmed_shards]{kmed_shards()}}: the rows that were fitted. By
-default those that the fit kept. Of more than 10,000 rows, a sample of that size is used.}
+default those that the fit kept, which of a large table are only a sample; the printout then
+says so. Of more than 10,000 rows, a sample of that size is used.}
 
 \item{times}{Whole number of refits.}
 

@@ -31,7 +31,9 @@ omitted are left out of the silhouette; \code{dist} may be of all rows or of the
 \item \strong{clue}: a fit is a hard partition, with \code{cl_class_ids()}, \code{cl_prototypes()} and
 \code{cl_predict()}. clue has no missing class, so the partition leaves out omitted rows.
 \item \strong{factoextra}: \code{fviz_nbclust(x, kmed_hybrid)} by any method, and \code{fviz_cluster(fit, x)}. The
-latter draws a small fit's own \code{data}, and needs numbers without missing values.
+latter draws a small fit's own \code{data}. Both need numbers without missing values. For a table
+with factors use \code{plot(fit)} and \code{plot(choose_k(x))}, or name the numeric columns in
+\code{fviz_cluster(choose.vars = )}.
 \item \strong{tidyclust}: see \code{\link[=kmed_tidyclust]{kmed_tidyclust()}}.
 \item \strong{broom} and \strong{ggplot2}: see \code{\link[=tidy.kmed]{tidy.kmed()}} and \code{\link[=plot.kmed]{plot.kmed()}}.
 }

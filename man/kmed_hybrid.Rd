@@ -21,14 +21,16 @@ kmed_hybrid(
   shape = c("round", "shared", "own"),
   limits = if (identical(init, "robust")) "auto" else "none",
   centers,
-  iter.max
+  iter.max,
+  algorithm,
+  trace
 )
 }
 \arguments{
 \item{x}{Data frame, matrix, \code{Matrix} or vector, with one observation a row; or a handle from
 \code{\link[=kmed_shards]{kmed_shards()}}. Factors and text are categories; see below. A double matrix is copied only if
 it has outlying cells. A sparse one is made dense, up to 2 GB. Values that an SPSS column marks
-as missing are missing, and units are remembered for new data.}
+as missing are missing. Units and those of durations are remembered for new data.}
 
 \item{k}{Whole number of clusters, at most the number of distinct rows; or, as in
 \code{\link[stats:kmeans]{stats::kmeans()}}, centres to use as \code{init}. It may be left out when \code{init} fixes it.}
@@ -54,13 +56,14 @@ below 0.5 for at most that share, the farthest from their centres; or \code{"aut
 a cutoff that is estimated from each cluster's own distances.}
 
 \item{weights}{Numeric vector with one weight a row, or \code{NULL}. A whole-number weight acts as
-that many copies of the row, and only ratios matter. A row of weight 0 gets a cluster, but
-affects no centre.}
+that many copies of the row (but see Large tables), and only ratios matter. A row of weight 0
+gets a cluster, but affects no centre.}
 
 \item{scale}{Flag, or a positive number for each column to divide it by. \code{TRUE} divides numbers
-and ranks by their standard deviation without the outlying cells. With \code{limits = "none"} it
-divides by the median absolute deviation, or where that is 0, by the median of the deviations
-that are not. Centres stay in the units of \code{x}; distances and \code{tol} are in scaled units.}
+and ranks by their standard deviation without outlying cells and remote groups of outliers.
+With \code{limits = "none"} it divides by the median absolute deviation, or where that is 0, by the
+median of the deviations that are not. Centres stay in the units of \code{x}; distances and \code{tol}
+are in scaled units.}
 
 \item{na_action}{String. \code{"fail"} stops at a missing value. \code{"omit"} gives incomplete rows \code{NA}
 results. \code{"partial"} uses each row's observed columns, and scales its distance up to all
@@ -70,8 +73,8 @@ always an error. This argument does not apply to outlying cells or unknown level
 \item{median}{String. \code{"upper"} is the paper's: the \code{ceiling(m / 2)}-th largest of \code{m} values.
 \code{"midpoint"} is that of \code{\link[stats:median]{stats::median()}}. \code{"interpolated"} is Parzen's mid-quantile, which
 moves between tied values by their shares; of 0s and 1s it is the share of 1s. If you leave
-this out, the robust start uses \code{"interpolated"} for a table with factors or text, or in which
-a quarter of the columns are heavily tied, as ratings and low counts are.}
+this out, a table with categories gets \code{"interpolated"}. From the robust start, so does one in
+which a quarter of the columns are heavily tied, as ratings and low counts are.}
 
 \item{max_iter}{Whole number: the most iterations. \code{0} only assigns the rows to the start.}
 
@@ -93,32 +96,42 @@ distances, cutoffs and \code{tol} are Mahalanobis distances, and \code{nstart} k
 it for clusters that differ in spread or direction.
 }}
 
-\item{limits}{\code{"auto"}, \code{"none"}, or a 2 x \code{d} matrix of each column's low and high. A cell
-beyond them is a cellwise outlier, which \code{\link[=wild_cells]{wild_cells()}} lists. It counts as missing, except in
-its row's \code{distance}. So the row is usually flagged, but its other cells choose its cluster and
-count towards the centre. A row in which most cells are outlying keeps them all.
-\verb{limits = "none", median = "upper"} turns off all that the default does about cells and ties.}
+\item{limits}{\code{"auto"}, \code{"none"}, a low and a high for all columns of numbers, or a 2 x \code{d}
+matrix of each column's. A cell beyond them is a cellwise outlier, which \code{\link[=wild_cells]{wild_cells()}} lists.
+It counts as missing, except in its row's \code{distance}. So the row is usually flagged, but its
+other cells choose its cluster and count towards the centre. A row in which most cells are
+outlying keeps them all. \verb{limits = "none", median = "upper"} turns off all that the default
+does about cells and ties.}
 
 \item{centers, iter.max}{The names that \code{\link[stats:kmeans]{stats::kmeans()}} has for \code{k} and \code{max_iter}. As there, a
-number in third place is \code{iter.max}.}
+number in third place is \code{iter.max}, and one after that is \code{nstart}.}
+
+\item{algorithm, trace}{Accepted for scripts that were written for \code{\link[stats:kmeans]{stats::kmeans()}}. They have no
+effect.}
 }
 \value{
 A list of class \code{"kmed"} that holds plain R data only:
 \describe{
 \item{\code{cluster}}{Each row's cluster, for outliers too. \code{NA} for an omitted row.}
 \item{\code{centers}}{The \code{k} x \code{d} matrix of centres, in the units of \code{x}.}
-\item{\code{size}}{The number of rows in each cluster, outliers included.}
+\item{\code{size}}{The number of rows in each cluster, outliers included. A weighted fit also has
+each cluster's \code{weighted_share}.}
 \item{\code{distance}}{Each row's distance to its centre.}
 \item{\code{outlier}}{Whether the row is beyond its cluster's \code{cutoff}. It is then left out of the
 medians, unless its outlying cells are the only reason.}
 \item{\code{iter}, \code{converged}}{The number of iterations, and whether the run ended before
-\code{max_iter} forced it. \code{stopped_by} is \code{"tol"}, \code{"cycle"} or \code{"max_iter"}.}
+\code{max_iter} forced it. \code{stopped_by} is \code{"tol"}, \code{"cycle"} or \code{"max_iter"}. As for
+\code{\link[stats:kmeans]{stats::kmeans()}}, \code{ifault} is 2 in the last case, and otherwise 0.}
 \item{\code{cutoff}, \code{outlier_count}}{For each cluster, the distance beyond which a row is an
 outlier, and how many are.}
-\item{\code{outlier_groups}}{\code{size} and \code{centers} of any compact groups among the outliers.}
+\item{\code{outlier_groups}}{\code{size} and \code{centers} of any compact groups among the outliers. If many
+outliers are instead the high tail of one column, \code{skewed_column} is its number.}
 \item{\code{totss}, \code{withinss}, \code{tot.withinss}, \code{betweenss}}{The sums of squares of
 \code{\link[stats:kmeans]{stats::kmeans()}}, about means and in scaled units, without outlying rows and cells.
+Those differ with \code{k}, so for an elbow plot use \code{withinss} of \code{\link[=choose_k]{choose_k()}}.
 \code{column_variances} has each column's variance within and between the clusters.}
+\item{\code{typical}}{What \code{\link[=print.kmed]{print.kmed()}} shows in place of \code{centers}, if those are not plain
+medians: true medians, means and shares as \code{values}, and each column's \code{statistic}.}
 \item{\code{limits}, \code{wild}}{The limits, in the units of \code{x}; and the cellwise outliers, if there
 are any: each column's \code{count}, any repeated \code{code} with its \code{code_count}, and the number of
 \code{flagged_rows} that are outliers only for such cells. \code{rare_levels} counts each column's
@@ -133,7 +146,7 @@ at the start and after each iteration, up to about 50,000 values.}
 \item{\code{space}}{The learned preprocessing, which \code{\link[=predict.kmed]{predict.kmed()}} repeats on new rows: columns,
 limits, scales and shapes. Its layout is internal.}
 \item{\code{data}, \code{preview}}{For plots: \code{x} itself if it has at most 20,000 values, and otherwise a
-sample of about that size. Set both to \code{NULL} before sharing a fit of private data.}
+sample of about that size. Call \code{\link[=strip_rows]{strip_rows()}} before sharing a fit of private data.}
 }
 A fit that keeps only a sample also has class \code{"kmeans"}, so that factoextra takes the table as
 an argument.
@@ -147,7 +160,7 @@ is the k-medians-hybrid algorithm of Jana, Yang and Kulkarni.
 By default it also searches for a start that outliers cannot capture, leaves outlying rows out of
 the medians, and treats outlying cells as missing. \code{vignette("robust-start")} and
 \code{vignette("bad-cells")} describe those methods. With any other \code{init}, and the other arguments at
-their defaults, it is exactly the paper's Algorithm 1.
+their defaults, it is exactly the paper's Algorithm 1 on a table of numbers.
 
 A row equally near two centres goes to the lower number. An empty cluster keeps its centre, with
 a warning if it is still empty at the end. The algorithm lowers no single objective, so it can
@@ -164,7 +177,9 @@ repeat such a fit. The robust start needs no seed.
 
 A factor or text column becomes one 0/1 column a level, so two rows that differ in it are
 \code{sqrt(2)} apart there. Use \code{scale = TRUE} to put numbers on that footing. An ordered factor
-becomes its ranks. \code{centers} has the levels' shares, under names such as \code{plan=basic}.
+becomes its ranks. \code{centers} has the levels' shares, under names such as \code{plan=basic}. From any
+start, a table with categories has \code{limits = "auto"} unless you say otherwise. Old centres can
+start a fit to a table that has gained or lost levels.
 
 Blank text is missing. A level with a single row or under 0.05\% of the rows counts as unknown, as
 does a new one in \code{\link[=predict.kmed]{predict.kmed()}}, and the row is assigned by its other columns. Names, free
@@ -176,6 +191,12 @@ text, dates, numbers as text and over 1,000 levels are refused. Categories need 
 The limits, the standard deviations, the robust start and the shapes are learned from one sample
 of 10,000 rows, or 30 a cluster if that is more. It is spread evenly through the table, and uses
 no random numbers. The iteration then runs on all rows.
+
+Up to that size, the default call does not depend on the order of the rows, and whole weights
+that add up to no more are exactly copies. In a larger table the order decides which rows are
+sampled, and the cutoffs come from a subsample too, so rows near a border or a cutoff can differ.
+If the clusters overlap much, another partition of about equal quality can come out. Omitted rows
+and rows of weight 0 never affect the sample or the cutoffs.
 }
 
 \examples{

@@ -40,7 +40,7 @@ kmeans_lloyd(
 \item{x}{Data frame, matrix, \code{Matrix} or vector, with one observation a row; or a handle from
 \code{\link[=kmed_shards]{kmed_shards()}}. Factors and text are categories; see below. A double matrix is copied only if
 it has outlying cells. A sparse one is made dense, up to 2 GB. Values that an SPSS column marks
-as missing are missing, and units are remembered for new data.}
+as missing are missing. Units and those of durations are remembered for new data.}
 
 \item{k}{Whole number of clusters, at most the number of distinct rows; or, as in
 \code{\link[stats:kmeans]{stats::kmeans()}}, centres to use as \code{init}. It may be left out when \code{init} fixes it.}
@@ -66,13 +66,14 @@ below 0.5 for at most that share, the farthest from their centres; or \code{"aut
 a cutoff that is estimated from each cluster's own distances.}
 
 \item{weights}{Numeric vector with one weight a row, or \code{NULL}. A whole-number weight acts as
-that many copies of the row, and only ratios matter. A row of weight 0 gets a cluster, but
-affects no centre.}
+that many copies of the row (but see Large tables), and only ratios matter. A row of weight 0
+gets a cluster, but affects no centre.}
 
 \item{scale}{Flag, or a positive number for each column to divide it by. \code{TRUE} divides numbers
-and ranks by their standard deviation without the outlying cells. With \code{limits = "none"} it
-divides by the median absolute deviation, or where that is 0, by the median of the deviations
-that are not. Centres stay in the units of \code{x}; distances and \code{tol} are in scaled units.}
+and ranks by their standard deviation without outlying cells and remote groups of outliers.
+With \code{limits = "none"} it divides by the median absolute deviation, or where that is 0, by the
+median of the deviations that are not. Centres stay in the units of \code{x}; distances and \code{tol}
+are in scaled units.}
 
 \item{na_action}{String. \code{"fail"} stops at a missing value. \code{"omit"} gives incomplete rows \code{NA}
 results. \code{"partial"} uses each row's observed columns, and scales its distance up to all
@@ -82,8 +83,8 @@ always an error. This argument does not apply to outlying cells or unknown level
 \item{median}{String. \code{"upper"} is the paper's: the \code{ceiling(m / 2)}-th largest of \code{m} values.
 \code{"midpoint"} is that of \code{\link[stats:median]{stats::median()}}. \code{"interpolated"} is Parzen's mid-quantile, which
 moves between tied values by their shares; of 0s and 1s it is the share of 1s. If you leave
-this out, the robust start uses \code{"interpolated"} for a table with factors or text, or in which
-a quarter of the columns are heavily tied, as ratings and low counts are.}
+this out, a table with categories gets \code{"interpolated"}. From the robust start, so does one in
+which a quarter of the columns are heavily tied, as ratings and low counts are.}
 
 \item{max_iter}{Whole number: the most iterations. \code{0} only assigns the rows to the start.}
 

@@ -7,7 +7,7 @@
 kmed_tidyclust(x, k, ...)
 }
 \arguments{
-\item{x}{Numeric matrix.}
+\item{x}{Data frame or numeric matrix.}
 
 \item{k}{Whole number of clusters.}
 
@@ -23,7 +23,12 @@ go to \code{\link[=kmed_hybrid]{kmed_hybrid()}}. tidyclust calls this function; 
 \details{
 tidyclust numbers clusters by their first appearance in the data, so its \code{Cluster_1} need not be
 the fit's cluster 1. A formula drops incomplete rows before any engine sees them, so use
-\code{fit_xy()} with \code{na_action}. tidyclust's sums of squares need complete rows.
+\code{fit_xy()} with \code{na_action}. Factors reach the engine as they are.
+
+\code{sse_within()} and its relatives give the fit's own sums of squares, in scaled units if it is
+scaled. Given \code{new_data}, tidyclust computes them itself from the raw columns, which is wrong for
+a fit with \code{scale}, \code{shape} or factors. To tune by them, leave those out and use
+\code{recipes::step_normalize()} and \code{recipes::step_dummy()}.
 }
 \examples{
 if (requireNamespace("tidyclust", quietly = TRUE)) {

@@ -21,8 +21,9 @@ unset, the fastest that the processor can run. All give the same results.
 
 Errors have class \code{kmedhybrid_error} and warnings \code{kmedhybrid_warning}. The warnings of a fit can
 be caught apart, as \code{kmedhybrid_not_converged}, \code{kmedhybrid_empty_cluster},
-\code{kmedhybrid_tied_medians}, \code{kmedhybrid_unscaled} and \code{kmedhybrid_similar_levels}. Those of a
-\code{read} or \code{write} function on a worker have class \code{kmedhybrid_source_warning}.
+\code{kmedhybrid_tied_medians}, \code{kmedhybrid_unscaled}, \code{kmedhybrid_id_column},
+\code{kmedhybrid_strange_batch} and \code{kmedhybrid_similar_levels}. Those of a \code{read} or \code{write} function
+on a worker have class \code{kmedhybrid_source_warning}.
 }
 
 \author{

@@ -45,6 +45,10 @@ From \code{fitted()}, an \code{n} x \code{d} matrix or an integer vector.
 \code{predict()} applies a fit's centres, scaling and outlier cutoffs to new rows. \code{fitted()} gives
 each training row's centre or label.
 }
+\details{
+\code{predict()} warns if most of a batch of 10 rows or more lies far outside the fitted data in some
+column. That happens if the units differ, or if the fit was to \code{scale(x)}.
+}
 \examples{
 set.seed(1)
 fit <- kmed_hybrid(iris[1:4], 3)

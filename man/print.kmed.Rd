@@ -22,13 +22,18 @@
 \value{
 \code{print()} returns \code{x}. \code{summary()} returns a list. Its \code{clusters} is a data frame with
 each cluster's \code{size}, number of \code{outliers}, \code{median_distance} of its other rows (\code{NA} for a
-fit to shards) and outlier \code{cutoff}. Its \code{traits} has the words for each cluster.
+fit to shards) and outlier \code{cutoff}; and its \code{weighted_share} if there are weights. Its
+\code{traits} has the words for each cluster.
 }
 \description{
 Both say which columns were taken as categories, which cells were set aside, and whether one
 column decides everything. They report any compact group among the outliers, which may be a
 cluster that \code{k} left no room for. \code{summary()} also says what sets each cluster apart; see
 \code{\link[=profile_clusters]{profile_clusters()}}. At most 10 clusters are shown, and the 8 columns that tell them apart best.
+}
+\details{
+In a table with categories or columns of few values, the centres are not what a reader expects.
+So true medians, means and shares are printed in their place, and marked as such.
 }
 \examples{
 set.seed(1)

@@ -10,21 +10,25 @@ profile_clusters(fit, data = NULL)
 \item{fit}{A fit of class \code{"kmed"}.}
 
 \item{data}{Matrix, data frame or handle from \code{\link[=kmed_shards]{kmed_shards()}}, with the fit's columns. If the fit
-was to \code{scale(x)}, pass \code{x} to read the clusters in its units. By default the fit's centres are
-compared with the rows that it kept, or with their own average if it kept too few. Of a large
-table, about a million values are read.}
+was to \code{scale(x)}, pass \code{x} to read the clusters in its units. By default the fit's clusters
+are compared with the rows that it kept, or with their own average if it kept too few. Of a
+large table, about a million values are read.}
 }
 \value{
 A data frame with a line for each cluster and column. Within a cluster, the most
 distinctive come first.
 \describe{
 \item{\code{cluster}, \code{column}}{The column is its name, or its number if the fit has no names.}
-\item{\code{typical}, \code{overall}}{The median in the cluster and in all rows, as the fit estimates
-it. For a category they are the shares of \code{level}, and for an ordered factor ranks.}
+\item{\code{typical}, \code{overall}}{The value in the cluster and in all rows, without outliers. It is
+the median, unless \code{statistic} says otherwise. For a category it is the share of \code{level}, and
+for an ordered factor a rank.}
 \item{\code{difference}}{The first less the second, in standard deviations of the column without its
 outlying cells and outliers.}
 \item{\code{level}}{Only if the fit has factors or text: the level that gains the largest share in
 the cluster, or an ordered factor's typical one.}
+\item{\code{statistic}}{Only if some column of numbers is not described by its median: \code{"median"};
+\code{"mean"} for a column of few values, such as a rating; \code{"share above 0"} for one that is
+mostly 0, or all 0 and 1; or \code{"share"} for a category.}
 }
 }
 \description{

@@ -6,7 +6,7 @@
 \alias{augment.kmed}
 \title{Tidy a fit}
 \usage{
-\method{tidy}{kmed}(x, ...)
+\method{tidy}{kmed}(x, col.names = colnames(x$centers), ...)
 
 \method{glance}{kmed}(x, ...)
 
@@ -14,6 +14,8 @@
 }
 \arguments{
 \item{x}{A fit of class \code{"kmed"}.}
+
+\item{col.names}{Character vector: names for the centres' columns.}
 
 \item{...}{Ignored.}
 
@@ -26,8 +28,8 @@ the data that a small fit keeps.}
 A tibble, or a data frame if tibble is not installed.
 \itemize{
 \item \code{tidy()}: a row for each cluster, with its centre, \code{size}, number of \code{outliers},
-\code{median_distance}, \code{cluster} and \code{withinss}. A data column with one of those names gets a
-suffix. A category has a share for each level.
+\code{median_distance}, \code{cluster}, \code{withinss} and any \code{weighted_share}. A data column with one of
+those names gets a suffix. A category has a share for each level.
 \item \code{glance()}: one row with \code{k}, \code{nobs}, \code{outliers}, \code{median_distance}, \code{iter}, \code{converged},
 \code{totss}, \code{tot.withinss} and \code{betweenss}. Sums of squares are \code{NA} for a fit that was saved
 without them.

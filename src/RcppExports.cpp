@@ -24,14 +24,16 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_find_limits
-Rcpp::List core_find_limits(SEXP sample, const double cells, const Rcpp::List& engine);
-RcppExport SEXP _kmedhybrid_core_find_limits(SEXP sampleSEXP, SEXP cellsSEXP, SEXP engineSEXP) {
+Rcpp::List core_find_limits(SEXP sample, const double cells, const int width, const std::vector<bool>& are_levels, const Rcpp::List& engine);
+RcppExport SEXP _kmedhybrid_core_find_limits(SEXP sampleSEXP, SEXP cellsSEXP, SEXP widthSEXP, SEXP are_levelsSEXP, SEXP engineSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type sample(sampleSEXP);
     Rcpp::traits::input_parameter< const double >::type cells(cellsSEXP);
+    Rcpp::traits::input_parameter< const int >::type width(widthSEXP);
+    Rcpp::traits::input_parameter< const std::vector<bool>& >::type are_levels(are_levelsSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type engine(engineSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_find_limits(sample, cells, engine));
+    rcpp_result_gen = Rcpp::wrap(core_find_limits(sample, cells, width, are_levels, engine));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -89,6 +91,20 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_tallies
+Rcpp::NumericVector core_tallies(const Rcpp::List& rows, SEXP labels, const int k, const std::vector<int>& columns, const int threads);
+RcppExport SEXP _kmedhybrid_core_tallies(SEXP rowsSEXP, SEXP labelsSEXP, SEXP kSEXP, SEXP columnsSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type labels(labelsSEXP);
+    Rcpp::traits::input_parameter< const int >::type k(kSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type columns(columnsSEXP);
+    Rcpp::traits::input_parameter< const int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_tallies(rows, labels, k, columns, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_fit
 Rcpp::List core_fit(const Rcpp::List& rows, SEXP centers, SEXP labels, const Rcpp::List& engine, const Rcpp::List& control);
 RcppExport SEXP _kmedhybrid_core_fit(SEXP rowsSEXP, SEXP centersSEXP, SEXP labelsSEXP, SEXP engineSEXP, SEXP controlSEXP) {
@@ -100,6 +116,19 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< const Rcpp::List& >::type engine(engineSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type control(controlSEXP);
     rcpp_result_gen = Rcpp::wrap(core_fit(rows, centers, labels, engine, control));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_estimate
+Rcpp::NumericMatrix core_estimate(const Rcpp::List& rows, SEXP labels, const int k, const Rcpp::List& engine);
+RcppExport SEXP _kmedhybrid_core_estimate(SEXP rowsSEXP, SEXP labelsSEXP, SEXP kSEXP, SEXP engineSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type labels(labelsSEXP);
+    Rcpp::traits::input_parameter< const int >::type k(kSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type engine(engineSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_estimate(rows, labels, k, engine));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -202,14 +231,15 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_shard_quantiles
-std::vector<double> core_shard_quantiles(const Rcpp::Function& ask, const int d, const double beyond);
-RcppExport SEXP _kmedhybrid_core_shard_quantiles(SEXP askSEXP, SEXP dSEXP, SEXP beyondSEXP) {
+std::vector<double> core_shard_quantiles(const Rcpp::Function& ask, const int k, const int d, const double beyond);
+RcppExport SEXP _kmedhybrid_core_shard_quantiles(SEXP askSEXP, SEXP kSEXP, SEXP dSEXP, SEXP beyondSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::Function& >::type ask(askSEXP);
+    Rcpp::traits::input_parameter< const int >::type k(kSEXP);
     Rcpp::traits::input_parameter< const int >::type d(dSEXP);
     Rcpp::traits::input_parameter< const double >::type beyond(beyondSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_shard_quantiles(ask, d, beyond));
+    rcpp_result_gen = Rcpp::wrap(core_shard_quantiles(ask, k, d, beyond));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -223,6 +253,17 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< const double >::type rows_before(rows_beforeSEXP);
     rcpp_result_gen = Rcpp::wrap(core_worker(rows, engine, rows_before));
     return rcpp_result_gen;
+END_RCPP
+}
+// core_worker_set_labels
+void core_worker_set_labels(SEXP worker, SEXP labels, const int k);
+RcppExport SEXP _kmedhybrid_core_worker_set_labels(SEXP workerSEXP, SEXP labelsSEXP, SEXP kSEXP) {
+BEGIN_RCPP
+    Rcpp::traits::input_parameter< SEXP >::type worker(workerSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type labels(labelsSEXP);
+    Rcpp::traits::input_parameter< const int >::type k(kSEXP);
+    core_worker_set_labels(worker, labels, k);
+    return R_NilValue;
 END_RCPP
 }
 // core_worker_free
@@ -485,12 +526,14 @@ END_RCPP
 
 static const R_CallMethodDef CallEntries[] = {
     {"_kmedhybrid_core_bind", (DL_FUNC) &_kmedhybrid_core_bind, 3},
-    {"_kmedhybrid_core_find_limits", (DL_FUNC) &_kmedhybrid_core_find_limits, 3},
+    {"_kmedhybrid_core_find_limits", (DL_FUNC) &_kmedhybrid_core_find_limits, 5},
     {"_kmedhybrid_core_mask", (DL_FUNC) &_kmedhybrid_core_mask, 4},
     {"_kmedhybrid_core_measure_again", (DL_FUNC) &_kmedhybrid_core_measure_again, 6},
     {"_kmedhybrid_core_standard_deviations", (DL_FUNC) &_kmedhybrid_core_standard_deviations, 4},
     {"_kmedhybrid_core_moments", (DL_FUNC) &_kmedhybrid_core_moments, 4},
+    {"_kmedhybrid_core_tallies", (DL_FUNC) &_kmedhybrid_core_tallies, 5},
     {"_kmedhybrid_core_fit", (DL_FUNC) &_kmedhybrid_core_fit, 5},
+    {"_kmedhybrid_core_estimate", (DL_FUNC) &_kmedhybrid_core_estimate, 4},
     {"_kmedhybrid_core_label", (DL_FUNC) &_kmedhybrid_core_label, 4},
     {"_kmedhybrid_core_distances", (DL_FUNC) &_kmedhybrid_core_distances, 3},
     {"_kmedhybrid_core_kernels", (DL_FUNC) &_kmedhybrid_core_kernels, 0},
@@ -499,8 +542,9 @@ static const R_CallMethodDef CallEntries[] = {
     {"_kmedhybrid_core_neighbour_graph", (DL_FUNC) &_kmedhybrid_core_neighbour_graph, 4},
     {"_kmedhybrid_core_graph_multiply", (DL_FUNC) &_kmedhybrid_core_graph_multiply, 3},
     {"_kmedhybrid_core_fit_shards", (DL_FUNC) &_kmedhybrid_core_fit_shards, 6},
-    {"_kmedhybrid_core_shard_quantiles", (DL_FUNC) &_kmedhybrid_core_shard_quantiles, 3},
+    {"_kmedhybrid_core_shard_quantiles", (DL_FUNC) &_kmedhybrid_core_shard_quantiles, 4},
     {"_kmedhybrid_core_worker", (DL_FUNC) &_kmedhybrid_core_worker, 3},
+    {"_kmedhybrid_core_worker_set_labels", (DL_FUNC) &_kmedhybrid_core_worker_set_labels, 3},
     {"_kmedhybrid_core_worker_free", (DL_FUNC) &_kmedhybrid_core_worker_free, 1},
     {"_kmedhybrid_core_worker_renumber", (DL_FUNC) &_kmedhybrid_core_worker_renumber, 2},
     {"_kmedhybrid_core_worker_measure", (DL_FUNC) &_kmedhybrid_core_worker_measure, 2},

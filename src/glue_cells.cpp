@@ -26,9 +26,10 @@ const int* as_clusters(SEXP cluster, const kmed::Index n, const kmed::Index k) {
 }  // namespace
 
 // [[Rcpp::export(rng = false)]]
-Rcpp::List core_find_limits(SEXP sample, const double cells, const Rcpp::List& engine) {
+Rcpp::List core_find_limits(SEXP sample, const double cells, const int width,
+                            const std::vector<bool>& are_levels, const Rcpp::List& engine) {
   const kmed::limits::Found found =
-      kmed::limits::Finder(glue::view(sample), cells, glue::as_kernel(engine),
+      kmed::limits::Finder(glue::view(sample), cells, width, are_levels, glue::as_kernel(engine),
                            glue::as_executor(engine["threads"]))
           .run();
   return Rcpp::List::create(Rcpp::Named("limits") = glue::to_r(found.limits),
@@ -45,7 +46,7 @@ SEXP core_mask(const Rcpp::List& data, SEXP limits, SEXP codes, const int thread
   const arma::mat ends = as_limits(limits, table.n_cols);
   glue::require(Rf_xlength(codes) == Rf_ncols(x), "codes");
   const kmed::Executor executor = glue::as_executor(threads);
-  const kmed::limits::Mask mask(table, ends, executor);
+  const kmed::limits::Mask mask(table, ends, glue::as_data(data).indicator_weights, executor);
   if (mask.count() == 0) return R_NilValue;
   Rcpp::IntegerVector rows(glue::allocate(INTSXP, mask.count()));
   mask.list_rows(rows.begin());
@@ -80,19 +81,19 @@ Rcpp::List core_measure_again(const Rcpp::List& rows, const Rcpp::IntegerVector&
   return out.finish(glue::as_cutoffs(cutoffs, Rf_nrows(centers)), executor);
 }
 
-// Each column's standard deviation within its limits. The `weights` count copies, and may be NULL.
+// Each column's standard deviation within its limits. The `weights` count copies.
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericVector core_standard_deviations(SEXP sample, SEXP weights, SEXP limits,
                                              const int threads) {
   const arma::mat x = glue::view(sample);
   const arma::mat ends = as_limits(limits, x.n_cols);
-  const arma::vec copies = Rf_isNull(weights) == TRUE ? arma::vec(x.n_rows, arma::fill::ones)
-                                                      : glue::view_vector(weights);
+  const arma::vec copies = glue::view_vector(weights);
   glue::require(copies.n_elem == x.n_rows, "weights");
   arma::vec deviations(x.n_cols);
   glue::as_executor(threads).run(
       x.n_cols, 4 * static_cast<double>(x.n_elem), [&](const kmed::Index j) {
-        const arma::uvec clean = arma::find(x.col(j) >= ends(0, j) && x.col(j) <= ends(1, j));
+        const arma::uvec clean =
+            arma::find(copies > 0 && x.col(j) >= ends(0, j) && x.col(j) <= ends(1, j));
         deviations[j] = kmed::standard_deviation(x.unsafe_col(j)(clean), copies(clean));
       });
   return glue::to_r(deviations);
@@ -108,4 +109,21 @@ Rcpp::NumericVector core_moments(const Rcpp::List& rows, const Rcpp::List& resul
                                   LOGICAL_RO(result["outlier"])};
   return glue::to_r(kmed::moments(data, selection, glue::as_centers(origins, data.x.n_cols, {}),
                                   glue::as_executor(threads)));
+}
+
+// For each cluster and each of the `columns`, from 1: the sums of kmed::tally_column().
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector core_tallies(const Rcpp::List& rows, SEXP labels, const int k,
+                                 const std::vector<int>& columns, const int threads) {
+  const kmed::Data data = glue::as_data(rows);
+  const std::vector<int> label = glue::as_labels(labels, data.x.n_rows, k);
+  for (const int j : columns)
+    glue::require(j >= 1 && static_cast<kmed::Index>(j) <= data.x.n_cols, "columns");
+  arma::cube tallies(4, k, columns.size());
+  const auto work = static_cast<double>(label.size() * columns.size());
+  glue::as_executor(threads).run(columns.size(), work, [&](const kmed::Index c) {
+    const arma::mat tally = kmed::tally_column(data, columns[c] - 1, label, k);
+    std::copy(tally.begin(), tally.end(), tallies.slice_memptr(c));
+  });
+  return glue::to_r(tallies);
 }

@@ -28,6 +28,20 @@ Rcpp::List core_fit(const Rcpp::List& rows, SEXP centers, SEXP labels, const Rcp
                             Rcpp::Named("rows") = out.finish(result.cutoffs, executor));
 }
 
+// The estimation step alone. A cluster without values in a column gets NA.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix core_estimate(const Rcpp::List& rows, SEXP labels, const int k,
+                                  const Rcpp::List& engine) {
+  const kmed::Data data = glue::as_data(rows);
+  const kmed::Executor executor = glue::as_executor(engine["threads"]);
+  std::vector<int> label = glue::as_labels(labels, data.x.n_rows, k);
+  arma::mat centers(k, data.x.n_cols, arma::fill::value(NA_REAL));
+  kmed::LocalRows(data, glue::as_rule(rows, engine), glue::as_estimator(engine), executor,
+                  label.data(), nullptr)
+      .estimate({}, centers);
+  return glue::to_r(centers);
+}
+
 // [[Rcpp::export(rng = false)]]
 Rcpp::List core_label(const Rcpp::List& rows, SEXP centers, SEXP cutoffs,
                       const Rcpp::List& engine) {

@@ -123,18 +123,18 @@ Rcpp::List core_fit_shards(const Rcpp::Function& ask, const Rcpp::Function& cuto
   return glue::to_r(kmed::fit(sharded, options, glue::view(centers)));
 }
 
-// Each of `d` columns' quantile that leaves the share `beyond` above it, or for NA its midpoint
-// median. A column without values gets NA.
+// For each of k clusters and `d` columns, the quantile that leaves the share `beyond` above it, or
+// for NA the midpoint median. A column without values gets NA.
 // [[Rcpp::export(rng = false)]]
-std::vector<double> core_shard_quantiles(const Rcpp::Function& ask, const int d,
+std::vector<double> core_shard_quantiles(const Rcpp::Function& ask, const int k, const int d,
                                          const double beyond) {
-  arma::mat quantiles(1, d, arma::fill::value(NA_REAL));
+  arma::mat quantiles(k, d, arma::fill::value(NA_REAL));
   const auto narrow = [beyond](kmed::RankBounds& bounds, double& value) {
     if (std::isnan(beyond))
       return kmed::narrow_median(bounds, kmed::Estimator::midpoint_median, value);
     return kmed::narrow_to(bounds, kmed::Middle(kmed::kept_mass(bounds.total(), beyond)), value);
   };
-  kmed::find_sharded_medians(rounds_of(ask, {}, {}, 1), narrow, quantiles);
+  kmed::find_sharded_medians(rounds_of(ask, {}, {}, k), narrow, quantiles);
   return {quantiles.begin(), quantiles.end()};
 }
 
@@ -142,6 +142,13 @@ std::vector<double> core_shard_quantiles(const Rcpp::Function& ask, const int d,
 // [[Rcpp::export(rng = false)]]
 SEXP core_worker(const Rcpp::List& rows, const Rcpp::List& engine, const double rows_before) {
   return Rcpp::XPtr<Worker>(new Worker(rows, engine, static_cast<kmed::Index>(rows_before)));
+}
+
+// [[Rcpp::export(rng = false)]]
+void core_worker_set_labels(SEXP worker, SEXP labels, const int k) {
+  Worker& self = as_worker(worker);
+  const std::vector<int> given = glue::as_labels(labels, self.label.size(), k);
+  std::copy(given.begin(), given.end(), self.label.begin());
 }
 
 // [[Rcpp::export(rng = false)]]

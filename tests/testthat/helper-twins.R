@@ -62,7 +62,15 @@ twin_algorithm1 <- function(x, centers, labels = NULL, metric = "euclidean",
   list(centers = centers, cluster = twin_labels(x, centers, metric), iter = step)
 }
 
+# A fit's centres without their row names.
+centers_of <- function(fit) {
+  centers <- unname(fit$centers)
+  colnames(centers) <- colnames(fit$centers)
+  centers
+}
+
 expect_twin <- function(fit, twin) {
+  fit$centers <- centers_of(fit)
   testthat::expect_identical(unclass(fit)[c("centers", "cluster", "iter")], twin)
 }
 

@@ -92,3 +92,19 @@ test_that("a table without distinct clusters still gets its segments", {
   expect_identical(choose_k(faithful, 1:4, scale = TRUE)$segments, 2L)
   expect_identical(choose_k(faithful, 1)$segments, NA_integer_)
 })
+
+test_that("overlapping groups are called cuts, and a fit's warnings are passed on", {
+  expect_output(print(choose_k(swiss, 1:6, scale = TRUE)), "cuts, and not distinct groups")
+  printed <- utils::capture.output(choose_k(faithful, 1:3, scale = TRUE))
+  expect_false(any(grepl("not distinct", printed)))
+  set.seed(8)
+  expect_warning(choice <- choose_k(customers(), 2:4), "`income` varies so much")
+  expect_output(print(choice), "use `scale = TRUE`")
+})
+
+test_that("the elbow curve is over the same rows for every k", {
+  skip_if_not_installed("MASS")
+  curve <- choose_k(scale(MASS::fgl[1:9]), 1:6)$table$withinss
+  expect_equal(curve[1], 1)
+  expect_false(is.unsorted(-curve))
+})

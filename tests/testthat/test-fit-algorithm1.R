@@ -67,7 +67,8 @@ test_that("a start from labels goes straight to estimation", {
   expect_twin(kmed_hybrid(x, init = factor(letters[labels]), tol = 0), twin)
   expect_twin(kmed_hybrid(x, 4, init = labels - 1, tol = 0), twin)
   expect_identical(
-    kmed_hybrid(x, init = labels, max_iter = 0)$centers, twin_centers(x, labels, matrix(0, 4, 10))
+    centers_of(kmed_hybrid(x, init = labels, max_iter = 0)),
+    twin_centers(x, labels, matrix(0, 4, 10))
   )
 })
 

@@ -1,8 +1,8 @@
 test_that("k = 1 gives the overall median, and k = n no distance", {
   set.seed(1)
   x <- matrix(stats::rnorm(60), 20)
-  expect_identical(drop(kmed_hybrid(x, 1)$centers), apply(x, 2, upper_median))
-  expect_equal(drop(kmed_hybrid(x, 1, median = "midpoint")$centers), apply(x, 2, stats::median))
+  expect_identical(c(kmed_hybrid(x, 1)$centers), apply(x, 2, upper_median))
+  expect_equal(c(kmed_hybrid(x, 1, median = "midpoint")$centers), apply(x, 2, stats::median))
   for (init in c("robust", "random", "kmeans++")) {
     expect_identical(kmed_hybrid(x, 20, init)$distance, numeric(20))
   }
@@ -25,7 +25,7 @@ test_that("an empty cluster keeps its centre, with a warning", {
     fit <- kmed_hybrid(c(1, 2, 3, 10, 11, 12), init = c(2, 11, 500)), "Cluster 3 is empty",
     class = "kmedhybrid_empty_cluster"
   )
-  expect_identical(drop(fit$centers), c(2, 11, 500))
+  expect_identical(c(fit$centers), c(2, 11, 500))
   expect_identical(fit$size, c(3L, 3L, 0L))
 })
 
@@ -37,7 +37,9 @@ test_that("a run cut short warns once, and still refers to its centres", {
   expect_false(fit$converged)
   expect_identical(fit$cluster, twin_labels(x, fit$centers))
   expect_identical(fit$distance, sqrt(apply(twin_sums(x, fit$centers), 1, min)))
-  expect_identical(expect_silent(kmed_hybrid(x, init = x[1:3, ], max_iter = 0))$centers, x[1:3, ])
+  expect_identical(
+    centers_of(expect_silent(kmed_hybrid(x, init = x[1:3, ], max_iter = 0))), x[1:3, ]
+  )
 })
 
 test_that("huge values harm nothing", {
@@ -49,8 +51,8 @@ test_that("huge values harm nothing", {
   expect_identical(
     kmed_hybrid(c(0, 1, 1e200, 3e200, 2), init = c(0, 2e200), max_iter = 0)$cluster[4], 2L
   )
-  expect_equal(drop(kmeans_lloyd(c(1.6e308, 1.7e308), 1)$centers), 1.65e308)
-  expect_equal(drop(kmed_hybrid(c(1.6e308, 1.7e308), 1, median = "midpoint")$centers), 1.65e308)
+  expect_equal(c(kmeans_lloyd(c(1.6e308, 1.7e308), 1)$centers), 1.65e308)
+  expect_equal(c(kmed_hybrid(c(1.6e308, 1.7e308), 1, median = "midpoint")$centers), 1.65e308)
 })
 
 test_that("units don't matter", {

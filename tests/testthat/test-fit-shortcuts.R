@@ -195,7 +195,7 @@ test_that("brackets carry weights and pass over missing values", {
           init = case$centers, weights = weights / 7, na_action = "partial", median = median,
           tol = 0, max_iter = 12, threads = threads
         ))
-        expect_identical(fit$centers, twin$centers)
+        expect_identical(centers_of(fit), twin$centers)
       }, threads = 2)
     }
   }

@@ -8,7 +8,7 @@ test_that("a category becomes shares, and an ordered factor ranks", {
   )
   kept <- !fit$outlier
   shares <- tapply(table$plan[kept] == "pro", fit$cluster[kept], mean)
-  expect_equal(fit$centers[, "plan=pro"], as.vector(shares))
+  expect_equal(fit$centers[, "plan=pro"], c(shares))
   expect_output(print(fit), "Categories: `plan`\nOrdered, as ranks: `rating`")
   expect_output(print(fit), "basic +9[0-9]%")
   expect_identical(as.character(augment(fit)$plan), table$plan)
@@ -82,4 +82,55 @@ test_that("what cannot be a category, or cannot go with one, is refused or named
   expect_refusal(kmed_hybrid(table, 3, shape = "own"), "`plan` is a category")
   expect_warning(unscaled <- kmed_hybrid(table, 3), "`income` varies so much.*scale = TRUE")
   expect_output(print(unscaled), "use `scale = TRUE`")
+})
+
+test_that("a start from old centres keeps true shares, also if levels have come or gone", {
+  again <- kmed_hybrid(table, init = fit$centers, scale = TRUE)
+  expect_equal(again$centers, fit$centers, tolerance = 0.01)
+  expect_identical(again$cluster, fit$cluster)
+  upper <- kmed_hybrid(table, init = fit$centers, scale = TRUE, median = "upper")
+  expect_output(print(upper), "basic +9[0-9]%")
+  gained <- replace(table, "plan", list(replace(table$plan, 1:9, "gold")))
+  for (changed in list(gained, table[table$plan != "pro", ])) {
+    refit <- kmed_hybrid(changed, init = fit$centers, scale = TRUE)
+    expect_gt(mean(refit$cluster == predict(fit, changed)), 0.95)
+  }
+  expect_refusal(kmed_hybrid(table, init = fit$centers[, -1]), "lacks the columns `income`")
+})
+
+test_that("a declared missing level is a category, and SPSS's missing text is not", {
+  answer <- addNA(factor(rep(c(TRUE, FALSE, NA), 20)))
+  declared <- kmed_hybrid(data.frame(answer), 3)
+  expect_identical(declared$size, rep(20L, 3))
+  expect_identical(predict(declared, data.frame(answer)), declared$cluster)
+  skip_if_not_installed("haven")
+  region <- haven::labelled_spss(rep(c("N", "S", "X"), 20), na_values = "X")
+  omitting <- kmed_hybrid(data.frame(region), 2, na_action = "omit")
+  expect_identical(colnames(omitting$centers), c("region=N", "region=S"))
+  expect_identical(sum(omitting$size), 40L)
+})
+
+test_that("an ordered factor of numbers is read alike from a data frame and a matrix", {
+  set.seed(4)
+  for (levels in list(c(10, 20, 30), c(2, 3, 4))) {
+    numbers <- data.frame(a = stats::rnorm(90, sd = 0.1), b = levels)
+    ranked <- kmed_hybrid(transform(numbers, b = ordered(b)), 3)
+    for (rows in list(1:90, 1:2)) {
+      expect_identical(unname(predict(ranked, as.matrix(numbers)[rows, ])), ranked$cluster[rows])
+    }
+    expect_identical(unname(predict(ranked, ranked$centers)), 1:3)
+    expect_identical(predict(ranked, ranked$data), ranked$cluster)
+  }
+})
+
+test_that("odd levels and blank names print once and plainly", {
+  odd <- data.frame(1:40 %% 2, rep(c("A\\B", "c\nd"), 20))
+  names(odd) <- c("", "kind")
+  printed <- utils::capture.output(summary(kmed_hybrid(odd, 2)))
+  expect_match(printed, "A\\\\B 100%", fixed = TRUE, all = FALSE)
+  expect_match(printed, " c\\nd 100%", fixed = TRUE, all = FALSE)
+  expect_match(printed, "high column 1", all = FALSE)
+  skip_if_not(l10n_info()$`UTF-8`)
+  towns <- kmed_hybrid(data.frame(town = rep(c("Li\u00e8ge", "Gent"), 9), size = 0:1), 2)
+  expect_warning(predict(towns, data.frame(town = "Li\xe8ge", size = 0)), "only in encoding")
 })

@@ -8,11 +8,13 @@ test_that("the arguments of kmeans() work by name and by position", {
   expect_identical(kmed_hybrid(x, x[1:3, ]), given)
   expect_identical(kmed_hybrid(x, centers = x[1:3, ], nstart = 25), given)
   expect_identical(kmed_hybrid(x[, 1], c(-1, 1)), kmed_hybrid(x[, 1], init = c(-1, 1)))
-  expect_identical(kmed_hybrid(x[, 1], 1, 5, max_iter = 0)$centers, matrix(5))
+  expect_identical(kmed_hybrid(x[, 1], 1, 5, max_iter = 0)$centers, rbind("1" = 5))
 })
 
 test_that("two names for one thing are refused", {
-  expect_refusal(kmed_hybrid(x, 3, centers = 3), "`k` and `centers` are two names for one thing")
+  expect_refusal(
+    kmed_hybrid(x, k = 3, centers = 3), "`k` and `centers` are two names for one thing"
+  )
   expect_refusal(kmed_hybrid(x, 3, max_iter = 5, iter.max = 5), "`max_iter` and `iter.max` are two")
   expect_refusal(kmed_hybrid(x, centers = x[1:2, ], init = "random"), "are two starts")
 })
@@ -43,4 +45,18 @@ test_that("factoextra's recipes run, on large tables too", {
     drawn <- factoextra::fviz_cluster(fit, data = table, geom = "point")
     expect_identical(as.integer(drawn$data$cluster), unname(fit$cluster))
   }
+})
+
+test_that("the rest of a call to kmeans() and of its result work", {
+  fit <- kmed_hybrid(x, 3, max_iter = 50, nstart = 2)
+  expect_identical(kmed_hybrid(x, centers = 3, 50, 2), fit)
+  expect_identical(kmed_hybrid(x, 3, iter.max = 50, 2), fit)
+  expect_identical(kmed_hybrid(x, centers = 3, iter.max = 50, 2, trace = FALSE), fit)
+  expect_identical((function(...) kmed_hybrid(x, ...))(centers = 3, 50, nstart = 2), fit)
+  expect_message(placed <- kmed_hybrid(x, 3, 50, 2, "Lloyd"), "`algorithm` has no effect")
+  expect_identical(placed, fit)
+  expect_message(kmed_hybrid(x, 3, algorithm = "MacQueen"), "has no effect")
+  expect_identical(fitted(fit, "class"), fit$cluster)
+  expect_identical(fit$centers["2", ], fit$centers[2, ])
+  expect_identical(c(fit$ifault, quietly(kmed_hybrid(x, x[1:3, ], 1))$ifault), c(0L, 2L))
 })

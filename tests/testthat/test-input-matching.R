@@ -40,7 +40,7 @@ test_that("units are converted, or refused by name", {
   expect_identical(predict(fit, fit$data), fit$cluster)
   expect_equal(explain_outliers(fit, trips(9e5, "m"))$value, 900)
   start <- kmed_hybrid(trips(far, "km"), init = metres[c(1, 4), ], max_iter = 0)
-  expect_equal(start$centers[, "far"], c(1, 50))
+  expect_equal(start$centers[, "far"], c("1" = 1, "2" = 50))
   expect_identical(predict(kmed_hybrid(trips(far, "km")$far, 2), metres$far), fit$cluster)
   expect_refusal(predict(fit, trips(far, "kg")), "is in kg, but the data's is in km")
 })
@@ -76,4 +76,33 @@ test_that("a table of counts is a matrix, with one line a row", {
     expect_identical(lines$`4`, as.double(counts[, "4"]))
   }
   expect_identical(nrow(augment(kmed_hybrid(table(mtcars$carb), 2), table(mtcars$carb))), 6L)
+})
+
+test_that("a duration is a number with a unit, and a time of day is refused as a cycle", {
+  hours <- c(1, 2, 3, 50, 51, 52)
+  fit <- kmed_hybrid(data.frame(wait = as.difftime(hours, units = "hours")), 2)
+  expect_setequal(fit$centers, c(2, 51))
+  minutes <- data.frame(wait = as.difftime(60 * hours, units = "mins"))
+  expect_equal(augment(fit, newdata = minutes)$.distance, fit$distance)
+  expect_refusal(kmed_hybrid(data.frame(at = c("23:59", "00:01")), 1), "wrap around at midnight")
+  skip_if_not_installed("hms")
+  expect_refusal(kmed_hybrid(data.frame(at = hms::hms(hours)), 1), "wrap around at midnight")
+})
+
+test_that("codes that all have labels are named in the printout", {
+  skip_if_not_installed("haven")
+  region <- haven::labelled(rep(1:3, 9), c(North = 1, South = 2, East = 3))
+  expect_output(print(kmed_hybrid(data.frame(region), 2)), "`region` count as numbers.*as_factor")
+})
+
+test_that("a batch that lies far outside the fitted data is named, with its likely cause", {
+  expect_warning(
+    predict(kmed_hybrid(scale(USArrests), 3), USArrests), "(?s)`Assault`.*scale\\(x\\)",
+    perl = TRUE, class = "kmedhybrid_strange_batch"
+  )
+  fit <- kmed_hybrid(USArrests, 3, scale = TRUE)
+  cents <- transform(USArrests, Rape = 100 * Rape)
+  expect_warning(predict(fit, cents), "data in `Rape`.\nCheck that the units")
+  expect_warning(augment(fit, newdata = cents), "`Rape`")
+  expect_silent(predict(fit, rbind(USArrests, cents[1:20, ])))
 })

@@ -7,10 +7,10 @@ test_that("the interpolated median is its twin's, in small, large and wide table
         kmed_hybrid(case$x, init = case$centers, median = "interpolated", max_iter = 2)
       )
       twin <- twin_algorithm1(case$x, case$centers, estimate = interpolated_median, max_iter = 2)
-      expect_equal(fit$centers, twin$centers, tolerance = 1e-9)
+      expect_equal(centers_of(fit), twin$centers, tolerance = 1e-9)
     }
   }
-  middle <- function(values) drop(kmed_hybrid(values, 1, "random", median = "interpolated")$centers)
+  middle <- function(values) c(kmed_hybrid(values, 1, "random", median = "interpolated")$centers)
   expect_identical(middle(c(0, 0, 0, 1, 1)), 0.4)
   expect_identical(middle(c(1, 2, 4, 9)), 3)
 })
@@ -50,5 +50,15 @@ test_that("the minority of an unrelated 0/1 column is not flagged", {
     fit <- kmed_hybrid(x, 2, scale = TRUE)
     expect_lt(mislabel_rate(fit, labels), 0.01)
     expect_lte(sum(fit$outlier), 2)
+  }
+})
+
+test_that("ties go by their mass, however many other values a column has", {
+  set.seed(1)
+  labels <- rep(1:3, 1000)
+  chances <- ifelse(outer(labels, rep(1:3, each = 20), "=="), 0.4, 0.02)
+  x <- stats::rbinom(length(chances), 1, chances) * array(stats::runif(180000, 1, 2), dim(chances))
+  for (rows in list(1:600, 1:900, 1:3000, order(-x[, 1]))) {
+    expect_lt(mislabel_rate(kmed_hybrid(x[rows, ], 3), labels[rows]), 0.01)
   }
 })

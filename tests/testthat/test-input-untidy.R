@@ -12,13 +12,13 @@ test_that("whole-number weights act as repeated rows, at any scale", {
       found <- withr::with_seed(
         i, quietly(do.call(kmed_hybrid, c(list(x, weights = weights), arguments)))
       )$centers
-      found[order(found[, 1]), ]
+      unname(found[order(found[, 1]), ])
     }
     repeated <- centers(sim$x[rep(seq_along(weights), weights), ], NULL)
     expect_identical(centers(sim$x, weights), repeated)
     expect_identical(centers(sim$x, weights / 20), repeated)
   }
-  expect_equal(drop(kmeans_lloyd(c(0, 4), 1, weights = c(3, 1))$centers), 1)
+  expect_equal(c(kmeans_lloyd(c(0, 4), 1, weights = c(3, 1))$centers), 1)
 })
 
 test_that("a row of weight 0 affects neither the start nor the centres", {

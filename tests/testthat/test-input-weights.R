@@ -40,7 +40,7 @@ test_that("steps on kept summaries equal steps from scratch, with ties and uneve
     }
     kept <- steps(cbind(c(20, 30), 0, 0), 6)
     for (step in seq_len(kept$iter)) {
-      expect_identical(steps(kept$path[, , step], 1)$centers, kept$path[, , step + 1])
+      expect_identical(centers_of(steps(kept$path[, , step], 1)), kept$path[, , step + 1])
     }
   }
 })

@@ -4,7 +4,7 @@ fit <- withr::with_seed(1, kmed_hybrid(rbind(x[-150, ], 99), 3))
 test_that("broom's verbs work", {
   skip_if_not_installed("broom")
   tidied <- broom::tidy(fit)
-  expect_identical(as.matrix(tidied[1:4]), fit$centers)
+  expect_identical(as.matrix(tidied[1:4]), centers_of(fit))
   expect_identical(tidied$size, fit$size)
   expect_identical(unlist(broom::glance(fit)[1:3]), c(k = 3L, nobs = 150L, outliers = 1L))
   augmented <- broom::augment(fit, iris)
@@ -110,4 +110,26 @@ test_that("tidyclust's numbering is consistent, and the engine registers in eith
     lapply(c("tidyclust", "kmedhybrid"), loadNamespace)
     "kmedhybrid" %in% modelenv::get_from_env("k_means")$engine
   }))
+})
+
+test_that("tidyclust passes factors on, keeps the fit's units, and checks its labels", {
+  skip_if_not_installed("tidyclust")
+  set.seed(2)
+  table <- transform(customers(), plan = factor(plan))
+  own <- kmed_hybrid(table, 3, scale = TRUE)
+  model <- tidyclust::set_engine(tidyclust::k_means(num_clusters = 3), "kmedhybrid", scale = TRUE)
+  fitted <- tidyclust::fit(model, ~., data = table)
+  expect_identical(fitted$fit$fit$centers, own$centers)
+  expect_identical(mislabel_rate(predict(fitted, table)$.pred_cluster, own$cluster), 0)
+  expect_equal(sum(tidyclust::sse_within(fitted)$wss), sum(own$distance^2))
+  expect_equal(tidyclust::sse_ratio_vec(fitted), own$tot.withinss / own$totss, tolerance = 0.05)
+  assigned <- function(...) tidyclust::extract_cluster_assignment(fitted, labels = c(...))$.cluster
+  expect_identical(levels(assigned(letters)), letters[1:3])
+  expect_refusal(assigned(c("a", "a", "b")), "must hold 3 different names")
+})
+
+test_that("broom's col.names are used, and a text matrix points to choose_k()", {
+  expect_named(tidy(fit, col.names = letters[1:4])[1:4], letters[1:4])
+  expect_refusal(tidy(fit, col.names = "a"), "`col.names` must hold 4 names")
+  expect_refusal(kmed_hybrid(as.matrix(iris), 3), "plot(choose_k(x))")
 })

@@ -21,7 +21,7 @@ test_that("predict() and fitted() describe the training rows by default", {
   fit <- iris_fit()
   expect_identical(predict(fit), fit$cluster)
   expect_identical(predict(fit, type = "distance"), sqrt(twin_sums(fit$data, fit$centers)))
-  expect_identical(fitted(fit), fit$centers[fit$cluster, ])
+  expect_identical(fitted(fit), centers_of(fit)[fit$cluster, ])
   expect_identical(fitted(fit, "classes"), fit$cluster)
   fit$data <- NULL
   expect_refusal(predict(fit, type = "distance"), "Pass the data as `newdata`")
@@ -66,4 +66,18 @@ test_that("plots handle sampled, missing and degenerate data", {
   expect_false(anyNA(cluster_view(kmed_hybrid(airquality, 2, na_action = "partial"), NULL)$points))
   expect_true(all(is.finite(cluster_view(kmed_hybrid(matrix(1, 1, 3), 1), NULL)$limits)))
   expect_refusal(plot(fit, matrix(NA, 1, 3)), "`data` has no row to draw")
+})
+
+test_that("a stripped fit holds no row and no row name, and still predicts", {
+  set.seed(4)
+  x <- matrix(stats::rnorm(400), 100, dimnames = list(paste0("person", 1:100), NULL))
+  fit <- kmed_hybrid(x, 3, "random")
+  stripped <- strip_rows(fit)
+  numbers <- rapply(stripped, as.double, c("numeric", "matrix", "array"), how = "unlist")
+  expect_lt(max(rowSums(array(x %in% numbers, dim(x)))), 4)
+  expect_length(grepRaw("person", serialize(stripped, NULL)), 0)
+  expect_identical(predict(stripped, x), fit$cluster)
+  expect_output(print(summary(stripped)), "3 clusters of 100 rows")
+  skip_if_not_installed("butcher")
+  expect_identical(butcher::axe_data(fit), stripped)
 })

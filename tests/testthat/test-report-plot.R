@@ -45,3 +45,12 @@ test_that("every kind of plot draws every kind of fit", {
   }
   expect_refusal(plot(arrests, show = "rows"), "`show` must be one of")
 })
+
+test_that("a very wide table gets a true picture from a small fit", {
+  set.seed(3)
+  x <- matrix(stats::rnorm(60 * 12000), 60) + 0:2
+  fit <- kmed_hybrid(x, 3)
+  expect_equal(cluster_view(fit, NULL)$points, cluster_view(fit, x)$points, ignore_attr = TRUE)
+  expect_identical(nrow(cluster_view(fit, NULL)$points), 60L)
+  expect_lte(length(fit$preview$x), 24000)
+})

@@ -87,3 +87,48 @@ test_that("clusters that the same words describe are compared with each other", 
   expect_match(traits[2], "; lower column 1 than cluster 3$")
   expect_match(traits[3], "; higher column 1 than cluster 2$")
 })
+
+test_that("what is read is a true median, mean or share, and says which", {
+  set.seed(7)
+  for (n in c(300, 12000)) {
+    x <- customers(n)
+    x$age <- round(x$age)
+    x$debt <- stats::rbinom(n, 1, c(0.1, 0.2, 0.4)) * stats::rexp(n, 1e-3)
+    x$stars <- stats::rbinom(n, 4, c(0.3, 0.5, 0.8)) + 1
+    fit <- kmed_hybrid(x, 3, scale = TRUE, limits = "none")
+    by_cluster <- function(values, f) as.vector(
+      tapply(values, ifelse(fit$outlier, NA, fit$cluster), f)
+    )
+    for (profile in list(profile_clusters(fit), profile_clusters(fit, x))) {
+      lines <- split(profile, profile$column)
+      expect_equal(lines$age$typical, by_cluster(x$age, stats::median))
+      expect_equal(lines$stars$typical, by_cluster(x$stars, mean))
+      expect_equal(lines$debt$typical, by_cluster(x$debt > 0, mean))
+      expect_equal(lines$debt$overall[1], mean(x$debt[!fit$outlier] > 0))
+      expect_identical(
+        vapply(lines[c("age", "stars", "debt", "plan")], function(line) line$statistic[1], ""),
+        c(age = "median", stars = "mean", debt = "share above 0", plan = "share")
+      )
+    }
+    expect_output(print(fit), "medians, unless marked.*debt > 0 stars \\(mean\\)")
+    expect_true("debt > 0" %in% profile_view(fit, NULL)$names)
+  }
+})
+
+test_that("a weighted fit has weighted shares", {
+  weighted <- kmed_hybrid(c(1, 2, 3, 11, 12), c(2, 11), weights = c(1, 1, 1, 3, 4))
+  expect_equal(tidy(weighted)$weighted_share, c(0.3, 0.7))
+  expect_output(print(summary(weighted)), "Weighted shares: 30%  70%.*weighted_share")
+})
+
+test_that("stability says that it used a sample, keeps IOD's settings and reports failures", {
+  set.seed(8)
+  x <- matrix(stats::rnorm(3e4), ncol = 10) + 0:1 * 3
+  large <- kmed_hybrid(x, 2)
+  expect_output(print(cluster_stability(large, times = 1)), "2,000 of the 3,000 rows.\nTo use all")
+  expect_null(attr(cluster_stability(large, x, 1), "sampled"))
+  iod <- function(m1) kmed_hybrid(x[1:45, ], 2, iod_start(m1 = m1, m = 2))
+  expect_gt(min(cluster_stability(iod(5), times = 3)$stability), 0.9)
+  expect_refusal(cluster_stability(iod(40), times = 3), "3 of the 3 refits failed")
+  expect_warning(cluster_stability(iod(28), times = 10), "refits failed.*\nIOD with")
+})

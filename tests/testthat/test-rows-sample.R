@@ -30,3 +30,45 @@ test_that("a sample is its rows, scaled and within reach, on any number of threa
 test_that("blocks cover every row once, in order", {
   for (n in c(0, 1, 256, 257, 1000)) expect_equal(c(by_blocks(n, 1000, cbind)), seq_len(n))
 })
+
+test_that("an even sample has as many rows as were asked for", {
+  for (n in c(10001, 13000, 19999, 20001, 1e6 + 7, 3e9)) {
+    rows <- spread_indices(n, 10000)
+    expect_length(rows, 10000)
+    expect_true(all(diff(rows) >= 1, rows >= 1, rows <= n, rows == round(rows)))
+  }
+})
+
+test_that("omitted rows and rows of weight 0 change nothing", {
+  set.seed(3)
+  x <- matrix(stats::rt(50000, 5), ncol = 2) + 0:1 * 4
+  places <- sort(sample(1e5, 25000))
+  padded <- matrix(NA_real_, 1e5, 2)
+  padded[places, ] <- x
+  fields <- function(...) {
+    unclass(kmed_hybrid(..., k = 2, scale = TRUE))[c("centers", "limits", "cutoff")]
+  }
+  expect_identical(fields(padded, na_action = "omit"), fields(x))
+  weightless <- replace(padded, is.na(padded), 7)
+  expect_identical(fields(weightless, weights = !is.na(padded[, 1])), fields(x))
+})
+
+test_that("the order of up to 10,000 rows changes no flag", {
+  set.seed(4)
+  x <- matrix(stats::rt(27000, 5), ncol = 3) + 0:1 * 6
+  order <- sample(9000)
+  expect_identical(kmed_hybrid(x[order, ], 2)$outlier, kmed_hybrid(x, 2)$outlier[order])
+})
+
+test_that("whole weights give the sample of their copies in a large table too", {
+  set.seed(5)
+  for (n in c(7000, 12000)) {
+    x <- matrix(stats::rt(3 * n, 4), n) + 0:1 * 3
+    weights <- sample(3, n, TRUE)
+    fit <- function(...) {
+      kmed_hybrid(..., init = x[1:2, ], shape = "shared", limits = "auto", scale = TRUE)
+    }
+    fields <- c("centers", "limits", "scatter")
+    expect_identical(fit(x, weights = weights)[fields], fit(x[rep(1:n, weights), ])[fields])
+  }
+})

@@ -116,3 +116,13 @@ test_that("a table without rows is called so, whatever types its reader guessed"
   expect_refusal(kmed_hybrid(header, 1), "has no rows")
   expect_refusal(kmed_shards(local_cluster("PSOCK"), list(header), identity), "It has no rows")
 })
+
+test_that("a source with a Latin-1 name is read, and gets its labels", {
+  skip_on_os(c("windows", "mac"))
+  cl <- local_cluster("PSOCK")
+  source <- paste0(withr::local_tempdir(), "/caf\xe9.rds")
+  saveRDS(iris[1:4], source)
+  shards <- kmed_shards(cl, source)
+  written <- write_shard_labels(kmed_hybrid(shards, 3), shards)
+  expect_identical(nrow(readRDS(written)), 150L)
+})

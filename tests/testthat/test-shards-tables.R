@@ -108,7 +108,7 @@ test_that("outlying cells, categories and reports are those in memory if a shard
   shards <- kmed_shards(cl, write_shards(cbind(table, w = weights), 4), weights = "w")
   sharded <- expect_same_fit(shards, table, 3, scale = TRUE, weights = weights)
   fit <- kmed_hybrid(table, 3, scale = TRUE, weights = weights)
-  fields <- c("limits", "wild", "withinss", "totss")
+  fields <- c("limits", "wild", "withinss", "totss", "typical", "weighted_share")
   expect_equal(unclass(sharded)[fields], unclass(fit)[fields])
   expect_identical(wild_cells(sharded, shards), wild_cells(fit))
   expect_equal(profile_clusters(sharded, shards), profile_clusters(fit, table))

@@ -115,3 +115,50 @@ test_that("print() says when one column holds nearly all the spread", {
   sim <- three_clusters()
   expect_false(grepl("of the spread", printed(sim$x + outer(sim$labels, c(50, 0, 0)), 3)))
 })
+
+ratings <- function(n = 1500, d = 12) {
+  labels <- rep_len(1:3, n)
+  means <- matrix(stats::runif(3 * d, 2, 5), 3)
+  pmin(pmax(round(means[labels, ] + stats::rnorm(n * d)), 1), 6)
+}
+
+test_that("a code is one whatever its digits, also if a few rows hold it in many columns", {
+  set.seed(5)
+  x <- ratings()
+  is_blank <- matrix(stats::runif(length(x)) < rep(c(0.4, 0.003), c(40, 1460)), nrow(x))
+  is_blank[rowSums(is_blank) > 6, ] <- FALSE
+  expected <- kmed_hybrid(replace(x, is_blank, NA), 3, na_action = "partial")$cluster
+  for (code in list(98, 77, -98, 998, c(97, 98), c(77, 88, 99))) {
+    fit <- kmed_hybrid(replace(x, is_blank, rep_len(code, sum(is_blank))), 3)
+    expect_equal(sum(fit$wild$count), sum(is_blank))
+    expect_lt(mislabel_rate(fit, expected), 0.01)
+  }
+})
+
+test_that("a category counts as one column in a row that is mostly outlying", {
+  set.seed(6)
+  x <- data.frame(matrix(stats::rnorm(1200), 300))
+  x[1:3, ] <- -999
+  x[4, 1:2] <- -999
+  for (levels in c(3, 4, 30)) {
+    fit <- kmed_hybrid(cbind(x, kind = gl(levels, 1, 300)), 2, scale = TRUE)
+    expect_identical(subset(wild_cells(fit), value == -999)$row, c(4L, 4L))
+  }
+})
+
+test_that("one pair of limits serves every column of numbers", {
+  set.seed(7)
+  x <- data.frame(replace(ratings(90, 4), 5, 9), kind = c("a", "b", "c"))
+  fit <- kmed_hybrid(x, 3, limits = c(1, 6))
+  expect_identical(wild_cells(fit)$value, 9)
+  expect_identical(unname(fit$limits[, 4:5]), cbind(c(1, 6), c(-Inf, Inf)))
+})
+
+test_that("a fit without limits says that it kept far cells", {
+  x <- rbind(iris[1:4], c(5, 3, -999, 0.2))
+  printed <- function(x) paste(
+    utils::capture.output(kmed_hybrid(x, x[c(1, 51, 101), ])), collapse = ""
+  )
+  expect_match(printed(x), "far cells were kept, in 1 row.*limits = \"auto\"")
+  expect_false(grepl("far cells", printed(iris[1:4])))
+})

@@ -243,3 +243,37 @@ test_that("cuts of one cloud are about as tight as those of many k-means runs", 
   }, 1)
   expect_lt(starts[2], starts[1])
 })
+
+skewed_customers <- function() {
+  labels <- rep(1:3, c(1200, 650, 150))
+  orders <- 1 + stats::rnbinom(2000, mu = c(0.5, 5, 30)[labels], size = 4)
+  spend <- round(orders * stats::rlnorm(2000, log(c(30, 50, 150))[labels], 0.6), 2)
+  data.frame(years = stats::rbinom(2000, 4, c(0.85, 0.12, 0.03)[labels]), orders, spend)
+}
+
+test_that("the long tail of a skewed table gets a cluster, or the printout names it", {
+  for (seed in 1:12) {
+    set.seed(seed)
+    table <- skewed_customers()
+    fit <- kmed_hybrid(table, 3, scale = TRUE)
+    best <- 1851:2000
+    expect_gt(mean(fit$cluster[best] == 3 & !fit$outlier[best]), 0.4)
+  }
+  sales <- data.frame(age = stats::rnorm(2000), spend = stats::rlnorm(2000, sdlog = 1.5))
+  expect_output(print(kmed_hybrid(sales, 1)), "large group was set aside.*high in\\s+`spend`")
+})
+
+test_that("shallow dips in a large sample don't keep the start from the tightest partition", {
+  set.seed(26)
+  n <- 9000
+  x <- cbind(
+    stats::rnorm(n, 2.6 * 0:1), stats::rnorm(n, 2.8 * (1:n %% 3 == 0)),
+    stats::rnorm(n, 3 * (1:n %% 5 == 0)), stats::rlnorm(n, sdlog = 0.6)
+  )
+  x <- rbind(x, x[1:3000, ] + stats::rnorm(12000, sd = 0.1))
+  labels <- replicate(3, {
+    shuffle <- sample(nrow(x))
+    kmed_hybrid(x[shuffle, ], 4)$cluster[order(shuffle)]
+  })
+  expect_lt(max(apply(labels, 2, mislabel_rate, labels[, 1])), 0.05)
+})

@@ -84,7 +84,7 @@ for (shape in c("shared", "own")) {
     best <- kmed_hybrid(x, 3, "kmeans++", nstart = 10, shape = shape)
     expect_lt(mislabel_rate(best, iris$Species), 0.06)
     start <- x[c(1, 51, 101), ]
-    expect_identical(kmed_hybrid(x, init = start, max_iter = 0, shape = shape)$centers, start)
+    expect_identical(centers_of(kmed_hybrid(x, init = start, max_iter = 0, shape = shape)), start)
     weights <- sample(0:3, 150, replace = TRUE)
     weighted <- kmed_hybrid(x, 3, weights = weights, shape = shape)
     repeated <- kmed_hybrid(x[rep(1:150, weights), ], 3, shape = shape)

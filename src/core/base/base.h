@@ -29,7 +29,12 @@
 #define ARMA_DONT_USE_OPENMP
 #define ARMA_DONT_PRINT_EXCEPTIONS
 #define ARMA_WARN_LEVEL 0
+// RcppArmadillo 15.0.1-1 has the header only in a subfolder.
+#if __has_include(<armadillo>)
 #include <armadillo>
+#else
+#include <current/armadillo>
+#endif
 
 #include <algorithm>
 #include <array>

@@ -15,8 +15,8 @@ namespace kmed {
 
 class LocalRows final : public Rows {
  public:
-  // `label` and `distance` have room for every row. `rows_before` counts the rows that precede
-  // these in the whole data.
+  // `label` and `distance` have room for every row. `rows_before` counts the rows of positive
+  // weight that precede these in the whole data.
   LocalRows(const Data& data, LabelingRule rule, const Estimator estimator,
             const Executor& executor, int* const label, double* const distance,
             const Index rows_before = 0)

@@ -11,7 +11,7 @@ namespace kmed {
 
 class DistanceSampler {
  public:
-  // `rows_before` counts the rows that precede these in the whole data.
+  // `rows_before` counts the rows of positive weight that precede these in the whole data.
   DistanceSampler(const Data& data, const int* const label, const double* const distance,
                   const Index rows_before, const Executor& executor)
       : data_(data),
@@ -42,12 +42,13 @@ class DistanceSampler {
     return arma::conv_to<arma::vec>::from(arma::sum(counts, 1));
   }
 
-  // A large cluster is thinned by a hash of each row's place in the whole data. So the sample is
-  // the same however the rows are sharded, and holds still while other rows change cluster.
-  // `sizes` count the whole data's rows that have weight.
+  // A large cluster of a large table is thinned by a hash of each row's place in the whole data. So
+  // the sample is the same however the rows are sharded, and holds still while other rows change
+  // cluster. `sizes` count the whole data's rows that have weight.
   DistanceSample sample(const arma::vec& sizes) {
     std::vector<std::uint8_t> halvings(sizes.n_elem, 0);
-    for (Index h = 0; h < sizes.n_elem; ++h) {
+    const bool is_large = arma::accu(sizes) > kMostUnthinned;
+    for (Index h = 0; is_large && h < sizes.n_elem; ++h) {
       while (sizes[h] > std::ldexp(kMostSampled, halvings[h])) ++halvings[h];
     }
     if (depths_.empty()) draw_depths();
@@ -73,6 +74,8 @@ class DistanceSampler {
  private:
   static constexpr Index kChunkRows = 1 << 15;
   static constexpr double kMostSampled = 4096;
+  // A table that is its own sample keeps all its distances, so the order of its rows cannot matter.
+  static constexpr double kMostUnthinned = 10000;
 
   // One chunk's part of a sample.
   struct Draw {
@@ -83,13 +86,23 @@ class DistanceSampler {
 
   double work() const { return 2 * static_cast<double>(chunks_.total); }
 
+  // Rows without weight take no place, so that they change nothing.
   void draw_depths() {
     depths_.resize(data_.x.n_rows);
-    executor_.run(chunks_, work(),
-                  [depths = depths_.data(), before = rows_before_](const Chunk rows) {
-                    for (Index row = rows.first; row < rows.last; ++row)
-                      depths[row] = __builtin_ctzll(mix_bits(before + row) | (1ULL << 63U));
-                  });
+    std::vector<Index> places(chunks_.count() + 1, rows_before_);
+    for (Index c = 0; c < chunks_.count(); ++c) {
+      const Chunk rows = chunks_[c];
+      places[c + 1] =
+          places[c] + (data_.weights.is_empty()
+                           ? rows.size()
+                           : arma::accu(data_.weights.subvec(rows.first, rows.last - 1) > 0));
+    }
+    executor_.run(chunks_, work(), [&, depths = depths_.data()](const Chunk rows) {
+      for (Index row = rows.first, place = places[rows.number]; row < rows.last; ++row) {
+        depths[row] = __builtin_ctzll(mix_bits(place) | (1ULL << 63U));
+        place += static_cast<Index>(data_.weight(row) > 0);
+      }
+    });
   }
 
   // Which rows are drawn is hard to predict, so they are listed without a branch.

@@ -92,6 +92,27 @@ inline bool is_nines(const double value) {
   return false;
 }
 
+// The repeated values among a column's far cells that stand alone, with no other value within the
+// bulk's width. A measurement would spread, so these may be codes. Up to kMostCodes can stand
+// together, as 97, 98 and 99 do. `values` are all of the column's, in ascending order.
+inline std::vector<std::vector<double>> isolated_values(const std::vector<Weighted>& values,
+                                                        const Column& column) {
+  constexpr Index kMostCodes = 3;
+  std::vector<std::vector<double>> found;
+  for (Index first = 0, last = 0; first < values.size(); first = last) {
+    std::vector<double> run;
+    double copies = 0;
+    do {
+      run.push_back(values[last].value);
+      copies += values[last++].weight;
+    } while (last < values.size() && values[last].value - run.back() <= column.bulk->width);
+    const bool is_far = run.front() > column.high || run.back() < column.low;
+    const bool repeats = copies >= static_cast<double>(kLeastGroup + run.size() - 1);
+    if (is_far && repeats && run.size() <= kMostCodes) found.push_back(run);
+  }
+  return found;
+}
+
 // Whether some values are the column's own with the decimal point moved: moved back, they lie and
 // spread as its bulk does. A bulk that spans over a factor of 2 would take in too much by chance.
 inline bool are_slips(std::vector<double> values, const Bulk& bulk) {

@@ -3,6 +3,9 @@
 
 #include "base/base.h"
 
+#include <map>
+#include <set>
+
 #include "base/executor.h"
 #include "limits/association.h"
 #include "table/value_counts.h"
@@ -23,19 +26,23 @@ struct Found {
 
 class Finder {
  public:
-  // `rows` has one point a row, and is a sample of a table of so many `cells`.
-  Finder(const arma::mat& rows, const double cells, const Kernel& kernel, const Executor& executor)
-      : rows_(rows), executor_(executor), columns_(rows.n_cols) {
+  // `rows` has one point a row, and is a sample of a table of so many `cells`. The user's table has
+  // `width` columns. Those that `are_levels` get no limits.
+  Finder(const arma::mat& rows, const double cells, const Index width,
+         const std::vector<bool>& are_levels, const Kernel& kernel, const Executor& executor)
+      : rows_(rows), width_(width), executor_(executor), columns_(rows.n_cols) {
     std::vector<Selector> selectors(executor.threads_for(rows.n_cols), Selector(kernel));
     for_each_column([&](const Index j) {
       columns_[j] =
           column_limits({rows.colptr(j), rows.n_rows}, cells, selectors[Executor::thread()]);
+      if (j < are_levels.size() && are_levels[j]) columns_[j] = {columns_[j].bulk};
     });
   }
 
   Found run() && {
     // Widening one column can leave a row less than mostly outlying, which makes it a witness.
     bool has_suspects = count_outlying();
+    if (has_suspects) find_codes();
     for (int pass = 0; pass < 3 && has_suspects && admit_associated(); ++pass)
       has_suspects = count_outlying();
     Found found{arma::mat(2, rows_.n_cols), {}, {outlying_.begin(), outlying_.end()}};
@@ -72,6 +79,40 @@ class Finder {
     return most >= kLeastGroup;
   }
 
+  // One isolated value is a code. A few side by side could be a small cluster in a rounded column,
+  // so one of them must also be written in nines, or stand isolated in another column.
+  void find_codes() {
+    std::vector<std::vector<std::vector<double>>> runs(rows_.n_cols);
+    for_each_column([&](const Index j) {
+      if (!columns_[j].bulk) return;
+      // Only values near a limit can be the neighbours of those beyond it.
+      const double width = columns_[j].bulk->width;
+      const arma::vec values = rows_.unsafe_col(j);
+      const arma::vec outer =
+          values(arma::find(values < columns_[j].low + width || values > columns_[j].high - width));
+      ValueCounts counts(outer.n_elem);
+      for (const double value : outer) counts.add(value);
+      runs[j] = isolated_values(counts.sorted(), columns_[j]);
+    });
+    std::map<double, Index> columns_with;
+    for (const auto& column : runs) {
+      for (const auto& run : column) {
+        for (const double value : run) ++columns_with[value];
+      }
+    }
+    const auto is_telltale = [&](const double value) {
+      return is_nines(value) || columns_with[value] > 1;
+    };
+    for (const auto& column : runs) {
+      for (const auto& run : column) {
+        if (run.size() == 1 || std::any_of(run.begin(), run.end(), is_telltale))
+          codes_.insert(run.begin(), run.end());
+      }
+    }
+  }
+
+  bool is_code(const double value) const { return is_nines(value) || codes_.count(value) > 0; }
+
   // The rows beyond one limit, nearest first, but for codes, slips and rows that are mostly
   // outlying.
   std::vector<Index> suspects(const Index j, const int side) const {
@@ -79,7 +120,7 @@ class Finder {
     std::vector<Index> found;
     for (Index i = 0; i < rows_.n_rows; ++i) {
       const bool is_beyond = side * column[i] > side * columns_[j].limit(side);
-      if (is_beyond && 2 * outlying_[i] <= rows_.n_cols && !is_nines(column[i])) found.push_back(i);
+      if (is_beyond && 2 * outlying_[i] <= width_ && !is_code(column[i])) found.push_back(i);
     }
     if (found.size() >= kLeastGroup && are_slips(values_of(found, j), *columns_[j].bulk)) return {};
     // Rows that tie go by their other cells, so that their order in the table cannot matter.
@@ -183,8 +224,11 @@ class Finder {
   }
 
   const arma::mat& rows_;
+  Index width_;
   const Executor& executor_;
   std::vector<Column> columns_;
+  // Values that stand for something else, such as "no answer", in any column where they are far.
+  std::set<double> codes_;
   // Each row's cells beyond the limits.
   std::vector<Index> outlying_;
 };

@@ -9,10 +9,13 @@ namespace kmed::limits {
 
 class Mask {
  public:
-  // `limits` has the lows in its first row and the highs in its second.
-  Mask(const arma::mat& x, const arma::mat& limits, const Executor& executor)
+  // `limits` has the lows in its first row and the highs in its second. `indicator_weights` is as
+  // in Data.
+  Mask(const arma::mat& x, const arma::mat& limits, const arma::vec& indicator_weights,
+       const Executor& executor)
       : x_(x),
         limits_(limits),
+        indicator_weights_(indicator_weights),
         executor_(executor),
         chunks_(shared_out(x.n_rows, 2048)),
         rows_(chunks_.count()),
@@ -98,9 +101,12 @@ class Mask {
   void find(const Chunk chunk) {
     const arma::vec outlying = count_in_rows(chunk, [&](const Index j) { return test_of(j); });
     if (outlying.max() == 0) return;
-    const arma::vec observed = count_in_rows(chunk, [](Index) {
-      return [](const double value) { return value <= kInfinity ? 1.0 : 0.0; };
-    });
+    // A category counts as one column, up to rounding.
+    const arma::vec observed =
+        1e-6 + count_in_rows(chunk, [&](const Index j) {
+          const double weight = indicator_weights_.is_empty() ? 1 : indicator_weights_[j];
+          return [weight](const double value) { return value <= kInfinity ? weight : 0.0; };
+        });
     // Which rows have a outlying cell is hard to predict, so no branch depends on that.
     std::vector<int> found(chunk.size());
     Index count = 0;
@@ -117,6 +123,7 @@ class Mask {
 
   const arma::mat& x_;
   const arma::mat& limits_;
+  arma::vec indicator_weights_;
   const Executor& executor_;
   Chunks chunks_;
   // For each chunk, the rows that have cells to set aside, and those that are mostly outlying.

@@ -47,6 +47,10 @@ inline constexpr double kDiffuse = 2;
 inline constexpr double kUsualVariance = 2;
 // A group is remote when it lies this many of the data's radii from their middle.
 inline constexpr double kRemote = 6;
+// Far rows are the tail of skewed data if the mean of their directions is this long, and if they
+// are so many that a few slipped cells cannot fake it.
+inline constexpr double kOneSided = 0.8;
+inline constexpr Index kLeastTail = 30;
 // Beyond this many spreads from its neighbour, a group's distance earns it nothing more.
 inline constexpr double kApart = 4;
 
@@ -58,8 +62,12 @@ inline constexpr double kLong = 1.2;
 
 // A group whose density gap is less deep than this gets restarts, since a few rows could undo it.
 inline constexpr double kFirmGapErrors = 3.5;
-// A pilot sample decides the start only if no group is below this share of the average.
-inline constexpr double kLeastPilotSize = 0.25;
+// So does one whose density dips by less than this share, which in a large sample is significant.
+inline constexpr double kFirmGapShare = 2.0 / 3;
+// A group is small or large beside this many times the average size. A pilot sample decides the
+// start only if none is small.
+inline constexpr double kSmallGroup = 0.25;
+inline constexpr double kLargeGroup = 2.5;
 // There are this many restarts of k-means; or fewer, whose passes visit this many values in all.
 inline constexpr Index kMostRestarts = 20;
 inline constexpr double kRestartWork = 1.2e7;
@@ -67,7 +75,7 @@ inline constexpr double kRestartWork = 1.2e7;
 inline constexpr double kAgreeingRestarts = 3;
 // A run ends with a pass that gains less than this share.
 inline constexpr double kLeastRestartGain = 1e-4;
-// A restart's smallest group must be at least this share of the smallest pruned one.
+// A restart may not make a small group, or leave a large one, under this share of what it was.
 inline constexpr double kLeastRestartSize = 0.75;
 
 }  // namespace kmed::start

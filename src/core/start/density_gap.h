@@ -21,11 +21,17 @@ inline Index neighbour_of(const Groups& groups, const Index g) {
   return best.second;
 }
 
-// How many standard errors deep the density gap between two groups is, or 0 if there is none.
-// Points are counted at seven stations from one mean to the other, with Epanechnikov's kernel. Each
-// is placed as if it had no part in its own mean, and repeats of a row count as one.
-inline double gap_depth(const WhitenedSample& view, const Groups& groups, const Index g,
-                        const Index h) {
+struct Gap {
+  // How far the density dips: in standard errors, and as a share of the lower peak.
+  double errors = 0;
+  double share = 0;
+};
+
+// The density gap between two groups. Points are counted at seven stations from one mean to the
+// other, with Epanechnikov's kernel. Each is placed as if it had no part in its own mean, and
+// repeats of a row count as one.
+inline Gap density_gap(const WhitenedSample& view, const Groups& groups, const Index g,
+                       const Index h) {
   const arma::mat& points = view.smooth();
   const double length = std::max(groups.gap(g, h), 1e-100);
   const arma::vec origin = groups.means.col(g);
@@ -49,7 +55,8 @@ inline double gap_depth(const WhitenedSample& view, const Groups& groups, const 
   const double peak = std::min(std::max(count[0], count[1]), std::max(count[5], count[6]));
   const double floor = std::min({count[2], count[3], count[4]});
   // With this kernel, a count's variance is 0.8 of its mean.
-  return floor < peak ? (peak - floor) / std::sqrt(0.8 * (peak + floor)) : 0;
+  return floor < peak ? Gap{(peak - floor) / std::sqrt(0.8 * (peak + floor)), 1 - floor / peak}
+                      : Gap{};
 }
 
 // By how many standard errors each cluster's density gap is deeper than it needs to be.
@@ -64,7 +71,8 @@ inline arma::vec gap_clarity(const arma::mat& rows, const arma::vec& indicator_w
   view.fit(partition, kernel, executor);
   const Groups groups(view.points(), partition, executor);
   arma::vec depths(k);
-  for (Index g = 0; g < k; ++g) depths[g] = gap_depth(view, groups, g, neighbour_of(groups, g));
+  for (Index g = 0; g < k; ++g)
+    depths[g] = density_gap(view, groups, g, neighbour_of(groups, g)).errors;
   return depths - kGapErrors;
 }
 

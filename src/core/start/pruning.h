@@ -54,7 +54,9 @@ class Pruning {
       const arma::vec gap =
           arma::square(unwhitened.means.col(g) - unwhitened.means.col(scores[g].neighbour));
       const bool is_by_levels = 2 * arma::accu(gap(sample_.indicators)) > arma::accu(gap);
-      if (is_by_levels || scores[g].depth < kFirmGapErrors) open.push_back(static_cast<int>(g));
+      const Gap dip = scores[g].gap;
+      if (is_by_levels || dip.errors < kFirmGapErrors || dip.share < kFirmGapShare)
+        open.push_back(static_cast<int>(g));
     }
     return open;
   }
@@ -81,7 +83,8 @@ class Pruning {
       const bool is_void =
           unwhitened.sizes[g] == 0 || sample_.is_scatter(unwhitened.variances[g], offsets[g]);
       scores[g] = is_void ? PruningScore{g, false, -1, true}
-                          : pruning_score(view_, groups, g, others_.rival, typical);
+                          : pruning_score(view_, groups, g, others_.rival, typical,
+                                          sample_.is_tail(offsets[g]));
     });
     return {std::move(unwhitened), std::move(scores)};
   }

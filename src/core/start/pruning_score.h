@@ -17,8 +17,7 @@ struct PruningScore {
   double value = 0;
   // Whether its points are set aside when it goes, and not handed to their rivals.
   bool is_foreign = false;
-  // Of its density gap, in standard errors.
-  double depth = 0;
+  Gap gap = {};
 
   bool operator<(const PruningScore& other) const {
     return std::pair(is_distinct, value) < std::pair(other.is_distinct, other.value);
@@ -57,22 +56,27 @@ inline double typical_variance(const Groups& groups) {
 
 // Outliers save the more the farther and the more scattered they are, so neither is rewarded: the
 // saving has a ceiling, and a group that is wider than it has reason to be counts for less.
+// A group `is_tail` if it lies in the long tail of skewed data.
 inline PruningScore pruning_score(const WhitenedSample& view, const Groups& groups, const Index g,
-                                  const std::vector<int>& rival, const double typical) {
+                                  const std::vector<int>& rival, const double typical,
+                                  const bool is_tail) {
   const Index h = neighbour_of(groups, g);
   const auto discount = [&](const double allowed) {
     return std::sqrt(allowed / std::max(allowed, groups.variances[g]));
   };
-  const double depth = gap_depth(view, groups, g, h);
-  if (depth > kGapErrors) {
+  const Gap gap = density_gap(view, groups, g, h);
+  if (gap.errors > kGapErrors) {
     const double allowed = std::max(typical, groups.gap(g, h) / square(kDiffuse));
-    return {h, true, groups.sizes[g] * discount(allowed), true, depth};
+    return {h, true, groups.sizes[g] * discount(allowed), true, gap};
   }
   const double saved = saving(view.points(), groups, g, rival);
+  // In skewed data, spread grows with size, so width is no sign of outliers in the tail.
+  if (is_tail && groups.variances[g] > square(kApart) * typical)
+    return {h, false, saved, false, gap};
   const double most = square(kApart) * std::max(typical, groups.variances[h]) * groups.sizes[g];
   const bool is_foreign =
-      saved > most || groups.variances[g] > square(kDiffuse) * groups.variances[h];
-  return {h, false, std::min(saved, most) * discount(kUsualVariance * typical), is_foreign, depth};
+      !is_tail && (saved > most || groups.variances[g] > square(kDiffuse) * groups.variances[h]);
+  return {h, false, std::min(saved, most) * discount(kUsualVariance * typical), is_foreign, gap};
 }
 
 }  // namespace kmed::start

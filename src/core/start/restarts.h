@@ -13,8 +13,9 @@ namespace kmed::start {
 struct Restart {
   Partition partition;
   double squares;
-  // The size of its smallest group.
+  // The sizes of its smallest and largest groups.
   double smallest;
+  double largest;
 };
 
 // The groups around k points, each drawn by its distance to those before it. Squared distances, as
@@ -40,7 +41,7 @@ inline Restart converge(const arma::mat& points, Partition partition, const Kern
   Alternatives others(partition);
   const Groups groups =
       refine(points, partition, others, Refinement::converged, kernel, Executor());
-  return {std::move(partition), groups.squares(), groups.sizes.min()};
+  return {std::move(partition), groups.squares(), groups.sizes.min(), groups.sizes.max()};
 }
 
 // The tightest of `given` and some runs from it and from drawn groups. They end early once
@@ -49,9 +50,13 @@ inline Partition best_restart(const arma::mat& points, const Partition& given, c
                               const double enough, const Kernel& kernel, const Executor& executor) {
   constexpr Index kTogether = 4;
   const Groups pruned(points, given);
-  Restart best{given, pruned.squares(), pruned.sizes.min()};
-  // The cheapest way to tighten skewed data is to give its tail a group.
-  const double least_size = kLeastRestartSize * best.smallest;
+  Restart best{given, pruned.squares(), pruned.sizes.min(), pruned.sizes.max()};
+  // The cheapest way to tighten skewed data is to give its tail a group, and where the groups are
+  // very unequal it is to split the largest.
+  const double average = arma::mean(pruned.sizes);
+  const double least_size = std::min(kLeastRestartSize * best.smallest, kSmallGroup * average);
+  const double least_largest =
+      best.largest > kLargeGroup * average ? kLeastRestartSize * best.largest : 0;
   std::vector<double> found;
   const auto is_best = [&](const double squares) {
     return std::abs(squares / best.squares - 1) < kLeastRestartGain;
@@ -67,15 +72,38 @@ inline Partition best_restart(const arma::mat& points, const Partition& given, c
     });
     for (const Restart& run : batch) {
       found.push_back(run.squares);
-      if (run.smallest >= least_size && run.squares < best.squares) best = run;
+      if (run.smallest >= least_size && run.largest >= least_largest && run.squares < best.squares)
+        best = run;
     }
   }
   return best.partition;
 }
 
+// Pruning trims closely, and which rows it has left out would then decide between the restarts. So
+// every point comes back that the fit itself would keep.
+inline void readmit(const arma::mat& points, Partition& partition, const Executor& executor) {
+  const Groups groups(points, partition, executor);
+  arma::mat squares(points.n_cols, groups.count());
+  executor.run(
+      groups.count(), static_cast<double>(points.n_elem * groups.count()),
+      [&](const Index h) { squares.col(h) = squared_distances(points, groups.means.colptr(h)); });
+  const arma::uvec nearest = arma::index_min(squares, 1);
+  for (Index h = 0; h < groups.count(); ++h) {
+    const arma::uvec own = arma::find(nearest == h);
+    std::vector<Weighted> distances;
+    for (const arma::uword i : own) distances.push_back({std::sqrt(squares(i, h)), 1});
+    const double fence = DistanceProfile(std::move(distances)).fence(points.n_rows, kFenceStart);
+    for (const arma::uword i : own) {
+      if (partition.label[i] == kNoCluster && squares(i, h) <= square(fence))
+        partition.label[i] = static_cast<int>(h);
+    }
+  }
+}
+
 // Divides the points of the `open` groups anew. `effort` multiplies the number of runs.
 inline void restart(const arma::mat& points, const std::vector<int>& open, const double effort,
                     const Kernel& kernel, const Executor& executor, Partition& partition) {
+  if (effort > 0) readmit(points, partition, executor);
   std::vector<arma::uword> members;
   Partition given{{}, open.size()};
   for (Index i = 0; i < points.n_cols; ++i) {

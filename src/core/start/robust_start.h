@@ -50,7 +50,7 @@ struct Found {
 
 inline bool is_well_separated(const Sample& sample, const Groups& groups, const Index k,
                               const double runner_up) {
-  return groups.count() == k && groups.sizes.min() >= kLeastPilotSize * arma::mean(groups.sizes) &&
+  return groups.count() == k && groups.sizes.min() >= kSmallGroup * arma::mean(groups.sizes) &&
          groups.sizes.min() >= 2 * runner_up && remote_groups(sample, groups).empty();
 }
 

@@ -62,12 +62,18 @@ struct Sample {
       weights.ones();
     }
     bulk = quantile(squared_norms(points), kBulkShare);
+    has_tail = are_far_rows_a_tail();
   }
 
   // Whether rows with this variance, and this squared norm of their mean, are far wider than the
   // data and reach over their middle.
   bool is_scatter(const double variance, const double offset) const {
     return variance > std::max(square(kDiffuse) * bulk, offset / square(kDiffuse));
+  }
+
+  // Whether rows whose mean has this squared norm lie in the long tail of skewed data.
+  bool is_tail(const double offset) const {
+    return has_tail && offset > bulk && offset < square(kRemote) * bulk;
   }
 
   const arma::mat& smooth() const { return jittered.is_empty() ? points : jittered; }
@@ -88,8 +94,19 @@ struct Sample {
   bool is_round;
   // The data's squared radius.
   double bulk;
+  // Whether the rows outside that radius are the long tail of skewed data.
+  bool has_tail;
 
  private:
+  // Scattered outliers surround the data, or lie remote. A tail leaves them on one side only.
+  bool are_far_rows_a_tail() const {
+    const arma::vec norms = squared_norms(points);
+    const arma::uvec far = arma::find(norms > square(kDiffuse) * bulk);
+    if (far.n_elem < kLeastTail || quantile(norms(far), 0.5) > square(kRemote) * bulk) return false;
+    const arma::vec direction = points.cols(far) * (1 / arma::sqrt(norms(far)));
+    return std::sqrt(arma::dot(direction, direction)) > kOneSided * static_cast<double>(far.n_elem);
+  }
+
   bool is_indicator(const Index j) const {
     return std::binary_search(indicators.begin(), indicators.end(), j);
   }

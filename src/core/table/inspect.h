@@ -61,33 +61,39 @@ struct Ties {
   double rate = 0;
   // From its commonest value to the nearest other that is no stray, or 0.
   double gap = 0;
-  // How many values it has, or infinity if they are many.
+  // How many values it has, or infinity if none repeats.
   double levels = kInfinity;
 };
 
 // Of the values that are not missing. The rate of a constant is NaN.
 template <class ValueAt>
 Ties ties_of(const Index size, const ValueAt& value_at) {
-  // Values that are this many have no common gap, and counting them all would be slow.
-  constexpr Index kMostLevels = 128;
-  ValueCounts tally(kMostLevels);
+  // A look at some values, from all over the column, spares an untied one the full count.
+  constexpr Index kLooks = 128;
+  const auto count = [&](const Index looks, double& total) {
+    ValueCounts counts(looks);
+    for (Index i = 0; i < looks; ++i) {
+      const double value = value_at(i * size / looks);
+      if (std::isnan(value)) continue;
+      counts.add(value);
+      ++total;
+    }
+    return counts;
+  };
+  double seen = 0;
+  const auto kinds = static_cast<double>(count(std::min(size, kLooks), seen).kinds());
+  if (kinds == seen && 2 * seen > kLooks) return {};
   double total = 0;
-  for (Index i = 0; i < size; ++i) {
-    const double value = value_at(i);
-    if (std::isnan(value)) continue;
-    tally.add(value);
-    ++total;
-    if (tally.kinds() == kMostLevels) return {};
-  }
+  const ValueCounts tally = count(size, total);
   if (tally.kinds() < 2) return {arma::datum::nan, 0};
-  const std::vector<Weighted> counts = tally.sorted();
-  Ties ties{0, 0, static_cast<double>(counts.size())};
+  const std::vector<Weighted> counts = tally.sorted(2);
+  Ties ties{0, 0, static_cast<double>(tally.kinds())};
   const auto mode =
       std::max_element(counts.begin(), counts.end(),
                        [](const auto& a, const auto& b) { return a.weight < b.weight; });
-  for (const auto& [value, count] : counts) {
-    ties.rate += count * (count - 1) / (total * (total - 1));
-    const bool is_stray = count <= std::max(1.0, kStrayShare * total);
+  for (const auto& [value, copies] : counts) {
+    ties.rate += copies * (copies - 1) / (total * (total - 1));
+    const bool is_stray = copies <= std::max(1.0, kStrayShare * total);
     const double gap = is_stray ? 0 : std::abs(value - mode->value);
     if (gap > 0 && (ties.gap == 0 || gap < ties.gap)) ties.gap = gap;
   }

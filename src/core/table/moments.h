@@ -19,6 +19,24 @@ inline double standard_deviation(const arma::vec& values, const arma::vec& copie
   return 2 * std::sqrt(arma::accu(copies % arma::square(gaps / size - mean)) / (count - 1)) * size;
 }
 
+// For each cluster, in a column of four: the weight of its cells in column j, their weighted sum,
+// and the weights of those that are 0 and above 0.
+inline arma::mat tally_column(const Data& data, const Index j, const std::vector<int>& label,
+                              const Index k) {
+  arma::mat tally(4, k);
+  for (Index row = 0; row < label.size(); ++row) {
+    const double value = data.x.at(row, j);
+    if (label[row] == kNoCluster || std::isnan(value)) continue;
+    const double weight = data.weight(row);
+    double* const sums = tally.colptr(label[row]);
+    sums[0] += weight;
+    sums[1] += weight * value;
+    sums[2] += weight * static_cast<double>(value == 0);
+    sums[3] += weight * static_cast<double>(value > 0);
+  }
+  return tally;
+}
+
 struct Selection {
   // Each row's cluster, from 1.
   const int* cluster;

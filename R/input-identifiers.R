@@ -1,0 +1,68 @@
+# Columns that name rows, and measure nothing.
+
+# "id", "customer_id" and "customerID", but not "acid"; and postcodes
+has_id_name <- function(names) {
+  names <- as_ascii(as.character(names))
+  grepl("(^|[^a-z])(id|ids|uuid|guid|zip|zip.?code|post(al)?.?code)($|[^a-z])", names, TRUE) |
+    grepl("[a-z](ID|Id)$", names)
+}
+
+# These also name measurements, so they count only if no value repeats.
+has_serial_name <- function(names) {
+  pattern <- "(^|[^a-z])(no|nr|number|key|code|index|row|serial|unnamed)($|[^a-z])|num$|^[.]+1$"
+  grepl(pattern, gsub("([a-z])([A-Z])", "\\1 \\2", as_ascii(as.character(names))), TRUE)
+}
+
+# Whether a column of numbers is an ID or a row number
+#
+# A measurement can be sorted, or differ in every row. But among whole numbers that lie close
+# together, some would coincide.
+# @param values Double vector: the column's values in different rows.
+is_identifier <- function(values, name) {
+  values <- values[!is.na(values)]
+  n <- length(values)
+  if (n < 20 || any(values != round(values))) {
+    return(FALSE)
+  }
+  repeats <- sum(duplicated(values))
+  if (has_id_name(name)) {
+    return(n - repeats > 10)
+  }
+  expected_repeats <- n^2 / (2 * (diff(range(values)) + 1))
+  repeats == 0 && (expected_repeats >= 10 || has_serial_name(name))
+}
+
+# Which columns of a matrix are such. The first rows clear most at a glance.
+identifier_columns <- function(x, chosen) {
+  first <- x[chosen[seq_len(min(3, length(chosen)))], , drop = FALSE]
+  names <- if (is.null(colnames(x))) character(ncol(x)) else colnames(x)
+  open <- which(.colSums(first != round(first), nrow(first), ncol(x), TRUE) == 0)
+  # A wide table of counts has many columns that start with whole numbers, but they repeat.
+  some <- x[chosen[spread_indices(length(chosen), 20)], open, drop = FALSE]
+  differ <- colSums(some[-1, , drop = FALSE] == some[-nrow(some), , drop = FALSE], TRUE) == 0
+  open <- open[differ | has_id_name(names[open])]
+  open[vapply(open, function(j) is_identifier(x[chosen, j], names[j]), TRUE)]
+}
+
+warn_of_identifiers <- function(rows) {
+  if (ncol(rows$x) == 1 || is.null(rows$sample)) {
+    return(invisible())
+  }
+  found <- identifier_columns(rows$x, unique(rows$sample$rows))
+  found <- setdiff(found, which(as.logical(is_coded(rows$coding))))
+  if (length(found) > 0) {
+    warn(
+      "Column {column_label(rows$input, found[1])} looks like an ID or a row number.",
+      "It counts as a measurement. Drop it, or move it to the row names.",
+      class = "kmedhybrid_id_column"
+    )
+  }
+}
+
+# Digits that are kept as text for a reason: leading zeros, one long width, or the column's name
+are_text_codes <- function(text, name) {
+  text <- trimws(as_ascii(text[!is_blank(text)]))
+  is_wide <- length(unique(nchar(text))) == 1 && nchar(text[1]) >= 5
+  length(text) > 0 && all(grepl("^[0-9]+$", text)) &&
+    (any(grepl("^0[0-9]", text)) || is_wide || has_id_name(name))
+}
