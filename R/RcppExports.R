@@ -13,8 +13,8 @@ core_mask <- function(data, limits, codes, threads) {
     .Call(`_kmedhybrid_core_mask`, data, limits, codes, threads)
 }
 
-core_measure_again <- function(rows, listed, result, centers, cutoffs, engine) {
-    .Call(`_kmedhybrid_core_measure_again`, rows, listed, result, centers, cutoffs, engine)
+core_measure_own <- function(rows, clusters, centers, cutoffs, engine) {
+    .Call(`_kmedhybrid_core_measure_own`, rows, clusters, centers, cutoffs, engine)
 }
 
 core_standard_deviations <- function(sample, weights, limits, threads) {
@@ -25,8 +25,8 @@ core_moments <- function(rows, result, origins, threads) {
     .Call(`_kmedhybrid_core_moments`, rows, result, origins, threads)
 }
 
-core_tallies <- function(rows, labels, k, columns, threads) {
-    .Call(`_kmedhybrid_core_tallies`, rows, labels, k, columns, threads)
+core_tallies <- function(rows, limits, labels, k, columns, threads) {
+    .Call(`_kmedhybrid_core_tallies`, rows, limits, labels, k, columns, threads)
 }
 
 core_fit <- function(rows, centers, labels, engine, control) {
@@ -113,6 +113,26 @@ core_worker_narrow <- function(worker, low, high) {
     .Call(`_kmedhybrid_core_worker_narrow`, worker, low, high)
 }
 
+core_weakest_logs <- function(sample, limits, labels, k, threads) {
+    .Call(`_kmedhybrid_core_weakest_logs`, sample, limits, labels, k, threads)
+}
+
+core_take_logs <- function(table, logs, in_place, threads) {
+    .Call(`_kmedhybrid_core_take_logs`, table, logs, in_place, threads)
+}
+
+core_project <- function(rows, origin, basis, threads) {
+    .Call(`_kmedhybrid_core_project`, rows, origin, basis, threads)
+}
+
+core_product <- function(left, right, engine) {
+    .Call(`_kmedhybrid_core_product`, left, right, engine)
+}
+
+core_orthonormal <- function(basis) {
+    .Call(`_kmedhybrid_core_orthonormal`, basis)
+}
+
 core_robust_start <- function(sample, indicator_weights, k, effort, engine) {
     .Call(`_kmedhybrid_core_robust_start`, sample, indicator_weights, k, effort, engine)
 }
@@ -139,6 +159,10 @@ core_all_finite <- function(x, threads) {
 
 core_gaps <- function(x, coded, threads) {
     .Call(`_kmedhybrid_core_gaps`, x, coded, threads)
+}
+
+core_varies <- function(table) {
+    .Call(`_kmedhybrid_core_varies`, table)
 }
 
 core_overflow_rescale <- function(x) {

@@ -68,8 +68,17 @@ choose_k <- function(x, k = 1:10, ..., min_size = 0.2, weights = NULL, scale = F
   if (is.null(limits)) limits <- if (has_own_rules) "auto" else "none"
   request <- list(limits = limits, scale = scale, k = max(k), engine = engine)
   rows <- find_space(draw_sample(rows, max(k)), request)
+  compare_k(rows, k, min_size, engine, ...)
+}
+
+# The choice among fits to the sample of some rows, in their space
+# @param k Integer vector, ascending.
+# @param ... Further arguments of `kmed_hybrid()`.
+compare_k <- function(rows, k, min_size, engine, ...) {
   sample <- matrix(scaled_sample(rows, engine), length(rows$sample$rows))
-  sample <- as_encoded(`colnames<-`(sample, colnames(rows$input)), rows$space)
+  if (!is_projected(rows$space)) {
+    sample <- as_encoded(`colnames<-`(sample, colnames(rows$input)), rows$space)
+  }
   fits <- fit_each(sample, k, function(one) {
     kmed_hybrid(sample, one, ..., na_action = "partial", limits = "none")
   })
@@ -80,7 +89,7 @@ choose_k <- function(x, k = 1:10, ..., min_size = 0.2, weights = NULL, scale = F
   choice <- recommend(table, common, min_size, has_shapes(fits[[1]]$space))
   best <- fits[[match(choice$best, table$k)]]
   for (condition in attr(best, "warnings")) warning(condition)
-  if (isFALSE(scale)) choice$notes <- spread_line(best)
+  if (!is_scaled(rows$space)) choice$notes <- spread_line(best)
   choice$notes <- c(choice$notes, labelled_lines(list(settings = rows["labelled"])))
   choice <- add_segments(choice, fits, sample, min_size)
   choice$table$withinss <- vapply(common$labels, within_share, 1, common$x)

@@ -55,6 +55,7 @@ check_summaries <- function(fit, k, d) {
   require_part(NROW(fit$column_variances) %in% c(2, NROW(NULL)), "column_variances")
   require_part(is.null(fit$wild) || is_valid_tally(fit$wild, d), "wild")
   require_part(is.null(fit$typical) || is_valid_typical(fit$typical, k, d), "typical")
+  require_part(is.null(fit$method) || is.character(fit$method), "method")
   require_part(all(fit$skewed_column %in% seq_len(d)), "skewed_column")
 }
 

@@ -147,8 +147,9 @@
 #' an argument.
 #' @references Jana, S., Yang, K. and Kulkarni, S. (2023). Adversarially robust clustering with
 #'   optimality guarantees. \doi{10.48550/arXiv.2306.09977}
-#' @seealso [predict.kmed()], [plot.kmed()], [summary.kmed()], [profile_clusters()],
-#'   [cluster_stability()], [explain_outliers()], [choose_k()]
+#' @seealso [kmed_auto()], which also learns how to treat each column. [predict.kmed()],
+#'   [plot.kmed()], [summary.kmed()], [profile_clusters()], [cluster_stability()],
+#'   [explain_outliers()], [choose_k()]
 #' @examples
 #' set.seed(1)
 #' dirty <- rbind(iris[1:4], 999)

@@ -95,8 +95,18 @@ with_outlying_cells <- function(result, rows, centers, cutoff, engine) {
   if (is.null(rows$masked)) {
     return(result)
   }
-  whole <- unmasked(rows, engine$threads)
-  core_measure_again(whole, rows$masked$touched, result, centers, cutoff, engine)
+  touched <- rows$masked$touched
+  # In blocks, so that no step makes another copy of the table.
+  size <- max(2^20 %/% ncol(rows$original), 256)
+  for (before in seq(0, length(touched) - 1, size)) {
+    some <- touched[before + seq_len(min(size, length(touched) - before))]
+    again <- core_measure_own(
+      unmasked(rows, some, engine$threads), result$cluster[some], centers, cutoff, engine
+    )
+    result$distance[some] <- again$distance
+    result$outlier[some] <- again$outlier
+  }
+  result
 }
 
 distance_matrix <- function(fit, data, na_action, threads) {

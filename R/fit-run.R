@@ -14,7 +14,8 @@ fit_kmed <- function(x, k, init, nstart, weights, na_action, request, engine, co
   if (is.null(request$limits)) request$limits <- if (has_own_rules) "auto" else "none"
   # With `limits = "none"` and one of the paper's medians, a fit does not adapt to ties.
   is_adaptive <- any(
-    !identical(request$limits, "none"), control$picks_median, engine$estimator == "interpolated"
+    !identical(request$limits, "none"), control$picks_median, control$picks_shape,
+    engine$estimator == "interpolated"
   )
   # Algorithm 1 from a given start learns nothing, but shards always need some rows at hand.
   if (any(is_adaptive, !is_given(start), control$shape != "round", nrow(rows$x) == 0)) {
@@ -23,6 +24,7 @@ fit_kmed <- function(x, k, init, nstart, weights, na_action, request, engine, co
   rows <- find_space(rows, c(request, list(k = start$k, engine = engine)))
   ties <- if (is_adaptive) find_ties(rows, engine$threads)
   if (control$picks_median && ties$are_heavy) engine$estimator <- "interpolated"
+  if (control$picks_shape) control$shape <- suitable_shape(rows, ties)
   control["resolution"] <- list(ties$resolution)
   start$distinct <- check_distinct(rows, start$k)
   control$renumber <- !is_given(start)
@@ -36,7 +38,7 @@ find_space <- function(rows, request) {
   if (!is.null(request$space)) {
     return(enter_space(rows, request$space, request$engine$threads))
   }
-  warn_of_identifiers(rows)
+  if (is.null(request$plan)) warn_of_identifiers(rows)
   learn_space(rows, request)
 }
 

@@ -22,7 +22,8 @@ new_engine <- function(metric = "euclidean", estimator = "upper",
 # @param on_step Function to call after each step, or `NULL`.
 # @param picks_median Flag: may the table's ties choose the median?
 # @return A list of those, with `trim` as `trim_share` and `trim_auto`. The fit sets `renumber`,
-#   whether clusters go by size, and `resolution`, as `find_ties()` gives them.
+#   whether clusters go by size, and `resolution`, as `find_ties()` gives it. With `picks_shape`,
+#   the ties choose the shape too.
 new_control <- function(trim, max_iter, tol, shape = "round", on_step = NULL,
                         picks_median = FALSE) {
   automatic <- identical(trim, "auto")
@@ -38,6 +39,7 @@ new_control <- function(trim, max_iter, tol, shape = "round", on_step = NULL,
     renumber = FALSE,
     on_step = on_step,
     picks_median = picks_median,
+    picks_shape = FALSE,
     resolution = NULL
   )
 }

@@ -20,7 +20,10 @@ summarise_part <- function(rows, clean, whole, fit, wanted, engine) {
       rowsum(c(rows$weights, numeric(k)), c(whole$cluster, seq_len(k)))
     ),
     tallies = if (length(wanted$tallied) > 0) {
-      core_tallies(rows, clean_labels(clean), k, wanted$tallied, engine$threads)
+      labels <- clean_labels(clean)
+      core_tallies(
+        original_rows(rows), bounds_of(fit$space), labels, k, wanted$tallied, engine$threads
+      )
     },
     moments = core_moments(rows, clean, space_centers(fit), engine$threads)
   )
@@ -48,10 +51,10 @@ add_summaries <- function(fit, parts, rows, wanted, medians) {
   if (rows$is_weighted) fit$weighted_share <- total("mass") / sum(total("mass"))
   if (wanted$medians || length(wanted$tallied) > 0) {
     tallies <- if (length(wanted$tallied) > 0) total("tallies") else array(0, c(4, 1, 0))
-    medians <- if (is.null(medians)) fit$centers else leave_space(fit$space, medians)
-    fit$typical <- new_typical(fit, tallies, wanted$tallied, medians)
+    fit <- add_typical(fit, tallies, wanted$tallied, medians)
   }
   squares <- sums_of_squares(total("moments"), fit, rows)
+  if (is_projected(fit$space)) squares$column_variances <- NULL
   fit[names(squares)] <- squares
   warn_of_dominance(fit)
   fit

@@ -6,20 +6,39 @@
 tallied_columns <- function(rows, ties) {
   is_indicator <- is_category(rows$coding)[rows$coding$source]
   is_rank <- as.logical(rows$coding$ordered[rows$coding$source])
-  setdiff(c(which(as.logical(ties$is_coarse)), which(is_indicator)), which(is_rank))
+  is_time <- are_times_in(rows$space$columns)
+  setdiff(
+    c(which(as.logical(ties$is_coarse)), which(is_indicator)), c(which(is_rank), which(is_time))
+  )
 }
 
 # What the parts of a table are asked for: the `tallied` columns, and whether true `medians` differ
 # from the centres
 typical_request <- function(rows, ties, engine) {
+  if (is_projected(rows$space)) {
+    ties <- find_ties(replace(rows, "x", list(rows$original)), engine$threads)
+  }
   list(
     tallied = if (engine$estimator != "mean") tallied_columns(rows, ties) else integer(),
-    medians = engine$estimator == "interpolated"
+    medians = engine$estimator == "interpolated" || is_projected(rows$space)
   )
 }
 
 # The clean rows' labels, with 0 for an outlier
 clean_labels <- function(result) result$cluster * !result$outlier
+
+# @param medians Double matrix for the rows of `columnwise_rows()`, or `NULL` if the centres are
+#   true.
+add_typical <- function(fit, tallies, columns, medians) {
+  if (is_projected(fit$space)) {
+    # The centres in the components say little of single columns.
+    fit$centers[!is.na(medians)] <- medians[!is.na(medians)]
+    medians <- NULL
+  }
+  medians <- if (is.null(medians)) fit$centers else leave_space(fit$space, medians)
+  fit$typical <- new_typical(fit, tallies, columns, medians)
+  fit
+}
 
 # A fit's `typical`: true medians, means and shares of each cluster's clean rows
 # @param tallies Array from `core_tallies()`, for the `columns`.

@@ -55,7 +55,7 @@ warn_of_dominance <- function(fit) {
   if (length(column) > 0) {
     warn(
       "Column {column_label(fit$centers, column)} varies so much that categories hardly count.",
-      "Set {.code scale = TRUE} to put all columns on one footing.",
+      "Set {.code scale = TRUE} to put all columns on one footing, or use {.fn kmed_auto}.",
       class = "kmedhybrid_unscaled"
     )
   }
@@ -76,18 +76,20 @@ dominant_column <- function(fit) {
 warn_of_strange_batch <- function(fit, x) {
   # No cluster's own rows lie this many of a column's deviations beyond all the centres.
   most_deviations <- 6
-  spread <- column_spreads(fit)
-  if (nrow(x) < 10 || length(spread) != ncol(x)) {
+  if (nrow(x) < 10) {
     return(invisible())
   }
   x <- t(x[spread_indices(nrow(x), 50), , drop = FALSE])
+  spread <- column_spreads(fit)
+  reach <- if (length(spread) == nrow(x)) ifelse(spread > 0, most_deviations * spread, Inf) else Inf
   ends <- apply(fit$centers, 2, range)
-  is_out <- x < ends[1, ] - most_deviations * spread | x > ends[2, ] + most_deviations * spread
-  strange <- which(rowMeans(is_out, na.rm = TRUE) > 0.5 & spread > 0 & !is_coded(fit_coding(fit)))
+  bounds <- bounds_of(fit$space)
+  is_out <- x < pmax(ends[1, ] - reach, bounds[1, ]) | x > pmin(ends[2, ] + reach, bounds[2, ])
+  strange <- which(rowMeans(is_out, na.rm = TRUE) > 0.5 & are_numbers_in(fit$space$columns))
   if (length(strange) > 0) {
     names <- list_some(column_phrases(fit_coding(fit)$names)[fit_coding(fit)$source[strange]])
     was_scaled <- !is_scaled(fit$space) && all(
-      abs(log(spread)) < log(2), abs(ends) < most_deviations
+      abs(log(reach / most_deviations)) < log(2), abs(ends) < most_deviations
     )
     warn(
       "Most of {.arg newdata} lies far outside the fitted data in {names}.",

@@ -139,3 +139,19 @@ check_shape_suits <- function(shape, coding) {
     )
   }
 }
+
+# An encoded matrix with only some of the user's columns. Those without names are named by their
+# places.
+# @param is_kept Logical vector.
+keep_columns <- function(x, is_kept) {
+  coding <- attr(x, "coding")
+  places <- which(if (is.null(coding)) is_kept else is_kept[coding$source])
+  kept <- select_columns(x, places)
+  if (is.null(colnames(kept))) colnames(kept) <- paste0("V", places)
+  if (any(lengths(coding$levels[is_kept]) > 0)) {
+    attr(kept, "coding") <- new_coding(
+      coding$names[is_kept], coding$levels[is_kept], coding$ordered[is_kept]
+    )
+  }
+  kept
+}

@@ -79,7 +79,7 @@ column_fault <- function(values, label) {
   } else if (inherits(values, c("hms", "ITime"))) {
     c("holds times of day", clock_advice)
   } else if (inherits(values, c("Date", "POSIXt"))) {
-    c("holds dates or times", "Drop it, or convert it with `as.numeric()`.")
+    c("holds dates or times", "Convert it with `as.numeric()`, or use `kmed_auto()`.")
   } else if (is.character(values)) {
     text_fault(as.vector(unclass(values)), label)
   } else if (is.list(values)) {
@@ -91,5 +91,5 @@ column_fault <- function(values, label) {
 
 clock_advice <- paste(
   "They wrap around at midnight, so plain numbers would put 23:59 far from 00:01.",
-  "Drop it, or replace it by the sine and cosine of `2 * pi * seconds / 86400`."
+  "Use `kmed_auto()`, or replace it by the sine and cosine of `2 * pi * seconds / 86400`."
 )

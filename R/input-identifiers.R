@@ -18,22 +18,23 @@ has_serial_name <- function(names) {
 # A measurement can be sorted, or differ in every row. But among whole numbers that lie close
 # together, some would coincide.
 # @param values Double vector: the column's values in different rows.
-is_identifier <- function(values, name) {
+# @param least Whole number: fewer values are no evidence.
+is_identifier <- function(values, name, least = 20) {
   values <- values[!is.na(values)]
   n <- length(values)
-  if (n < 20 || any(values != round(values))) {
+  if (n < least || any(values != round(values))) {
     return(FALSE)
   }
   repeats <- sum(duplicated(values))
   if (has_id_name(name)) {
-    return(n - repeats > 10)
+    return(n - repeats > 10 || repeats == 0)
   }
   expected_repeats <- n^2 / (2 * (diff(range(values)) + 1))
-  repeats == 0 && (expected_repeats >= 10 || has_serial_name(name))
+  repeats == 0 && (expected_repeats >= 10 || all(values == seq_len(n)) || has_serial_name(name))
 }
 
 # Which columns of a matrix are such. The first rows clear most at a glance.
-identifier_columns <- function(x, chosen) {
+identifier_columns <- function(x, chosen, least = 20) {
   first <- x[chosen[seq_len(min(3, length(chosen)))], , drop = FALSE]
   names <- if (is.null(colnames(x))) character(ncol(x)) else colnames(x)
   open <- which(.colSums(first != round(first), nrow(first), ncol(x), TRUE) == 0)
@@ -41,7 +42,7 @@ identifier_columns <- function(x, chosen) {
   some <- x[chosen[spread_indices(length(chosen), 20)], open, drop = FALSE]
   differ <- colSums(some[-1, , drop = FALSE] == some[-nrow(some), , drop = FALSE], TRUE) == 0
   open <- open[differ | has_id_name(names[open])]
-  open[vapply(open, function(j) is_identifier(x[chosen, j], names[j]), TRUE)]
+  open[vapply(open, function(j) is_identifier(x[chosen, j], names[j], least), TRUE)]
 }
 
 warn_of_identifiers <- function(rows) {
@@ -53,7 +54,7 @@ warn_of_identifiers <- function(rows) {
   if (length(found) > 0) {
     warn(
       "Column {column_label(rows$input, found[1])} looks like an ID or a row number.",
-      "It counts as a measurement. Drop it, or move it to the row names.",
+      "It counts as a measurement. Drop it, or use {.fn kmed_auto}, which leaves it out.",
       class = "kmedhybrid_id_column"
     )
   }

@@ -99,13 +99,15 @@ join_orders <- function(parts, label) {
 # @param rows Numeric vector: how often each occurs.
 check_repeats <- function(levels, rows, label) {
   if (sum(rows) == 0) abort("Column {label} is wholly missing.", "It is empty: drop it.")
-  if (sum(rows == 1) > sum(rows) / 2 && sum(rows == 1) > 2) {
+  if (seldom_repeats(rows)) {
     abort(
       "Column {label} is text that seldom repeats, like names or free text, and not a category.",
       "Drop it, or move it to the row names. It holds {describe(levels[rows == 1][1])}."
     )
   }
 }
+
+seldom_repeats <- function(counts) sum(counts == 1) > sum(counts) / 2 && sum(counts == 1) > 2
 
 # Warn of a level that differs from another only in case or spaces
 warn_of_similar_levels <- function(found, known, label) {
@@ -130,7 +132,7 @@ count_unknown_levels <- function(rows) {
   coding <- rows$coding
   counts <- numeric(length(coding$names))
   # Cells that were set aside are missing too, but they are never levels.
-  has_missing <- if (is.null(rows$masked)) rows$has_missing else rows$masked$before$has_missing
+  has_missing <- if (is.null(rows$masked)) rows$has_missing else rows$masked$had_missing
   if (length(counts) > 0 && has_missing) {
     first <- match(which(is_category(coding)), coding$source)
     counts[is_category(coding)] <- colSums(is.nan(rows$x[, first, drop = FALSE]))

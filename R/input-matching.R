@@ -5,6 +5,7 @@
 # Columns go by name when both sides have names, and otherwise by position.
 # @param x The user's table, or a vector: one column if there is just one, and otherwise one row.
 as_matching_matrix <- function(x, columns, arg) {
+  if (!is.null(columns$plan)) x <- follow_plan(x, columns, arg)
   if (!is.null(columns$coding) && (!is_encoded(x, columns) || holds_levels(x, columns$coding))) {
     return(convert_units(encode_matching(x, columns$coding, arg), columns$units, arg))
   }
@@ -69,7 +70,7 @@ match_columns <- function(x, names, d, arg) {
 by_core_column <- function(values, columns, arg) {
   coding <- columns$coding
   if (is.null(coding) || is_encoded(values, columns)) {
-    return(as_matching_matrix(values, replace(columns, "coding", list(NULL)), arg))
+    return(as_matching_matrix(values, replace(columns, c("coding", "plan"), list(NULL)), arg))
   }
   own <- list(
     names = coding$names, d = length(coding$names),

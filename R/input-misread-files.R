@@ -142,7 +142,8 @@ text_kinds <- list(
       "[0-9]{1,2}[- ]?[A-Za-z]{3,9}[- ]?[0-9]{2,4}|[A-Za-z]{3,9} [0-9]{1,2},? [0-9]{4})",
       "[-+ T0-9:.ZAPM]*$"
     ),
-    0.8, "holds dates or times", "Drop it, or convert it with `as.Date()` and `as.numeric()`."
+    0.8, "holds dates or times",
+    "Convert it with `as.Date()` and its `format`. Then use `kmed_auto()`, or `as.numeric()`."
   ),
   text_kind(
     "[0-9].*;|;.*[0-9]", 0.8, "holds several values separated by semicolons",

@@ -30,6 +30,7 @@ tidy.kmed <- function(x, col.names = colnames(x$centers), ...) { # nolint: objec
   clusters$withinss <- or_missing(x$withinss)
   clusters$weighted_share <- x$weighted_share
   centers <- centers_frame(x)
+  centers <- restore_times(centers, fit_coding(x)$kinds[fit_coding(x)$source])
   if (!is.null(col.names) && length(col.names) != length(centers)) {
     abort("{.arg col.names} must hold {length(centers)} name{?s}, not {describe(col.names)}.")
   }
@@ -60,6 +61,7 @@ or_missing <- function(value) if (is.null(value)) NA_real_ else value
 #' @export
 augment.kmed <- function(x, data = NULL, newdata = NULL, ...) {
   x <- check_fit(x)
+  is_own <- is.null(data) && is.null(newdata)
   if (is.null(newdata)) {
     check_has_rows(x, "`augment()` without `newdata`")
     data <- data_or_kept(x, data, "data")
@@ -82,6 +84,7 @@ augment.kmed <- function(x, data = NULL, newdata = NULL, ...) {
   coding <- x$space$columns$coding
   is_coded <- !is.null(coding) && is_encoded(data, x$space$columns) && !holds_levels(data, coding)
   data <- decode_table(data, if (is_coded) coding)
+  if (is_own) data <- restore_times(data, fit_coding(x)$kinds)
   data$.cluster <- factor(unname(result$cluster), seq_along(x$size))
   data$.distance <- unname(result$distance)
   data$.outlier <- unname(result$outlier)

@@ -53,7 +53,9 @@ marked_names <- function(names, statistic) {
 # @param values Double matrix: the encoded columns for it.
 format_column <- function(values, coding, j, digits, statistic) {
   levels <- shorten(as.character(coding$levels[[j]]), 20)
-  if (identical(statistic, "share above 0")) {
+  if (isTRUE(coding$kinds[j] %in% time_kinds)) {
+    format_time(values[, 1], coding$kinds[j])
+  } else if (identical(statistic, "share above 0")) {
     format_percent(values[, 1])
   } else if (length(levels) == 0) {
     format(values[, 1], digits = digits)

@@ -121,15 +121,19 @@ pool_indicators <- function(shares, x, coding) {
 # Each column's part of each row's distance
 # @param cluster Integer vector: the centres to measure from.
 column_shares <- function(fit, x, cluster) {
-  rows <- rows_in_space(fit$space, x)
-  gaps <- rows$x / 2 - unname(space_centers(fit))[cluster, , drop = FALSE] / 2
+  space <- columnwise(fit$space)
+  rows <- rows_in_space(space, x)
+  centers <- if (is_projected(fit$space)) rows_in_space(space, fit$centers)$x else space_centers(
+    fit
+  )
+  gaps <- rows$x / 2 - unname(centers)[cluster, , drop = FALSE] / 2
   missing <- is.na(gaps)
   gaps[missing] <- 0
   # Only proportions matter, and these cannot overflow.
   shrink <- function(m) m / rowSums(abs(m) / ncol(m))
   gaps <- shrink(gaps)
   if (is_scaled(fit$space)) gaps <- shrink(gaps * rep(rows$factor, each = nrow(gaps)))
-  if (!has_shapes(fit$space)) {
+  if (!has_shapes(space)) {
     parts <- if (fit$settings$metric == "manhattan") abs(gaps) else gaps^2
     return(pool_indicators(parts / rowSums(parts), x, rows$coding))
   }

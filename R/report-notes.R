@@ -3,7 +3,8 @@
 fit_notes <- function(fit) {
   c(
     weight_line(fit), category_lines(fit), outlier_lines(fit), tail_lines(fit),
-    outlying_cell_lines(fit), kept_far_lines(fit), labelled_lines(fit), spread_line(fit)
+    outlying_cell_lines(fit), kept_far_lines(fit), labelled_lines(fit), spread_line(fit),
+    method_lines(fit)
   )
 }
 
@@ -61,7 +62,7 @@ spread_line <- function(fit) {
     paste0(
       "Note: ", column_phrases(coding$names)[coding$source[column]], " holds ",
       format_percent(sum(variances[, column]) / sum(variances)),
-      " of the spread. If the units differ, use `scale = TRUE`."
+      " of the spread. If the units differ, use `scale = TRUE` or `kmed_auto()`."
     )
   }
 }
@@ -98,7 +99,8 @@ tail_lines <- function(fit) {
     strwrap(indent = 2, exdent = 2, paste0(
       "This large group was set aside, and nearly all of it is high in ",
       column_phrases(coding$names)[coding$source[fit$skewed_column]],
-      ". If those values are real, take logs of the skewed columns or raise `k`."
+      ". If those values are real, ",
+      if (is.null(fit$method)) "use `kmed_auto()`, which takes logs, or ", "raise `k`."
     ))
   }
 }

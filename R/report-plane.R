@@ -22,9 +22,10 @@ view_plane <- function(fit, sample) {
 # The same for the plane that spreads the clusters most
 # @param x Double matrix, complete.
 project_rows <- function(fit, x, cluster, typical, names) {
-  rescale <- rows_in_space(fit$space, fit$centers)$rescale
-  centers <- coordinates(fit$space, fit$centers) / rescale
-  principal_plane(coordinates(fit$space, x) / rescale, centers, cluster, typical, names)
+  space <- columnwise(fit$space)
+  rescale <- rows_in_space(space, fit$centers)$rescale
+  centers <- coordinates(space, fit$centers) / rescale
+  principal_plane(coordinates(space, x) / rescale, centers, cluster, typical, names)
 }
 
 # @param x,centers Double matrices, in the coordinates of the distances.
@@ -56,13 +57,11 @@ kept_plane <- function(fit, rows, result) {
   some <- spread_indices(nrow(rows$x), least_drawn_rows)
   cluster <- result$cluster[some]
   typical <- !result$outlier[some] | all(result$outlier[some])
-  factor <- rows$factor / rows$rescale
-  centers <- unname(space_centers(fit)) * rep(factor, each = length(fit$size))
-  x <- matrix(core_take_rows(rows$x, some, factor, max_reach, 1), length(some))
-  if (anyNA(x)) x[is.na(x)] <- centers[cluster, , drop = FALSE][is.na(x)]
-  if (ncol(x) > 2 && all(abs(centers) < max_reach)) {
+  x <- clean_cells(fit$space, unname(rows$original[some, , drop = FALSE]))
+  if (anyNA(x)) x[is.na(x)] <- fit$centers[cluster, , drop = FALSE][is.na(x)]
+  if (ncol(x) > 2 && all(abs(c(range(fit$centers), range(x[typical, ]))) < max_reach)) {
     numbers <- if (is.null(rows$used)) some else which(rows$used)[some]
-    plane <- principal_plane(x, centers, cluster, typical, drawn_names(fit))
+    plane <- project_rows(fit, x, cluster, typical, drawn_names(fit))
     c(plane, list(rows = numbers, typical = typical, has_outlying = some %in% rows$masked$touched))
   }
 }

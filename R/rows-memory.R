@@ -77,7 +77,9 @@ add_row_results.memory_rows <- function(rows, fit, out, start, wanted, engine) {
   part <- summarise_part(rows, out$rows, result, fit, wanted, engine)
   medians <- if (wanted$medians) {
     engine$estimator <- "midpoint"
-    core_estimate(rows, clean_labels(out$rows), length(fit$size), engine)
+    core_estimate(
+      columnwise_rows(rows, engine$threads), clean_labels(out$rows), length(fit$size), engine
+    )
   }
   fit <- add_summaries(fit, list(part), rows, wanted, medians)
   fit[names(result)] <- align_results(result, rows)

@@ -90,6 +90,13 @@ sample_matrix <- function(rows, threads) {
   core_take_rows(rows$x, rows$sample$rows, rep(1, ncol(rows$x)), Inf, threads)
 }
 
+# Those values as rows of their own, all of which are their sample
+sample_as_rows <- function(rows, x) {
+  own <- new_rows(x, input = rows$input, total = nrow(x), coding = rows$coding)
+  own$sample <- replace(rows$sample, "rows", list(seq_len(nrow(x))))
+  own
+}
+
 # Some rows scaled and finite; by default the sample
 scaled_sample <- function(rows, engine, chosen = rows$sample$rows) {
   core_take_rows(rows$x, chosen, rows$factor, max_reach, engine$threads)

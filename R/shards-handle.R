@@ -1,9 +1,10 @@
 #' Data that is spread over a cluster of workers
 #'
 #' Has each worker read its share of the sources once, and keep it. The handle then stands in for
-#' the data in [kmed_hybrid()], [kmed_l1()], [kmeans_lloyd()], [choose_k()], [predict.kmed()],
-#' [explain_outliers()] and [plot.kmed()]. From the same start, medians, scales and cutoffs equal
-#' those of all the rows in one matrix; means agree to rounding. See `vignette("shards")`.
+#' the data in [kmed_auto()], [kmed_hybrid()], [kmed_l1()], [kmeans_lloyd()], [choose_k()],
+#' [predict.kmed()], [explain_outliers()] and [plot.kmed()]. From the same start, medians, scales
+#' and cutoffs equal those of all the rows in one matrix; means agree to rounding. See
+#' `vignette("shards")`.
 #'
 #' Workers take consecutive sources, in equal numbers. Each needs this package, and memory for twice
 #' its share while it reads, scales or omits rows.

@@ -19,7 +19,7 @@ open_rows.kmed_shards <- function(x, weights, na_action, threads) {
       "Name it in {.code kmed_shards(weights = )}."
     )
   }
-  parts <- ask_workers(x, "prepare", na_action)
+  parts <- ask_workers(x, "prepare", na_action, x$kept)
   for (j in which(colSums(gather(parts, "observed")) == 0)) abort_empty_column(x$template, j)
   used <- as.double(gather(parts, "count"))
   check_some_used(sum(used))
@@ -107,7 +107,7 @@ add_row_results.sharded_rows <- function(rows, fit, out, start, wanted, engine) 
   parts <- ask_workers(held$shards, "summarise", portable_fit(fit), wanted, engine$threads)
   k <- length(fit$size)
   medians <- if (wanted$medians) {
-    matrix(shard_quantiles(held$shards, "clusters", ncol(rows$x), NA, k, clusters = k), k)
+    matrix(shard_quantiles(held$shards, "clusters", ncol(rows$input), NA, k, clusters = k), k)
   }
   add_summaries(fit, parts, rows, wanted, medians)
 }
@@ -151,4 +151,42 @@ shard_quantiles <- function(shards, task, d, beyond, ..., clusters = 1, meter = 
 shard_distance <- function(shards, beyond, meter = NULL) {
   distance <- shard_quantiles(shards, "measured", 1, beyond, meter = meter)
   if (distance == .Machine$double.xmax) Inf else distance
+}
+
+#' @export
+plan_columns.kmed_shards <- function(x, ignore, weights) {
+  parts <- map_parts(x, "column_evidence")
+  firsts <- gather(parts, "first")
+  varies <- core_varies(firsts) | colSums(gather(parts, "varies"), na.rm = TRUE) > 0
+  sample <- gather(parts, "sample")
+  kinds <- matrix_kinds(sample, varies, seq_len(nrow(sample)))
+  coding <- attr(x$template, "coding")
+  names <- if (is.null(coding)) colnames(x$template) else coding$names
+  if (!is.null(coding)) {
+    kinds <- kinds[!duplicated(coding$source)]
+    kinds[coding$ordered & kinds %in% c("number", "id")] <- "ordered"
+    levels <- lengths(coding$levels)[is_category(coding)]
+    kinds[is_category(coding)] <-
+      ifelse(levels < 2, "constant", ifelse(levels > most_auto_levels, "many", "category"))
+  }
+  new_plan(names, replace(kinds, ignored_columns(ignore, names, length(kinds)), "ignored"))
+}
+
+# What one worker's rows show of the kinds of their columns
+column_evidence <- function(x, before) {
+  first <- vapply(seq_len(ncol(x)), function(j) x[match(FALSE, is.na(x[, j])), j], 1)
+  list(
+    first = first, varies = core_varies(x),
+    sample = x[spread_indices(nrow(x), 5000), , drop = FALSE]
+  )
+}
+
+# The handle then has the workers drop the others for the length of a fit.
+#' @export
+planned_table.kmed_shards <- function(x, plan) {
+  if (!all(plan$used)) {
+    x$kept <- plan$used
+    x$template <- keep_columns(x$template, plan$used)
+  }
+  x
 }

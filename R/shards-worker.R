@@ -53,17 +53,19 @@ run_worker_task <- function(request) {
 }
 
 # Decide which rows take part, as `store$rows`
-prepare_worker_rows <- function(store, na_action) {
+# @param kept Logical vector: which of the user's columns to use; or `NULL` for all.
+prepare_worker_rows <- function(store, na_action, kept) {
   end_worker_fit(store)
   store$rows <- by_source(store, function(x, weights) {
-    rows <- usable_rows(x, na_action, 1, "x")
+    rows <- usable_rows(if (is.null(kept)) x else keep_columns(x, kept), na_action, 1, "x")
     if (!is.null(weights)) rows$weights <- used_weights(weights, rows$used)
     rows
   })
   weights <- store$rows$weights
+  x <- store$rows$input
   list(
     count = nrow(store$rows$x), has_missing = store$rows$has_missing,
-    observed = if (anyNA(store$x)) colSums(!is.na(store$x)) > 0 else !logical(ncol(store$x)),
+    observed = !is.na(core_varies(x)),
     ends = if (length(weights) > 0) range(weights)
   )
 }
@@ -167,7 +169,7 @@ worker_tasks <- list(
     derive(store, matrix(pmin(core_worker_rows(store$fit)$distance, .Machine$double.xmax)))
   },
   clusters = function(store, k) {
-    derive(store, store$rows$x)
+    derive(store, columnwise_rows(store$rows, 1)$x)
     core_worker_set_labels(store$derived, store$clusters, k)
   },
   begin = begin_worker_fit,

@@ -3,8 +3,10 @@
 # @param x Double matrix, with categories as indicators.
 # @param units Character vector with `NA` for a column that has none, or `NULL`.
 # @param coding List from `new_coding()`, or `NULL` if all columns are numbers.
-new_columns <- function(x, units = attr(x, "column_units"), coding = attr(x, "coding")) {
-  list(names = dimnames(x)[[2]], d = ncol(x), units = units, coding = coding)
+# @param plan Data frame from `plan_columns()`, which leads from a raw table to these; or `NULL`.
+new_columns <- function(x, units = attr(x, "column_units"), coding = attr(x, "coding"),
+                        plan = NULL) {
+  list(names = dimnames(x)[[2]], d = ncol(x), units = units, coding = coding, plan = plan)
 }
 
 # How many columns the user's table has
@@ -13,19 +15,23 @@ count_columns <- function(columns) {
 }
 
 # A fit's coding. In one without, each column is itself, and its name is a number if it has none.
+# It also has each column's `kinds`, by which dates and times are printed.
 fit_coding <- function(fit) {
   columns <- fit$space$columns
-  if (!is.null(columns$coding)) {
-    return(columns$coding)
+  coding <- columns$coding
+  if (is.null(coding)) {
+    names <- if (is.null(columns$names)) seq_len(columns$d) else columns$names
+    coding <- new_coding(names, vector("list", columns$d), logical(columns$d))
   }
-  names <- if (is.null(columns$names)) seq_len(columns$d) else columns$names
-  new_coding(names, vector("list", columns$d), logical(columns$d))
+  coding$kinds <- columns$plan$kind[columns$plan$used]
+  coding
 }
 
 are_valid_columns <- function(columns, d) {
   is_text <- function(value) is.null(value) || is.character(value) && length(value) == d
   is.list(columns) && identical(columns$d, d) && is_text(columns$names) && is_text(columns$units) &&
-    (is.null(columns$coding) || is_valid_coding(columns$coding, d))
+    (is.null(columns$coding) || is_valid_coding(columns$coding, d)) &&
+    (is.null(columns$plan) || is_valid_plan(columns$plan, count_columns(columns)))
 }
 
 is_valid_coding <- function(coding, d) {
@@ -34,4 +40,15 @@ is_valid_coding <- function(coding, d) {
     !anyNA(coding$ordered), lengths(coding[1:3]) == length(coding$names), length(coding$source) == d
   )
   has_parts && identical(coding, new_coding(coding$names, coding$levels, coding$ordered))
+}
+
+# Which encoded columns are numbers, and not levels
+are_numbers_in <- function(columns) {
+  if (is.null(columns$coding)) !logical(columns$d) else !is_coded(columns$coding)
+}
+
+# Which are dates or times of day, whose zero is arbitrary
+are_times_in <- function(columns) {
+  is_time <- columns$plan$kind[columns$plan$used] %in% time_kinds
+  if (is.null(columns$coding)) is_time else is_time[columns$coding$source]
 }

@@ -29,22 +29,30 @@ learn_limits <- function(rows, request) {
 }
 
 # Make the cells beyond the limits missing, except in a row where most are. `rows$masked` then holds
-# the rows as they were `before`, the `touched` ones' numbers, and the `counts` of `core_mask()`.
+# the `touched` rows' numbers, whether any `had_missing` cells before, and the `counts` of
+# `core_mask()`.
 apply_limits <- function(rows, limits, threads) {
   masked <- core_mask(rows, limits$bounds, limits$codes, threads)
   if (!is.null(masked)) {
-    rows$masked <- list(before = rows, touched = masked$rows, counts = masked$counts)
+    rows$masked <- list(
+      had_missing = rows$has_missing, touched = masked$rows, counts = masked$counts
+    )
     rows[c("x", "has_missing")] <- list(masked$x, TRUE)
   }
   rows
 }
 
-# The rows of a space with all their cells
-unmasked <- function(rows, threads) {
-  if (is.null(rows$masked)) {
-    return(rows)
-  }
-  apply_steps(rows$masked$before, without_step(rows$space, "limits"), threads)
+# Some of the rows that had cells set aside, in their space but with all their cells
+# @param which Integer vector of row numbers.
+unmasked <- function(rows, which, threads) {
+  x <- core_take_rows(rows$original, which, rep(1, ncol(rows$original)), Inf, threads)
+  apply_steps(new_rows(x, coding = rows$coding), without_step(rows$space, "limits"), threads)
+}
+
+# Each column's low and high, in the user's units
+bounds_of <- function(space) {
+  bounds <- space$limits$bounds
+  if (is.null(bounds)) matrix(c(-Inf, Inf), 2, space$columns$d) else bounds
 }
 
 # A matrix in the user's units, with `NA` for the cells that a space sets aside
@@ -91,9 +99,9 @@ find_limits <- function(sample, rows, request) {
 
 # Where the robust start would put the centres of a sample, under other limits
 trial_centers <- function(sample, rows, request) {
-  trial <- new_rows(sample, input = rows$input, total = nrow(sample), coding = rows$coding)
-  trial$sample <- replace(rows$sample, "rows", list(seq_len(nrow(sample))))
-  trial <- learn_space(trial, request)
+  trial <- learn_space(
+    sample_as_rows(rows, sample), replace(request, c("logs", "projection"), FALSE)
+  )
   leave_space(trial$space, robust_centers(trial, new_start("robust", request$k), request$engine))
 }
 

@@ -22,10 +22,14 @@ learn_scales <- function(rows, request) {
   }
   divisors <- if (!isTRUE(scale)) {
     check_scale(scale, rows$space$columns)
-  } else if (is.null(rows$space$limits)) {
+  } else if (is_one_unit(rows$space)) {
+    spreads <- clean_sample(rows, request)$deviations
+    is_number <- are_numbers_in(rows$space$columns)
+    replace(spreads, is_number, stats::median(spreads[is_number]))
+  } else if (is.null(rows$space$limits) && is.null(request$plan)) {
     usable_divisors(absolute_deviations(rows), rows)
   } else {
-    clean_deviations(rows, request)
+    clean_sample(rows, request)$deviations
   }
   divisors[!is.finite(1 / divisors)] <- 1
   new_scales(stats::setNames(divisors, dimnames(rows$input)[[2]]))
@@ -48,54 +52,6 @@ check_scale <- function(scale, columns) {
     )
   }
   as.vector(by_core_column(t(c(scale)), columns, "scale"))
-}
-
-# Each column's standard deviation in the sample, without outlying cells and remote outliers
-#
-# A remote group of rows would swamp the deviations, and in those it hardly looks remote. So it is
-# sought with a thin shell, and confirmed with a thick one in the deviations of the other rows. It
-# may still be a cluster, so the robust start has the last word.
-clean_deviations <- function(rows, request) {
-  threads <- request$engine$threads
-  x <- sample_matrix(rows, threads)
-  weights <- if (is.null(rows$sample$weights)) rep(1, nrow(x)) else rows$sample$weights
-  deviations_of <- function(is_kept) {
-    found <- core_standard_deviations(x, weights * is_kept, rows$space$limits$bounds, threads)
-    # The last bits depend on the order of the rows, which no result may show.
-    usable_divisors(signif(found, 11), rows)
-  }
-  sample <- draw_sample(new_rows(x, coding = rows$coding), request$k)
-  scaled_by <- function(divisors) apply_scales(sample, new_scales(divisors), threads)
-  all <- near <- deviations_of(TRUE)
-  for (thickness in c(1.5, 3)) {
-    is_remote <- are_remote(scaled_by(near), thickness, request$engine)
-    if (any(is_remote)) near <- deviations_of(!is_remote)
-    # A tenth in the typical column does not repay a search.
-    if (!any(is_remote) || mean(log(all / near)) < log(1.1)) {
-      return(all)
-    }
-  }
-  deviations_of(!(is_remote & trial_outliers(scaled_by(near), request)))
-}
-
-# Which rows lie beyond a nearly empty shell around most of the others. A long tail has no such
-# shell, since it thins out steadily.
-# @param thickness Number: the shell's outer radius over its inner one.
-are_remote <- function(rows, thickness, engine) {
-  n <- nrow(rows$x)
-  middle <- core_estimate(rows, rep(1L, n), 1, new_engine(threads = engine$threads))
-  distance <- core_label(rows, replace(middle, is.na(middle), 0), NULL, engine)$distance
-  outer <- sort.int(distance, method = "quick")
-  within <- findInterval(outer / thickness, outer)
-  beyond <- n - findInterval(outer, outer, left.open = TRUE)
-  is_empty <- beyond >= pmax(4 * (n - within - beyond), 5)
-  distance >= c(outer[is_empty & within > n / 2 & outer[pmax(within, 1)] > 0], Inf)[1]
-}
-
-# Which rows are outliers to the robust start's centres
-trial_outliers <- function(rows, request) {
-  centers <- robust_centers(rows, new_start("robust", request$k), request$engine)
-  core_fit(rows, centers, NULL, request$engine, new_control("auto", 0, NULL))$rows$outlier
 }
 
 # Indicators stay as they are, and so does a column without spread.

@@ -11,7 +11,14 @@
 space_steps <- function() {
   list(
     limits = list(learn = learn_limits, apply = apply_limits, is_valid = are_valid_limits),
+    logs = list(
+      learn = learn_logs, apply = apply_logs, undo = undo_logs, is_valid = are_valid_logs
+    ),
     scales = list(learn = learn_scales, apply = apply_scales, is_valid = are_valid_scales),
+    projection = list(
+      learn = learn_projection, apply = apply_projection, undo = undo_projection,
+      is_valid = is_valid_projection
+    ),
     # Shapes belong to the clusters, so each run learns its own after the start.
     shapes = list(learn = function(...) NULL, apply = apply_shapes, is_valid = are_valid_shapes)
   )
@@ -23,10 +30,11 @@ new_space <- function(columns, ...) list(columns = columns, ...)
 
 # Learn each step in turn, and pass the rows through it
 # @param rows List from `draw_sample()`.
-# @param request List of `k`, the `engine`, and the user's `limits` and `scale`.
+# @param request List of `k`, the `engine`, and the user's `limits` and `scale`. `kmed_auto()` adds
+#   its `plan` of the columns, and whether to find `logs` and a `projection`.
 # @return The rows, with their `space`.
 learn_space <- function(rows, request) {
-  rows$space <- new_space(new_columns(rows$input))
+  rows$space <- new_space(new_columns(rows$input, plan = request$plan))
   steps <- space_steps()
   for (name in names(steps)) {
     learned <- steps[[name]]$learn(rows, request)
@@ -39,6 +47,7 @@ learn_space <- function(rows, request) {
 
 # What `enter_space()` does to the rows that this process holds
 apply_steps <- function(rows, space, threads) {
+  if (is.null(rows$original)) rows$original <- rows$x
   steps <- space_steps()
   for (name in names(steps)) {
     if (!is.null(space[[name]])) rows <- steps[[name]]$apply(rows, space[[name]], threads)
@@ -85,7 +94,25 @@ leave_space <- function(space, x) {
   x
 }
 
-without_step <- function(space, name) space[names(space) != name]
+without_step <- function(space, name) space[!names(space) %in% name]
+
+is_projected <- function(space) !is.null(space$projection)
+
+# The steps in which each of the user's columns stays one of its own. Reports name columns by these.
+columnwise <- function(space) {
+  if (is_projected(space)) without_step(space, c("projection", "shapes")) else space
+}
+
+# Rows whose clusters' medians are those of the user's columns, once they have left their `space`
+columnwise_rows <- function(rows, threads) {
+  if (!is_projected(rows$space)) {
+    return(rows)
+  }
+  apply_steps(original_rows(rows), rows$space["limits"], threads)
+}
+
+# The rows as they were before they entered a space
+original_rows <- function(rows) new_rows(rows$original, rows$weights, coding = rows$coding)
 
 is_valid_space <- function(space, d) {
   steps <- space_steps()

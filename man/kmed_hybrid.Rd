@@ -220,6 +220,7 @@ Jana, S., Yang, K. and Kulkarni, S. (2023). Adversarially robust clustering with
 optimality guarantees. \doi{10.48550/arXiv.2306.09977}
 }
 \seealso{
-\code{\link[=predict.kmed]{predict.kmed()}}, \code{\link[=plot.kmed]{plot.kmed()}}, \code{\link[=summary.kmed]{summary.kmed()}}, \code{\link[=profile_clusters]{profile_clusters()}},
-\code{\link[=cluster_stability]{cluster_stability()}}, \code{\link[=explain_outliers]{explain_outliers()}}, \code{\link[=choose_k]{choose_k()}}
+\code{\link[=kmed_auto]{kmed_auto()}}, which also learns how to treat each column. \code{\link[=predict.kmed]{predict.kmed()}},
+\code{\link[=plot.kmed]{plot.kmed()}}, \code{\link[=summary.kmed]{summary.kmed()}}, \code{\link[=profile_clusters]{profile_clusters()}}, \code{\link[=cluster_stability]{cluster_stability()}},
+\code{\link[=explain_outliers]{explain_outliers()}}, \code{\link[=choose_k]{choose_k()}}
 }

@@ -53,9 +53,10 @@ workers' memory, leaves the cluster running, and returns \code{NULL}.
 }
 \description{
 Has each worker read its share of the sources once, and keep it. The handle then stands in for
-the data in \code{\link[=kmed_hybrid]{kmed_hybrid()}}, \code{\link[=kmed_l1]{kmed_l1()}}, \code{\link[=kmeans_lloyd]{kmeans_lloyd()}}, \code{\link[=choose_k]{choose_k()}}, \code{\link[=predict.kmed]{predict.kmed()}},
-\code{\link[=explain_outliers]{explain_outliers()}} and \code{\link[=plot.kmed]{plot.kmed()}}. From the same start, medians, scales and cutoffs equal
-those of all the rows in one matrix; means agree to rounding. See \code{vignette("shards")}.
+the data in \code{\link[=kmed_auto]{kmed_auto()}}, \code{\link[=kmed_hybrid]{kmed_hybrid()}}, \code{\link[=kmed_l1]{kmed_l1()}}, \code{\link[=kmeans_lloyd]{kmeans_lloyd()}}, \code{\link[=choose_k]{choose_k()}},
+\code{\link[=predict.kmed]{predict.kmed()}}, \code{\link[=explain_outliers]{explain_outliers()}} and \code{\link[=plot.kmed]{plot.kmed()}}. From the same start, medians, scales
+and cutoffs equal those of all the rows in one matrix; means agree to rounding. See
+\code{vignette("shards")}.
 }
 \details{
 Workers take consecutive sources, in equal numbers. Each needs this package, and memory for twice

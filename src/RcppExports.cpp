@@ -50,18 +50,17 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// core_measure_again
-Rcpp::List core_measure_again(const Rcpp::List& rows, const Rcpp::IntegerVector& listed, const Rcpp::List& result, SEXP centers, SEXP cutoffs, const Rcpp::List& engine);
-RcppExport SEXP _kmedhybrid_core_measure_again(SEXP rowsSEXP, SEXP listedSEXP, SEXP resultSEXP, SEXP centersSEXP, SEXP cutoffsSEXP, SEXP engineSEXP) {
+// core_measure_own
+Rcpp::List core_measure_own(const Rcpp::List& rows, SEXP clusters, SEXP centers, SEXP cutoffs, const Rcpp::List& engine);
+RcppExport SEXP _kmedhybrid_core_measure_own(SEXP rowsSEXP, SEXP clustersSEXP, SEXP centersSEXP, SEXP cutoffsSEXP, SEXP engineSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type rows(rowsSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type listed(listedSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type result(resultSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type clusters(clustersSEXP);
     Rcpp::traits::input_parameter< SEXP >::type centers(centersSEXP);
     Rcpp::traits::input_parameter< SEXP >::type cutoffs(cutoffsSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type engine(engineSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_measure_again(rows, listed, result, centers, cutoffs, engine));
+    rcpp_result_gen = Rcpp::wrap(core_measure_own(rows, clusters, centers, cutoffs, engine));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -92,16 +91,17 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_tallies
-Rcpp::NumericVector core_tallies(const Rcpp::List& rows, SEXP labels, const int k, const std::vector<int>& columns, const int threads);
-RcppExport SEXP _kmedhybrid_core_tallies(SEXP rowsSEXP, SEXP labelsSEXP, SEXP kSEXP, SEXP columnsSEXP, SEXP threadsSEXP) {
+Rcpp::NumericVector core_tallies(const Rcpp::List& rows, SEXP limits, SEXP labels, const int k, const std::vector<int>& columns, const int threads);
+RcppExport SEXP _kmedhybrid_core_tallies(SEXP rowsSEXP, SEXP limitsSEXP, SEXP labelsSEXP, SEXP kSEXP, SEXP columnsSEXP, SEXP threadsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type limits(limitsSEXP);
     Rcpp::traits::input_parameter< SEXP >::type labels(labelsSEXP);
     Rcpp::traits::input_parameter< const int >::type k(kSEXP);
     Rcpp::traits::input_parameter< const std::vector<int>& >::type columns(columnsSEXP);
     Rcpp::traits::input_parameter< const int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_tallies(rows, labels, k, columns, threads));
+    rcpp_result_gen = Rcpp::wrap(core_tallies(rows, limits, labels, k, columns, threads));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -355,6 +355,68 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_weakest_logs
+Rcpp::NumericMatrix core_weakest_logs(SEXP sample, SEXP limits, SEXP labels, const int k, const int threads);
+RcppExport SEXP _kmedhybrid_core_weakest_logs(SEXP sampleSEXP, SEXP limitsSEXP, SEXP labelsSEXP, SEXP kSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type sample(sampleSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type limits(limitsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type labels(labelsSEXP);
+    Rcpp::traits::input_parameter< const int >::type k(kSEXP);
+    Rcpp::traits::input_parameter< const int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_weakest_logs(sample, limits, labels, k, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_take_logs
+SEXP core_take_logs(SEXP table, SEXP logs, const bool in_place, const int threads);
+RcppExport SEXP _kmedhybrid_core_take_logs(SEXP tableSEXP, SEXP logsSEXP, SEXP in_placeSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type table(tableSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type logs(logsSEXP);
+    Rcpp::traits::input_parameter< const bool >::type in_place(in_placeSEXP);
+    Rcpp::traits::input_parameter< const int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_take_logs(table, logs, in_place, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_project
+Rcpp::NumericVector core_project(const Rcpp::List& rows, SEXP origin, SEXP basis, const int threads);
+RcppExport SEXP _kmedhybrid_core_project(SEXP rowsSEXP, SEXP originSEXP, SEXP basisSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type origin(originSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type basis(basisSEXP);
+    Rcpp::traits::input_parameter< const int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_project(rows, origin, basis, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_product
+Rcpp::NumericMatrix core_product(SEXP left, SEXP right, const Rcpp::List& engine);
+RcppExport SEXP _kmedhybrid_core_product(SEXP leftSEXP, SEXP rightSEXP, SEXP engineSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type left(leftSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type right(rightSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type engine(engineSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_product(left, right, engine));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_orthonormal
+Rcpp::NumericMatrix core_orthonormal(SEXP basis);
+RcppExport SEXP _kmedhybrid_core_orthonormal(SEXP basisSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type basis(basisSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_orthonormal(basis));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_robust_start
 Rcpp::List core_robust_start(SEXP sample, SEXP indicator_weights, const int k, const double effort, const Rcpp::List& engine);
 RcppExport SEXP _kmedhybrid_core_robust_start(SEXP sampleSEXP, SEXP indicator_weightsSEXP, SEXP kSEXP, SEXP effortSEXP, SEXP engineSEXP) {
@@ -438,6 +500,16 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< const std::vector<bool>& >::type coded(codedSEXP);
     Rcpp::traits::input_parameter< const int >::type threads(threadsSEXP);
     rcpp_result_gen = Rcpp::wrap(core_gaps(x, coded, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_varies
+Rcpp::LogicalVector core_varies(SEXP table);
+RcppExport SEXP _kmedhybrid_core_varies(SEXP tableSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type table(tableSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_varies(table));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -528,10 +600,10 @@ static const R_CallMethodDef CallEntries[] = {
     {"_kmedhybrid_core_bind", (DL_FUNC) &_kmedhybrid_core_bind, 3},
     {"_kmedhybrid_core_find_limits", (DL_FUNC) &_kmedhybrid_core_find_limits, 5},
     {"_kmedhybrid_core_mask", (DL_FUNC) &_kmedhybrid_core_mask, 4},
-    {"_kmedhybrid_core_measure_again", (DL_FUNC) &_kmedhybrid_core_measure_again, 6},
+    {"_kmedhybrid_core_measure_own", (DL_FUNC) &_kmedhybrid_core_measure_own, 5},
     {"_kmedhybrid_core_standard_deviations", (DL_FUNC) &_kmedhybrid_core_standard_deviations, 4},
     {"_kmedhybrid_core_moments", (DL_FUNC) &_kmedhybrid_core_moments, 4},
-    {"_kmedhybrid_core_tallies", (DL_FUNC) &_kmedhybrid_core_tallies, 5},
+    {"_kmedhybrid_core_tallies", (DL_FUNC) &_kmedhybrid_core_tallies, 6},
     {"_kmedhybrid_core_fit", (DL_FUNC) &_kmedhybrid_core_fit, 5},
     {"_kmedhybrid_core_estimate", (DL_FUNC) &_kmedhybrid_core_estimate, 4},
     {"_kmedhybrid_core_label", (DL_FUNC) &_kmedhybrid_core_label, 4},
@@ -553,6 +625,11 @@ static const R_CallMethodDef CallEntries[] = {
     {"_kmedhybrid_core_worker_means", (DL_FUNC) &_kmedhybrid_core_worker_means, 4},
     {"_kmedhybrid_core_worker_open_step", (DL_FUNC) &_kmedhybrid_core_worker_open_step, 4},
     {"_kmedhybrid_core_worker_narrow", (DL_FUNC) &_kmedhybrid_core_worker_narrow, 3},
+    {"_kmedhybrid_core_weakest_logs", (DL_FUNC) &_kmedhybrid_core_weakest_logs, 5},
+    {"_kmedhybrid_core_take_logs", (DL_FUNC) &_kmedhybrid_core_take_logs, 4},
+    {"_kmedhybrid_core_project", (DL_FUNC) &_kmedhybrid_core_project, 4},
+    {"_kmedhybrid_core_product", (DL_FUNC) &_kmedhybrid_core_product, 3},
+    {"_kmedhybrid_core_orthonormal", (DL_FUNC) &_kmedhybrid_core_orthonormal, 1},
     {"_kmedhybrid_core_robust_start", (DL_FUNC) &_kmedhybrid_core_robust_start, 5},
     {"_kmedhybrid_core_gap_clarity", (DL_FUNC) &_kmedhybrid_core_gap_clarity, 5},
     {"_kmedhybrid_core_fill_from_neighbours", (DL_FUNC) &_kmedhybrid_core_fill_from_neighbours, 3},
@@ -560,6 +637,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_kmedhybrid_core_most_full_columns", (DL_FUNC) &_kmedhybrid_core_most_full_columns, 0},
     {"_kmedhybrid_core_all_finite", (DL_FUNC) &_kmedhybrid_core_all_finite, 2},
     {"_kmedhybrid_core_gaps", (DL_FUNC) &_kmedhybrid_core_gaps, 3},
+    {"_kmedhybrid_core_varies", (DL_FUNC) &_kmedhybrid_core_varies, 1},
     {"_kmedhybrid_core_overflow_rescale", (DL_FUNC) &_kmedhybrid_core_overflow_rescale, 1},
     {"_kmedhybrid_core_distinct_rows", (DL_FUNC) &_kmedhybrid_core_distinct_rows, 3},
     {"_kmedhybrid_core_row_kinds", (DL_FUNC) &_kmedhybrid_core_row_kinds, 2},

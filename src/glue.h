@@ -134,6 +134,12 @@ inline arma::mat as_centers(SEXP centers, const kmed::Index d, const kmed::Shape
   return view(centers);
 }
 
+// A view of two numbers for each of `d` columns.
+inline arma::mat as_limits(SEXP limits, const kmed::Index d) {
+  require(Rf_nrows(limits) == 2 && static_cast<kmed::Index>(Rf_ncols(limits)) == d, "limits");
+  return view(limits);
+}
+
 // No cutoffs, or one for each of k clusters.
 inline arma::vec as_cutoffs(SEXP cutoffs, const R_xlen_t k) {
   require(Rf_xlength(cutoffs) == 0 || Rf_xlength(cutoffs) == k, "cutoffs");

@@ -8,11 +8,6 @@
 
 namespace {
 
-arma::mat as_limits(SEXP limits, const kmed::Index d) {
-  glue::require(Rf_nrows(limits) == 2 && static_cast<kmed::Index>(Rf_ncols(limits)) == d, "limits");
-  return glue::view(limits);
-}
-
 // Clusters from 1 to k, one for each of n rows.
 const int* as_clusters(SEXP cluster, const kmed::Index n, const kmed::Index k) {
   glue::require(TYPEOF(cluster) == INTSXP && static_cast<kmed::Index>(Rf_xlength(cluster)) == n,
@@ -43,7 +38,7 @@ Rcpp::List core_find_limits(SEXP sample, const double cells, const int width,
 SEXP core_mask(const Rcpp::List& data, SEXP limits, SEXP codes, const int threads) {
   SEXP x = data["x"];
   const arma::mat table = glue::view(x);
-  const arma::mat ends = as_limits(limits, table.n_cols);
+  const arma::mat ends = glue::as_limits(limits, table.n_cols);
   glue::require(Rf_xlength(codes) == Rf_ncols(x), "codes");
   const kmed::Executor executor = glue::as_executor(threads);
   const kmed::limits::Mask mask(table, ends, glue::as_data(data).indicator_weights, executor);
@@ -58,26 +53,19 @@ SEXP core_mask(const Rcpp::List& data, SEXP limits, SEXP codes, const int thread
                             Rcpp::Named("counts") = glue::to_r(counts));
 }
 
-// `result` with the `listed` rows measured again, and flagged by that.
+// Each row's distance to the centre of its given cluster, and its flag by that.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List core_measure_again(const Rcpp::List& rows, const Rcpp::IntegerVector& listed,
-                              const Rcpp::List& result, SEXP centers, SEXP cutoffs,
-                              const Rcpp::List& engine) {
+Rcpp::List core_measure_own(const Rcpp::List& rows, SEXP clusters, SEXP centers, SEXP cutoffs,
+                            const Rcpp::List& engine) {
   const kmed::Data data = glue::as_data(rows);
   const kmed::Index n = data.x.n_rows;
   const kmed::LabelingRule rule = glue::as_rule(rows, engine);
   const kmed::Executor executor = glue::as_executor(engine["threads"]);
-  const int* const cluster = as_clusters(result["cluster"], n, Rf_nrows(centers));
-  const arma::vec distances = glue::view_vector(result["distance"]);
-  glue::require(distances.n_elem == n, "distances");
-  for (const int row : listed)
-    glue::require(row >= 1 && static_cast<kmed::Index>(row) <= n, "rows");
+  const int* const cluster = as_clusters(clusters, n, Rf_nrows(centers));
   glue::RowResults out(n);
   std::transform(cluster, cluster + n, out.cluster.begin(), [](const int h) { return h - 1; });
-  std::copy(distances.begin(), distances.end(), out.distance.begin());
   kmed::measure_to_own(data, rule, glue::as_centers(centers, data.x.n_cols, rule.shapes),
-                       listed.begin(), listed.size(), out.cluster.begin(), out.distance.begin(),
-                       executor);
+                       out.cluster.begin(), out.distance.begin(), executor);
   return out.finish(glue::as_cutoffs(cutoffs, Rf_nrows(centers)), executor);
 }
 
@@ -86,7 +74,7 @@ Rcpp::List core_measure_again(const Rcpp::List& rows, const Rcpp::IntegerVector&
 Rcpp::NumericVector core_standard_deviations(SEXP sample, SEXP weights, SEXP limits,
                                              const int threads) {
   const arma::mat x = glue::view(sample);
-  const arma::mat ends = as_limits(limits, x.n_cols);
+  const arma::mat ends = glue::as_limits(limits, x.n_cols);
   const arma::vec copies = glue::view_vector(weights);
   glue::require(copies.n_elem == x.n_rows, "weights");
   arma::vec deviations(x.n_cols);
@@ -113,16 +101,17 @@ Rcpp::NumericVector core_moments(const Rcpp::List& rows, const Rcpp::List& resul
 
 // For each cluster and each of the `columns`, from 1: the sums of kmed::tally_column().
 // [[Rcpp::export(rng = false)]]
-Rcpp::NumericVector core_tallies(const Rcpp::List& rows, SEXP labels, const int k,
+Rcpp::NumericVector core_tallies(const Rcpp::List& rows, SEXP limits, SEXP labels, const int k,
                                  const std::vector<int>& columns, const int threads) {
   const kmed::Data data = glue::as_data(rows);
   const std::vector<int> label = glue::as_labels(labels, data.x.n_rows, k);
   for (const int j : columns)
     glue::require(j >= 1 && static_cast<kmed::Index>(j) <= data.x.n_cols, "columns");
+  const arma::mat ends = glue::as_limits(limits, data.x.n_cols);
   arma::cube tallies(4, k, columns.size());
   const auto work = static_cast<double>(label.size() * columns.size());
   glue::as_executor(threads).run(columns.size(), work, [&](const kmed::Index c) {
-    const arma::mat tally = kmed::tally_column(data, columns[c] - 1, label, k);
+    const arma::mat tally = kmed::tally_column(data, columns[c] - 1, ends, label, k);
     std::copy(tally.begin(), tally.end(), tallies.slice_memptr(c));
   });
   return glue::to_r(tallies);

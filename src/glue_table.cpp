@@ -77,6 +77,21 @@ Rcpp::List core_gaps(SEXP x, const std::vector<bool>& coded, const int threads) 
                             Rcpp::Named("has_infinity") = has_infinity.load());
 }
 
+// Whether each column has two different values, or NA if it has none. A vector is one column.
+// [[Rcpp::export(rng = false)]]
+Rcpp::LogicalVector core_varies(SEXP table) {
+  const arma::mat x = glue::view(table);
+  Rcpp::LogicalVector varies(x.n_cols, NA_LOGICAL);
+  for (kmed::Index j = 0; j < x.n_cols; ++j) {
+    const double* const first = std::find_if(x.begin_col(j), x.end_col(j),
+                                             [](const double value) { return !std::isnan(value); });
+    if (first == x.end_col(j)) continue;
+    const auto differs = [first](const double value) { return value < *first || value > *first; };
+    varies[j] = static_cast<int>(std::any_of(first, x.end_col(j), differs));
+  }
+  return varies;
+}
+
 // [[Rcpp::export(rng = false)]]
 double core_overflow_rescale(SEXP x) { return kmed::overflow_rescale(glue::view(x)); }
 

@@ -93,6 +93,9 @@ spoilt_fit <- kmed_hybrid(spoilt, 10)
 grDevices::pdf(NULL)
 figures <- rbind(
   "Limits against `limits = \"none\"`" = two_calls(main, c(main, limits = "none")),
+  "`kmed_auto()` against `scale = TRUE`" = interleave(list(
+    function() seconds(kmed_auto(main$x, 10)), function() time_call(c(main, scale = TRUE), 1)
+  )),
   "A data frame against a matrix" = two_calls(list(as.data.frame(main$x), 10), main),
   "5% missing against none, 1e4 x 500" = two_calls(changes$missing(wide), wide),
   "5% missing against none, `shape = \"own\"`, 1e5 x 50" =

@@ -5,27 +5,6 @@ source(file.path(here, "common.R"))
 source(file.path(here, "real-tables.R"))
 options(kmedhybrid.threads = 1)
 
-# @param share Number: how many of its cells to change.
-# @param change Function of their values and of their columns' standard deviations.
-spoil <- function(x, share, change) {
-  cells <- sample.int(length(x), ceiling(share * length(x)))
-  replace(x, cells, change(x[cells], apply(x, 2, stats::sd)[col(x)[cells]]))
-}
-
-faults <- list(
-  clean = identity,
-  spikes = function(x) {
-    spoil(x, 0.05, function(value, spread) {
-      size <- 6 * (100 / 6)^stats::runif(length(value))
-      value + sample(c(-1, 1), length(value), replace = TRUE) * size * spread
-    })
-  },
-  codes = function(x) spoil(x, 0.03, function(...) 1 - 10^ceiling(log10(max(abs(x))) + 1)),
-  slips = function(x) {
-    spoil(x, 0.03, function(value, ...) value * 10^sample(c(-1, 1:3), length(value), TRUE))
-  }
-)
-
 for_peer <- function(x, table) if (table$standardise) scale(x)[, ] else x
 
 by_kmeans <- function(x, table) stats::kmeans(for_peer(x, table), table$k, 50, 25)$cluster

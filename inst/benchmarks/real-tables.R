@@ -9,9 +9,16 @@
 # @param most Number of rows to keep, evenly.
 # @return A list of `x`, `labels` and `k`; and the `raw` table, with whether to `standardise` it.
 real_table <- function(package, name, class, columns = NULL, standardise = TRUE, most = 2000) {
+  as_real_table(package_table(package, name), class, columns, standardise, most)
+}
+
+package_table <- function(package, name) {
   found <- new.env()
   utils::data(list = name, package = package, envir = found)
-  table <- as.data.frame(found[[name]])
+  as.data.frame(found[[name]])
+}
+
+as_real_table <- function(table, class, columns = NULL, standardise = TRUE, most = 2000) {
   x <- data.matrix(table[if (is.null(columns)) names(table) != class else columns])
   rows <- which(stats::complete.cases(x, table[[class]]))
   rows <- rows[unique(round(seq(1, length(rows), length.out = min(most, length(rows)))))]
@@ -67,6 +74,35 @@ held_out_tables <- function() {
   )
 }
 
+# Tables that took no part in the design of kmed_auto(), cut to 500 rows for the peers' sake
+unseen_tables <- function() {
+  table <- function(...) real_table(..., most = 500)
+  labelled <- function(x, class) as_real_table(data.frame(x, class), "class", most = 500)
+  meats <- package_table("modeldata", "meats")
+  stars <- subset(package_table("dslabs", "stars"), type %in% c("A", "B", "G", "K", "M"))
+  wines <- lapply(c("red_wines", "white_wines"), package_table, package = "liver")
+  list(
+    alzheimer = table("modeldata", "ad_data", "Class", 1:129),
+    body = table("gclus", "body", "Gender"),
+    College = table("ISLR", "College", "Private"),
+    forest = labelled(package_table("vegan", "BCI"), package_table("vegan", "BCI.env")$Habitat),
+    fruit = table("rrcov", "fruit", "cultivar"),
+    HouseVotes84 = table("mlbench", "HouseVotes84", "Class"),
+    meats = labelled(meats[1:100], meats$fat > 20),
+    midwest = table("ggplot2", "midwest", "inmetro", 4:26),
+    oils = table("modeldata", "oils", "class"),
+    Pima = table("mlbench", "PimaIndiansDiabetes", "diabetes"),
+    Pottery = table("carData", "Pottery", "Site"),
+    pottery = table("rrcov", "pottery", "origin"),
+    salmon = table("rrcov", "salmon", "Origin", 2:3),
+    skulls = labelled(package_table("ade4", "skulls"), rep(1:5, each = 30)),
+    stars = labelled(stars[2:3], stars$type),
+    urine = table("boot", "urine", "r"),
+    Vehicle = table("mlbench", "Vehicle", "Class"),
+    wines = labelled(do.call(rbind, wines)[1:11], rep(1:2, vapply(wines, nrow, 1)))
+  )
+}
+
 # Copies of 3% of the rows, each with one cell moved by 20 to 200 of its column's deviations
 mistyped_rows <- function(x) {
   copies <- x[sample.int(nrow(x), ceiling(0.03 * nrow(x))), , drop = FALSE]
@@ -84,3 +120,24 @@ noise_rows <- function(x) {
 }
 
 dirt <- list(clean = function(x) NULL, typos = mistyped_rows, noise = noise_rows)
+
+# @param share Number: how many of its cells to change.
+# @param change Function of their values and of their columns' standard deviations.
+spoil <- function(x, share, change) {
+  cells <- sample.int(length(x), ceiling(share * length(x)))
+  replace(x, cells, change(x[cells], apply(x, 2, stats::sd)[col(x)[cells]]))
+}
+
+faults <- list(
+  clean = identity,
+  spikes = function(x) {
+    spoil(x, 0.05, function(value, spread) {
+      size <- 6 * (100 / 6)^stats::runif(length(value))
+      value + sample(c(-1, 1), length(value), replace = TRUE) * size * spread
+    })
+  },
+  codes = function(x) spoil(x, 0.03, function(...) 1 - 10^ceiling(log10(max(abs(x))) + 1)),
+  slips = function(x) {
+    spoil(x, 0.03, function(value, ...) value * 10^sample(c(-1, 1:3), length(value), TRUE))
+  }
+)

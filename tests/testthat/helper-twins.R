@@ -117,3 +117,10 @@ customers <- function(n = 300) {
     rating = ordered(sample(c("low", "mid", "high"), n, TRUE), c("low", "mid", "high"))
   )
 }
+
+skewed_customers <- function() {
+  labels <- rep(1:3, c(1200, 650, 150))
+  orders <- 1 + stats::rnbinom(2000, mu = c(0.5, 5, 30)[labels], size = 4)
+  spend <- round(orders * stats::rlnorm(2000, log(c(30, 50, 150))[labels], 0.6), 2)
+  data.frame(years = stats::rbinom(2000, 4, c(0.85, 0.12, 0.03)[labels]), orders, spend)
+}

@@ -35,6 +35,10 @@ test_that("any table of any magnitude gives a valid fit or one of our errors", {
   valid <- vapply(seq_len(trials), function(trial) {
     x <- extreme_table()
     k <- pick(1, 2, 3, 6, 18)
+    automatic <- or_refusal(if (trial %% 2 == 0) kmed_auto(x, pick(k, k, NULL)))
+    if (!is.null(automatic) && !identical(quietly(predict(automatic, x)), automatic$cluster)) {
+      return(FALSE)
+    }
     fit <- or_refusal(kmed_hybrid(
       x, k, pick("robust", "robust", "random", "kmeans++"),
       trim = pick("auto", 0, 0.2), weights = pick(NULL, 10^stats::runif(nrow(x), -9, 9)),
@@ -45,7 +49,8 @@ test_that("any table of any magnitude gives a valid fit or one of our errors", {
       return(NA)
     }
     causes <- explain_outliers(fit, x)
-    all(is.finite(fit$centers), identical(predict(fit, x), fit$cluster), !anyNA(causes$column)) &&
+    labels <- quietly(predict(fit, x))
+    all(is.finite(fit$centers), identical(labels, fit$cluster), !anyNA(causes$column)) &&
       identical(is.na(fit$distance), is.na(fit$cluster))
   }, logical(1))
   expect_gt(mean(!is.na(valid)), 0.4)
@@ -56,8 +61,9 @@ test_that("an altered fit gives a valid result or one of our errors", {
   set.seed(2)
   x <- as.matrix(rbind(iris[1:4], 99))
   fits <- lapply(shape_names, function(shape) kmed_hybrid(x, 3, scale = TRUE, shape = shape))
+  fits[[4]] <- kmed_auto(cbind(id = 1:151, exp(x / 2)), 3)
   labelled <- vapply(seq_len(2 * trials), function(trial) {
-    fit <- fits[[trial %% 3 + 1]]
+    fit <- fits[[trial %% 4 + 1]]
     part <- sample(c(names(fit), rep(c("centers", "settings", "space", "space"), 3)), 1)
     fit[part] <- list(damaged(fit[[part]]))
     for (method in list(summary, fitted, glance, explain_outliers, wild_cells)) {

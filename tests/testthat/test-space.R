@@ -13,7 +13,7 @@ with_log_step <- function(code) {
     assign("space_steps", value, namespace)
     lockBinding("space_steps", namespace)
   }
-  set_steps(function() append(steps, list(logs = logs), 1))
+  set_steps(function() append(steps, list(plain_logs = logs), 1))
   on.exit(set_steps(original))
   code
 }

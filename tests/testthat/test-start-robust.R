@@ -244,13 +244,6 @@ test_that("cuts of one cloud are about as tight as those of many k-means runs", 
   expect_lt(starts[2], starts[1])
 })
 
-skewed_customers <- function() {
-  labels <- rep(1:3, c(1200, 650, 150))
-  orders <- 1 + stats::rnbinom(2000, mu = c(0.5, 5, 30)[labels], size = 4)
-  spend <- round(orders * stats::rlnorm(2000, log(c(30, 50, 150))[labels], 0.6), 2)
-  data.frame(years = stats::rbinom(2000, 4, c(0.85, 0.12, 0.03)[labels]), orders, spend)
-}
-
 test_that("the long tail of a skewed table gets a cluster, or the printout names it", {
   for (seed in 1:12) {
     set.seed(seed)

@@ -10,12 +10,12 @@
 
 namespace kmed {
 
-// The distances of `count` rows to the centres that `cluster` gives them. The `rows` ascend, and
-// count from 1.
+// The rows' distances to the centres that `cluster` gives them.
 inline void measure_to_own(const Data& data, const LabelingRule& rule, const arma::mat& centers,
-                           const int* const rows, const Index count, const int* const cluster,
-                           double* const distance, const Executor& executor) {
-  arma::Col<int> unused(data.x.n_rows, arma::fill::none);
+                           const int* const cluster, double* const distance,
+                           const Executor& executor) {
+  const Index count = data.x.n_rows;
+  arma::Col<int> unused(count, arma::fill::none);
   std::deque<LabelingRule> rules;
   std::deque<Labeler> labelers;
   for (Index h = 0; h < centers.n_rows; ++h) {
@@ -27,8 +27,7 @@ inline void measure_to_own(const Data& data, const LabelingRule& rule, const arm
   const Chunks chunks{count, std::max<Index>(32768 / data.x.n_cols, 64 * centers.n_rows)};
   executor.run(chunks, static_cast<double>(count * data.x.n_cols), [&](const Chunk chunk) {
     std::vector<std::vector<Index>> lists(centers.n_rows);
-    for (Index i = chunk.first; i < chunk.last; ++i)
-      lists[cluster[rows[i] - 1]].push_back(rows[i] - 1);
+    for (Index i = chunk.first; i < chunk.last; ++i) lists[cluster[i]].push_back(i);
     for (Index h = 0; h < lists.size(); ++h) labelers[h].label_listed(lists[h]);
   });
 }

@@ -21,18 +21,6 @@ inline Index projected_width(const arma::mat& rows, const Index k) {
   return pays ? width : 0;
 }
 
-// Gram and Schmidt's method. A column that the others span becomes 0.
-inline arma::mat orthonormal(arma::mat basis) {
-  for (Index a = 0; a < basis.n_cols; ++a) {
-    arma::vec column = basis.unsafe_col(a);
-    const double before = arma::dot(column, column);
-    for (Index b = 0; b < a; ++b) column -= arma::dot(column, basis.col(b)) * basis.col(b);
-    const double left = arma::dot(column, column);
-    column *= left > 1e-20 * before ? 1 / std::sqrt(left) : 0;
-  }
-  return basis;
-}
-
 class Projection {
  public:
   // `rows` has one point a row, and `standardizer` is theirs.

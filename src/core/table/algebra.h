@@ -72,6 +72,18 @@ arma::mat sum_outer(const Index count, const Index d, const VectorAt& vector_at,
   return arma::symmatu(sum);
 }
 
+// Gram and Schmidt's method. A column that the others span becomes 0.
+inline arma::mat orthonormal(arma::mat basis) {
+  for (Index a = 0; a < basis.n_cols; ++a) {
+    arma::vec column = basis.unsafe_col(a);
+    const double before = arma::dot(column, column);
+    for (Index b = 0; b < a; ++b) column -= arma::dot(column, basis.col(b)) * basis.col(b);
+    const double left = arma::dot(column, column);
+    column *= left > 1e-20 * before ? 1 / std::sqrt(left) : 0;
+  }
+  return basis;
+}
+
 // The upper triangular U with U'U = `matrix`, which must be positive definite.
 inline arma::mat cholesky(const arma::mat& matrix) {
   arma::mat factor(arma::size(matrix));

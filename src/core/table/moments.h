@@ -19,14 +19,16 @@ inline double standard_deviation(const arma::vec& values, const arma::vec& copie
   return 2 * std::sqrt(arma::accu(copies % arma::square(gaps / size - mean)) / (count - 1)) * size;
 }
 
-// For each cluster, in a column of four: the weight of its cells in column j, their weighted sum,
-// and the weights of those that are 0 and above 0.
-inline arma::mat tally_column(const Data& data, const Index j, const std::vector<int>& label,
-                              const Index k) {
+// For each cluster, in a column of four: the weight of its cells within the limits of column j,
+// their weighted sum, and the weights of those that are 0 and above 0.
+inline arma::mat tally_column(const Data& data, const Index j, const arma::mat& limits,
+                              const std::vector<int>& label, const Index k) {
   arma::mat tally(4, k);
+  const double low = limits.at(0, j);
+  const double high = limits.at(1, j);
   for (Index row = 0; row < label.size(); ++row) {
     const double value = data.x.at(row, j);
-    if (label[row] == kNoCluster || std::isnan(value)) continue;
+    if (label[row] == kNoCluster || !(value >= low && value <= high)) continue;
     const double weight = data.weight(row);
     double* const sums = tally.colptr(label[row]);
     sums[0] += weight;

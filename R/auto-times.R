@@ -1,0 +1,131 @@
+# Dates become days, and moments and times of day seconds.
+
+time_kinds <- c("date", "datetime", "clock")
+day_seconds <- 86400
+
+# The `kind` of a column of dates or times, and the `format` if it is text; or `NULL`
+time_format <- function(values) {
+  classes <- c(Date = "date", POSIXt = "datetime", hms = "clock", ITime = "clock")
+  kind <- classes[intersect(class(values), names(classes))]
+  if (length(kind) > 0) {
+    return(list(kind = kind[[1]], format = NA_character_))
+  }
+  if (has_levels(values) && !is.ordered(values)) text_time_format(levels(as_levels(values)))
+}
+
+# Text that could be day first or month first has no format, and is refused later with its cause.
+text_time_format <- function(text) {
+  first <- Filter(Negate(is_blank), utils::head(text, 20))
+  if (length(first) == 0 || !all(grepl("^ *[0-9]+[-/.:][0-9]", first, useBytes = TRUE))) {
+    return(NULL)
+  }
+  text <- trimws(as_ascii(text[!is_blank(text)]))
+  if (!anyNA(clock_seconds(text))) {
+    return(list(kind = "clock", format = "clock"))
+  }
+  orders <- c("ymd", "dmy", "mdy")
+  fitting <- orders[vapply(orders, function(order) !anyNA(text_seconds(text, order)), TRUE)]
+  if (length(fitting) == 1) {
+    list(kind = if (any(grepl(":", text, fixed = TRUE))) "datetime" else "date", format = fitting)
+  }
+}
+
+# The seconds since midnight in text such as "23:59", "7:05:30" or "7:05 PM"; or `NA`
+clock_seconds <- function(text) {
+  pattern <- "^([01]?[0-9]|2[0-3]):([0-5][0-9])(:([0-5][0-9]([.][0-9]+)?))? ?([AaPp][Mm])?$"
+  text[!grepl(pattern, text)] <- NA
+  part <- function(i) sub(pattern, paste0("\\", i), text)
+  hours <- as.numeric(part(1))
+  half <- tolower(part(6))
+  hours <- ifelse(half == "", hours, hours %% 12 + 12 * (half == "pm"))
+  3600 * hours + 60 * as.numeric(part(2)) + as.numeric(sub("^$", "0", part(4)))
+}
+
+# The seconds since 1970 in a date with a four-digit year, and perhaps a time, which is taken as UTC
+# @param order String such as `"dmy"`.
+text_seconds <- function(text, order) {
+  digits <- if (order == "ymd") c("4", "1,2", "1,2") else c("1,2", "1,2", "4")
+  day <- paste0("[0-9]{", digits, "}", collapse = "[-/.]")
+  pattern <- paste0("^(", day, ")([ T]([^Z]*?))?(Z| UTC|[+]00:?00)?$")
+  text[!grepl(pattern, text, perl = TRUE)] <- NA
+  format <- c(ymd = "%Y-%m-%d", dmy = "%d-%m-%Y", mdy = "%m-%d-%Y")[[order]]
+  days <- as.Date(chartr("/.", "--", sub(pattern, "\\1", text, perl = TRUE)), format)
+  time <- sub(pattern, "\\3", text, perl = TRUE)
+  day_seconds * as.numeric(days) + ifelse(time == "", 0, clock_seconds(time))
+}
+
+# One column as numbers. Plain numbers are taken to be those already.
+# @param line One line of a plan.
+time_numbers <- function(values, line, arg) {
+  unit <- if (line$kind == "date") day_seconds else 1
+  found <- if (!has_levels(values)) time_format(values)$kind
+  if (has_levels(values)) {
+    return(parse_times(values, line, arg) / unit)
+  }
+  if (is.null(found)) {
+    return(as.double(read_column(values, column_phrases(line$column), arg)))
+  }
+  if ((found == "clock") != (line$kind == "clock")) {
+    abort(
+      "Column {.code {line$column}} of {.arg {arg}} mixes up dates and times of day.",
+      "Pass the kind that was fitted."
+    )
+  }
+  as.numeric(values) * (if (found == "date") day_seconds else 1) / unit
+}
+
+parse_times <- function(values, line, arg) {
+  codes <- as_levels(values)
+  text <- trimws(as_ascii(levels(codes)))
+  seconds <- if (line$kind == "clock") clock_seconds(text) else text_seconds(text, "ymd")
+  if (line$format %in% c("dmy", "mdy")) {
+    seconds <- ifelse(is.na(seconds), text_seconds(text, line$format), seconds)
+  }
+  row <- match(TRUE, (is.na(seconds) & !is_blank(text))[codes])
+  if (!is.na(row)) {
+    example <- text_example(text[codes], row)
+    abort(
+      "Column {.code {line$column}} of {.arg {arg}} is no date or time {example}.",
+      "Write dates as 2024-01-31, and times as 23:59."
+    )
+  }
+  seconds[codes]
+}
+
+# @param plan The lines of a plan for the columns of `x`.
+read_times <- function(x, plan, arg) {
+  for (j in which(plan$kind %in% time_kinds)) {
+    x[[j]] <- time_numbers(x[[j]], plan[j, ], arg)
+    if (plan$kind[j] == "clock") x[[j]] <- (x[[j]] - plan$start[j]) %% day_seconds + plan$start[j]
+  }
+  x
+}
+
+# The middle of the longest time in which a twentieth of the rows occur, from noon before to noon
+quietest_time <- function(seconds) {
+  sorted <- sort(seconds %% day_seconds)
+  lag <- max(1, length(sorted) %/% 20)
+  ahead <- c(sorted, sorted + day_seconds)
+  first <- which.max(ahead[seq_along(sorted) + lag] - sorted)
+  # Within it, no row's time is split from its neighbours'.
+  gaps <- diff(ahead[first + 0:lag])
+  start <- ahead[first + which.max(gaps) - 1] + max(gaps) / 2
+  (start + day_seconds / 2) %% day_seconds - day_seconds / 2
+}
+
+format_time <- function(numbers, kind) {
+  moments <- .POSIXct(numbers * if (kind == "date") day_seconds else 1, "UTC")
+  format(moments, c(date = "%Y-%m-%d", datetime = "%Y-%m-%d %H:%M", clock = "%H:%M")[[kind]])
+}
+
+# A data frame of such numbers, with dates as dates again and times of day as seconds since midnight
+restore_times <- function(table, kinds) {
+  for (j in which(kinds %in% time_kinds)) {
+    table[[j]] <- switch(kinds[j],
+      date = .Date(table[[j]]),
+      datetime = .POSIXct(table[[j]], "UTC"),
+      clock = .difftime(table[[j]] %% day_seconds, "secs")
+    )
+  }
+  table
+}

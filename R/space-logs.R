@@ -1,0 +1,83 @@
+# The step that takes logarithms of skewed columns. A median commutes with them, so they change only
+# which centre is nearest.
+
+# @param maps Double matrix of each column's `low` and `rate`, as in src/core/table/transform.h.
+# @param is_one_unit Flag: are all columns of numbers in one unit, which they then keep?
+new_logs <- function(maps, is_one_unit) list(maps = maps, is_one_unit = is_one_unit)
+
+are_valid_logs <- function(logs, d) {
+  is.list(logs) && is_finite_array(logs$maps, 2) && all(dim(logs$maps) == c(2, d)) &&
+    (isTRUE(logs$is_one_unit) || isFALSE(logs$is_one_unit))
+}
+
+is_logged <- function(space) {
+  if (is.null(space$logs)) logical(space$columns$d) else space$logs$maps[2, ] > 0
+}
+
+is_one_unit <- function(space) isTRUE(space$logs$is_one_unit)
+
+# A column is skewed if its clusters are. Those are found under the logarithms that the whole
+# columns call for.
+learn_logs <- function(rows, request) {
+  if (!isTRUE(request$logs)) {
+    return(NULL)
+  }
+  clean <- clean_sample(rows, request)
+  is_number <- are_numbers_in(rows$space$columns)
+  maps_for <- function(labels) {
+    maps <- core_weakest_logs(clean$x, clean$bounds, labels, request$k, request$engine$threads)
+    # The last bits depend on the order of the rows, which no result may show.
+    rbind(maps[1, ], signif(maps[2, ], 11)) * rep(
+      is_number & !are_times_in(rows$space$columns), each = 2
+    )
+  }
+  if (have_one_unit(clean, is_number)) {
+    return(new_logs(outer(common_log(clean, is_number), is_number), TRUE))
+  }
+  maps <- maps_for(as.integer(clean$weights > 0))
+  if (any(maps[2, ] > 0)) {
+    trial <- apply_logs(sample_as_rows(rows, clean$x), new_logs(maps, FALSE), 1)
+    deviations <- clean_deviations(
+      trial$x, clean$weights, core_take_logs(clean$bounds, maps, FALSE, 1), rows, 1
+    )
+    found <- trial_fit(apply_scales(trial, new_scales(deviations), 1), request)
+    maps <- maps_for(found$cluster * (clean$weights > 0))
+  }
+  new_logs(maps, FALSE)
+}
+
+# Pixels, genes, counts or a spectrum: many columns that are all counts, or of like spread
+have_one_unit <- function(clean, is_number) {
+  if (sum(is_number) < 50) {
+    return(FALSE)
+  }
+  some <- clean$x[spread_indices(nrow(clean$x), 100), is_number]
+  spreads <- stats::quantile(clean$deviations[is_number], c(0.1, 0.9))
+  all(some >= 0 & some == round(some), na.rm = TRUE) || spreads[[2]] < 10 * spreads[[1]]
+}
+
+# One logarithm for all their cells
+common_log <- function(clean, is_number) {
+  kept <- which(clean$weights > 0)
+  x <- t(clean$x[kept[spread_indices(length(kept), ceiling(1e6 / ncol(clean$x)))], , drop = FALSE])
+  cells <- x[which(is_number & x >= clean$bounds[1, ] & x <= clean$bounds[2, ])]
+  map <- core_weakest_logs(matrix(cells), rbind(-Inf, Inf), rep(1L, length(cells)), 1, 1)
+  c(map[1], signif(map[2], 11))
+}
+
+apply_logs <- function(rows, logs, threads) {
+  if (any(logs$maps[2, ] > 0)) {
+    # Setting cells aside has made a copy that nothing else holds.
+    rows$x <- core_take_logs(rows$x, logs$maps, !is.null(rows$masked), threads)
+  }
+  rows
+}
+
+undo_logs <- function(x, logs) {
+  for (j in which(logs$maps[2, ] > 0)) {
+    places <- ifelse(x[, j] > 0, expm1(x[, j]), x[, j])
+    # Rounding gives a median back the value that its row has.
+    x[, j] <- signif(logs$maps[1, j] + places / logs$maps[2, j], 13)
+  }
+  x
+}

@@ -1,0 +1,98 @@
+export <- function(n = 300) {
+  table <- customers(n)
+  labels <- rep_len(1:3, n)
+  data.frame(
+    X = seq_len(n), customer_id = sample(1e6, n), name = paste("Person", sample(n)), table,
+    joined = as.Date("2020-01-01") + round(stats::rnorm(n, 400 * labels, 60)),
+    wait = as.difftime(stats::rnorm(n, 10 * labels), units = "mins"), country = "NL", fax = NA,
+    postcode = sprintf("%05d", sample(9999, n, TRUE)), active = labels > 1,
+    note = paste0("Called on day ", sample(n), ", about 2 orders, and left")
+  )
+}
+
+test_that("columns that measure nothing are left out, and each is accounted for", {
+  set.seed(1)
+  table <- export()
+  table$income[1:9] <- NA
+  fit <- expect_silent(kmed_auto(table, 3, ignore = "active"))
+  expect_identical(fit$columns$column, names(table))
+  expect_identical(
+    stats::setNames(fit$columns$treatment, names(table))[!fit$columns$used],
+    c(
+      X = "left out: an ID", customer_id = "left out: an ID", name = "left out: names or free text",
+      country = "left out: constant", fax = "left out: empty", postcode = "left out: an ID",
+      active = "left out: as asked", note = "left out: names or free text"
+    )
+  )
+  expect_identical(mislabel_rate(fit, rep(1:3, 100)), 0)
+  expect_identical(predict(fit, table), fit$cluster)
+  expect_identical(predict(fit, rev(table[fit$columns$used])), fit$cluster)
+  expect_output(print(fit), "Left out: `X` \\(an ID\\).*2021-0")
+  expect_s3_class(tidy(fit)$joined, "Date")
+  expect_identical(augment(fit)$joined, table$joined)
+})
+
+test_that("a sorted or unique measurement is used, and weights are not", {
+  set.seed(2)
+  table <- data.frame(population = sort(sample(1e7, 90)), depth = 1:90 / 7, w = stats::runif(90))
+  expect_identical(kmed_auto(table, 2, weights = table$w)$columns$used, c(TRUE, TRUE, FALSE))
+  expect_true(all(kmed_auto(women, 2)$columns$used))
+})
+
+test_that("a matrix without names is matched by place, with or without its unused columns", {
+  x <- cbind(1:900, three_clusters()$x, 7)
+  fit <- kmed_auto(x, 3)
+  expect_identical(colnames(fit$centers), c("V2", "V3", "V4"))
+  for (rows in list(x, x[, 2:4], as.data.frame(x))) {
+    expect_identical(predict(fit, rows), fit$cluster)
+  }
+  expect_identical(predict(fit, x[5, ]), fit$cluster[5])
+  expect_identical(kmed_auto(x, 3, ignore = 2)$columns$used, c(FALSE, FALSE, TRUE, TRUE, FALSE))
+})
+
+test_that("dates are read alike as dates, moments and text", {
+  set.seed(3)
+  days <- as.Date("2021-03-01") + round(stats::rnorm(60, c(0, 300), 20))
+  forms <- list(
+    days, as.POSIXct(format(days), "UTC"), format(days), format(days, "%d/%m/%Y"),
+    factor(format(days, "%m/%d/%Y")), format(days, "%Y-%m-%dT00:00:00Z")
+  )
+  for (form in forms) {
+    fit <- kmed_auto(data.frame(day = form), 2)
+    expect_identical(mislabel_rate(fit, rep(1:2, 30)), 0)
+    for (other in list(form, days, forms[[2]], forms[[3]])) {
+      expect_equal(augment(fit, newdata = data.frame(day = other))$.distance, fit$distance)
+    }
+  }
+  expect_refusal(predict(fit, data.frame(day = c("2021-01-01", "soon"))), "(\"soon\" in row 2)")
+  expect_refusal(
+    kmed_auto(data.frame(a = 1:4 / 3, day = c("01/02/2024", "03/04/2024")), 2), "dates"
+  )
+})
+
+test_that("times of day go round the clock", {
+  set.seed(4)
+  seconds <- round(stats::rnorm(300, c(0, 8, 16) * 3600, 2400)) %% 86400
+  fit <- kmed_auto(data.frame(at = format(.POSIXct(seconds, "UTC"), "%H:%M:%S")), 3)
+  expect_identical(mislabel_rate(fit, rep(1:3, 100)), 0)
+  distances <- predict(fit, data.frame(at = c("23:59", "00:01", "12:01 AM")), "distance")
+  expect_lt(max(abs(distances[1, ] - distances[2, ])), 0.01)
+  expect_identical(distances[2, ], distances[3, ])
+  expect_output(print(fit), "(23:5|00:0)[0-9]\n?")
+  expect_refusal(predict(fit, data.frame(at = Sys.Date())), "mixes up dates and times of day")
+  skip_if_not_installed("hms")
+  expect_identical(kmed_auto(data.frame(at = hms::hms(seconds)), 3)$cluster, fit$cluster)
+})
+
+test_that("a misread file and bad arguments get errors that name the cause", {
+  read <- function(...) kmed_auto(utils::read.csv(text = c(...)), 1)
+  expect_refusal(read("id;a", paste0("A", 1:9, ";", 1:9)), "read.csv2()")
+  expect_refusal(read("a,b", paste0(1:9 / 2, ",\"", 1:9, ",5\"")), "decimal comma")
+  expect_refusal(read("a,b", "1.5,n/a", paste0(1:20 / 2, ",", 21:40 / 7)), "\"n/a\" in row 1")
+  expect_refusal(read("a,b", paste0(1:9 / 2, ",", 11:19, " kg")), "numbers with a unit")
+  expect_refusal(kmed_auto(data.frame(id = 1:30, a = 1), 2), "No column of `x` is left")
+  expect_refusal(kmed_auto(iris[0, ], 2), "has no rows")
+  expect_refusal(kmed_auto(iris, 3, ignore = "species"), "`ignore` has \"species\", which is no")
+  expect_refusal(kmed_auto(iris, 3, scale = FALSE), "Unknown argument `scale`")
+  expect_refusal(kmed_auto(iris, 3, shape = "own"), "`Species` is a category")
+})
