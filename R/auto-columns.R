@@ -38,7 +38,7 @@ planned_table.default <- function(x, plan) {
   if (is.matrix(x)) {
     return(if (all(plan$used)) x else keep_columns(x, plan$used))
   }
-  read_times(`names<-`(x[plan$used], names(x)[plan$used]), plan[plan$used, ], "x")
+  read_times(select_columns(x, which(plan$used)), plan[plan$used, ], "x")
 }
 
 # @param names Character vector, or `NULL`.
@@ -100,21 +100,21 @@ frame_kinds <- function(x, is_ignored, weights) {
 column_kind <- function(x, j) {
   values <- x[[j]]
   name <- names(x)[j]
-  if (is.list(values) && !inherits(values, "POSIXlt")) {
-    return("list")
-  }
+  label <- column_label(x, j)
   time <- time_format(values)
   if (!is.null(time)) {
-    is_constant <- length(unique(values[!is.na(values)])) < 2
-    return(if (all(is.na(values))) "empty" else if (is_constant) "constant" else time$kind)
+    return(c("empty", "constant", time$kind)[min(length(unique(values[!is.na(values)])), 2) + 1])
+  }
+  if (is.list(values)) {
+    return("list")
   }
   if (has_levels(values)) {
-    return(text_column_kind(values, name, column_label(x, j), length(x) == 1))
+    return(text_column_kind(values, name, label, length(x) == 1))
   }
   if (inherits(values, "integer64") && has_id_name(name)) {
     return("id")
   }
-  number_kind(as.double(read_column(values, column_label(x, j), "x")), name, length(x) == 1)
+  number_kind(as.double(read_column(values, label, "x")), name, length(x) == 1)
 }
 
 number_kind <- function(numbers, name, is_alone) {
@@ -151,10 +151,10 @@ text_column_kind <- function(values, name, label, is_alone) {
 # Stop if a column is numbers that were misread. It would otherwise be left out as free text.
 # @param text Character vector: its different values.
 check_is_text <- function(values, text, label, is_rare, is_alone) {
-  has_unit <- grepl("^ *[-+]?[0-9.,]+ ?[A-Za-z?/]{1,6} *$", text)
+  has_unit <- grepl("^ *([-+]?[0-9.,]+ ?[A-Za-z?/]{1,6}|[A-Z]{3} [-0-9,]+[.,][0-9]+) *$", text)
   if (is_rare && mean(has_unit) > 0.8) {
     abort(
-      "Column {label} of {.arg x} holds numbers with a unit, such as {describe(text[has_unit][1])}.",
+      "Column {label} of {.arg x} holds numbers with a unit: {describe(text[has_unit][1])}.",
       "Parse them with {.fn readr::parse_number}, or name the column in {.arg ignore}."
     )
   }
@@ -178,10 +178,13 @@ are_text_ids <- function(text, name, is_rare) {
 # Other data, as the table that was fitted became by its plan
 follow_plan <- function(x, columns, arg) {
   plan <- columns$plan
-  if (is.matrix(x) && is.numeric(x) && all(has_names(colnames(x)), columns$names %in% colnames(x))) {
+  if (is.data.frame(x) || nrow(plan) == 1 && !is.matrix(x)) x <- raw_table(x, arg)
+  # Names may repeat, so the table that was fitted goes by place.
+  if (identical(colnames(x), plan$column)) x <- select_columns(x, which(plan$used))
+  is_encoded <- all(is.matrix(x), has_names(colnames(x)), columns$names %in% colnames(x))
+  if (is_encoded && is.numeric(x)) {
     return(match_columns(x, columns$names, columns$d, arg))
   }
-  if (is.data.frame(x) || nrow(plan) == 1) x <- raw_table(x, arg)
   x <- drop_unused(x, plan$used)
   used <- plan[plan$used, ]
   if (is.data.frame(x) && any(used$kind %in% time_kinds)) {

@@ -4,11 +4,13 @@
 describe_columns <- function(fit) {
   plan <- fit$space$columns$plan
   used <- plan[plan$used, ]
-  is_logged <- is_logged(fit$space)[!duplicated(fit_coding(fit)$source)]
-  scaled <- if (is_one_unit(fit$space)) "kept in the common unit" else "scaled"
+  is_first <- !duplicated(fit_coding(fit)$source)
+  is_logged <- is_logged(fit$space)[is_first]
+  scaled <- ifelse(in_one_unit(fit$space)[is_first], "kept in the common unit", "scaled")
   clock <- paste0("a time of day, counted from ", format_time(used$start, "clock"), " and ")
   before <- ifelse(used$kind == "clock", clock, ifelse(is_logged, "logged and ", ""))
   before[used$kind %in% c("date", "datetime")] <- "a date, "
+  before[used$kind == "elapsed"] <- "a duration, "
   treatment <- paste0("left out: ", unused_kinds[plan$kind])
   treatment[plan$used] <- paste0(before, scaled)
   treatment[plan$kind == "ordered"] <- "ranked and scaled"
@@ -21,20 +23,23 @@ describe_method <- function(fit) {
   plan <- fit$space$columns$plan
   names <- column_phrases(plan$column)
   left_out <- paste0(names, " (", unused_kinds[plan$kind], ")")[!plan$used]
-  logged <- names[plan$used][is_logged(fit$space)[!duplicated(fit_coding(fit)$source)]]
+  is_first <- !duplicated(fit_coding(fit)$source)
+  is_logged <- is_logged(fit$space)[is_first]
+  is_alike <- in_one_unit(fit$space)[is_first]
+  logged <- names[plan$used][is_logged & !is_alike]
   c(
     if (length(left_out) > 0) paste0("Left out: ", list_some(left_out, 8), "."),
-    if (is_one_unit(fit$space)) {
+    if (any(is_alike)) {
       paste0(
-        "The columns of numbers were taken to be in one unit",
-        if (length(logged) > 0) ", and got one shifted logarithm", "."
+        format_count(sum(is_alike)), " columns were taken to be in one unit, and kept it",
+        if (any(is_logged & is_alike)) " under one shifted logarithm", "."
       )
-    } else if (!all(plan$kind[plan$used] == "category")) {
-      paste0(
-        if (length(logged) > 0) paste0(
-          "Shifted logarithms were taken of ", list_some(logged, 8), ". "
-        ),
-        "Numbers were divided by their standard deviations, without outliers."
+    },
+    if (length(logged) > 0) paste0("Shifted logarithms were taken of ", list_some(logged, 8), "."),
+    if (any(!is_alike & plan$kind[plan$used] != "category")) {
+      paste(
+        if (any(is_alike)) "Other numbers" else "Numbers",
+        "were divided by their standard deviations, computed without outliers."
       )
     },
     distance_sentence(fit), choice_sentence(fit$choice, length(fit$size))

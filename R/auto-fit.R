@@ -21,15 +21,16 @@
 #' @param x Data frame, matrix or vector, with one observation a row; or a handle from
 #'   [kmed_shards()]. Dates and times may be text, such as `"2024-01-31"` or `"23:59"`. Shards hold
 #'   only numbers and categories, so their `read` function must drop free text and convert dates.
-#' @param k Whole number of clusters, or `NULL` to choose one from 2 to 10 as [choose_k()] does.
+#' @param k Whole number of clusters, or `NULL` to choose one as [choose_k()] does: from 2 to 10,
+#'   with 10 rows a cluster or more.
 #' @param ignore Character or integer vector: further columns to leave out, such as an outcome.
 #' @param weights Numeric vector with one weight a row, or `NULL`; see [kmed_hybrid()].
 #' @param ... Any of `init`, `nstart`, `trim`, `na_action`, `median`, `max_iter`, `tol`, `threads`,
 #'   `progress`, `shape` and `limits`, as in [kmed_hybrid()].
 #' @return A fit of class `"kmed"`, as from [kmed_hybrid()], on which all methods work. Its
-#'   `centers` are medians in the units of `x`, with dates in days and times in seconds. Its
-#'   distances and `scatter` are in the learned space. It also has:
-#' \describe{
+#'   `centers` are medians in the units of `x`, with dates in days and times in seconds. Reports
+#'   that list such values also give them in words, as `time`. Its distances and `scatter` are in
+#' the learned space. It also has: \describe{
 #'   \item{`columns`}{A data frame with a line for each `column` of `x`: whether it is `used`, and
 #'     its `treatment` in words.}
 #'   \item{`method`}{The sentences that say what was done.}
@@ -51,9 +52,11 @@ kmed_auto <- function(x, k = NULL, ignore = NULL, weights = NULL, ...) {
   plan <- plan_columns(x, ignore, weights)
   x <- planned_table(x, plan)
   request <- list(
-    limits = options$limits, scale = TRUE, plan = plan, logs = TRUE, projection = TRUE
+    limits = options$limits, scale = TRUE, plan = plan, on_step = on_step, logs = TRUE,
+    projection = TRUE
   )
   choice <- if (is.null(k) && is_string(options$init)) {
+    if (!is.null(on_step)) on_step("choosing k")
     choose_auto_k(x, weights, options$na_action, request, engine, options$shape)
   }
   if (!is.null(choice)) k <- c(stats::na.omit(choice$segments), choice$best)[1]
@@ -93,14 +96,18 @@ choose_auto_k <- function(x, weights, na_action, request, engine, shape) {
   on.exit(close_rows(x))
   rows <- open_rows(x, weights, check_choice(na_action, na_actions, "na_action"), engine$threads)
   rows <- draw_sample(rows, 10)
-  # Twenty fits to more rows would take longer than the fit itself.
+  # Ten fits to more rows would take longer than the fit itself.
   rows$sample$rows <- rows$sample$rows[spread_indices(length(rows$sample$rows), 2000)]
   rows$sample["weights"] <- list(NULL)
   sample <- sample_as_rows(rows, sample_matrix(rows, engine$threads))
   k <- length(core_distinct_rows(sample$x, NULL, 5L))
   sample <- learn_space(sample, c(request, list(k = k, engine = engine)))
   if (is.null(shape)) shape <- suitable_shape(sample, find_ties(sample, engine$threads))
-  compare_k(sample, 1:10, 0.2, engine, shape = shape, threads = engine$threads, progress = FALSE)
+  # The silhouette of a short table rises as its clusters shrink to a few rows.
+  most <- min(10, max(3, nrow(sample$x) %/% 10))
+  compare_k(
+    sample, seq_len(most), 0.2, engine, shape = shape, threads = engine$threads, progress = FALSE
+  )
 }
 
 # A covariance gains most by splitting the values of a tied column, so such tables stay round.

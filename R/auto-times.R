@@ -1,6 +1,6 @@
-# Dates become days, and moments and times of day seconds.
+# Dates become days, and moments, times of day and elapsed times seconds.
 
-time_kinds <- c("date", "datetime", "clock")
+time_kinds <- c("date", "datetime", "clock", "elapsed")
 day_seconds <- 86400
 
 # The `kind` of a column of dates or times, and the `format` if it is text; or `NULL`
@@ -8,6 +8,10 @@ time_format <- function(values) {
   classes <- c(Date = "date", POSIXt = "datetime", hms = "clock", ITime = "clock")
   kind <- classes[intersect(class(values), names(classes))]
   if (length(kind) > 0) {
+    # What runs past midnight is no time of day.
+    if (kind[1] == "clock" && any(abs(unclass(values) - 43200) > 43200, na.rm = TRUE)) {
+      kind <- "elapsed"
+    }
     return(list(kind = kind[[1]], format = NA_character_))
   }
   if (has_levels(values) && !is.ordered(values)) text_time_format(levels(as_levels(values)))
@@ -16,18 +20,37 @@ time_format <- function(values) {
 # Text that could be day first or month first has no format, and is refused later with its cause.
 text_time_format <- function(text) {
   first <- Filter(Negate(is_blank), utils::head(text, 20))
-  if (length(first) == 0 || !all(grepl("^ *[0-9]+[-/.:][0-9]", first, useBytes = TRUE))) {
+  if (sum(grepl("[0-9]:[0-9]|[0-9]{4}", first, useBytes = TRUE)) <= length(first) / 2) {
     return(NULL)
   }
   text <- trimws(as_ascii(text[!is_blank(text)]))
   if (!anyNA(clock_seconds(text))) {
     return(list(kind = "clock", format = "clock"))
   }
-  orders <- c("ymd", "dmy", "mdy")
-  fitting <- orders[vapply(orders, function(order) !anyNA(text_seconds(text, order)), TRUE)]
-  if (length(fitting) == 1) {
-    list(kind = if (any(grepl(":", text, fixed = TRUE))) "datetime" else "date", format = fitting)
+  some <- text[spread_indices(length(text), 5000)]
+  shares <- vapply(
+    c("ymd", "dmy", "mdy"), function(order) mean(!is.na(text_seconds(some, order))), 1
+  )
+  # A few cells that are no dates get an error that names them.
+  if (max(shares) > 0.8 && sum(shares == max(shares)) == 1) {
+    kind <- if (any(grepl(":", text, fixed = TRUE))) "datetime" else "date"
+    list(kind = kind, format = names(which.max(shares)))
   }
+}
+
+# "29-Jul-2023", "29JUL2023" and "July 29, 2023" as "2023-7-29"
+with_month_numbers <- function(text) {
+  has_name <- which(grepl("[A-Za-z]{3}", text))
+  for (m in seq_along(month.name)[length(has_name) > 0]) {
+    month <- paste0("(?i:", month.name[m], "|", month.abb[m], ")")
+    iso <- paste0("\\2-", m, "-\\1")
+    day_first <- paste0("^([0-9]{1,2})[- ]?", month, "[- ]?([0-9]{4})")
+    month_first <- paste0("^", month, " ([0-9]{1,2}),? ([0-9]{4})")
+    text[has_name] <- sub(
+      month_first, iso, sub(day_first, iso, text[has_name], perl = TRUE), perl = TRUE
+    )
+  }
+  text
 }
 
 # The seconds since midnight in text such as "23:59", "7:05:30" or "7:05 PM"; or `NA`
@@ -41,17 +64,21 @@ clock_seconds <- function(text) {
   3600 * hours + 60 * as.numeric(part(2)) + as.numeric(sub("^$", "0", part(4)))
 }
 
-# The seconds since 1970 in a date with a four-digit year, and perhaps a time, which is taken as UTC
+# The seconds since 1970 in a date with a four-digit year, and perhaps a time, which is UTC unless
+# it has an offset
 # @param order String such as `"dmy"`.
 text_seconds <- function(text, order) {
   digits <- if (order == "ymd") c("4", "1,2", "1,2") else c("1,2", "1,2", "4")
   day <- paste0("[0-9]{", digits, "}", collapse = "[-/.]")
-  pattern <- paste0("^(", day, ")([ T]([^Z]*?))?(Z| UTC|[+]00:?00)?$")
+  pattern <- paste0("^(", day, ")([ T]([^Z]*?))?(Z| UTC| ?([-+][0-9]{2}):?([0-9]{2}))?$")
+  text <- with_month_numbers(text)
   text[!grepl(pattern, text, perl = TRUE)] <- NA
   format <- c(ymd = "%Y-%m-%d", dmy = "%d-%m-%Y", mdy = "%m-%d-%Y")[[order]]
-  days <- as.Date(chartr("/.", "--", sub(pattern, "\\1", text, perl = TRUE)), format)
-  time <- sub(pattern, "\\3", text, perl = TRUE)
-  day_seconds * as.numeric(days) + ifelse(time == "", 0, clock_seconds(time))
+  part <- function(i) sub(pattern, paste0("\\", i), text, perl = TRUE)
+  days <- as.Date(chartr("/.", "--", part(1)), format)
+  minutes <- ifelse(startsWith(part(5), "-"), -1, 1) * as.numeric(part(6))
+  offset <- ifelse(part(5) == "", 0, 3600 * as.numeric(part(5)) + 60 * minutes)
+  day_seconds * as.numeric(days) + ifelse(part(3) == "", 0, clock_seconds(part(3))) - offset
 }
 
 # One column as numbers. Plain numbers are taken to be those already.
@@ -65,7 +92,7 @@ time_numbers <- function(values, line, arg) {
   if (is.null(found)) {
     return(as.double(read_column(values, column_phrases(line$column), arg)))
   }
-  if ((found == "clock") != (line$kind == "clock")) {
+  if (startsWith(found, "date") != startsWith(line$kind, "date")) {
     abort(
       "Column {.code {line$column}} of {.arg {arg}} mixes up dates and times of day.",
       "Pass the kind that was fitted."
@@ -77,7 +104,7 @@ time_numbers <- function(values, line, arg) {
 parse_times <- function(values, line, arg) {
   codes <- as_levels(values)
   text <- trimws(as_ascii(levels(codes)))
-  seconds <- if (line$kind == "clock") clock_seconds(text) else text_seconds(text, "ymd")
+  seconds <- if (startsWith(line$kind, "date")) text_seconds(text, "ymd") else clock_seconds(text)
   if (line$format %in% c("dmy", "mdy")) {
     seconds <- ifelse(is.na(seconds), text_seconds(text, line$format), seconds)
   }
@@ -114,6 +141,9 @@ quietest_time <- function(seconds) {
 }
 
 format_time <- function(numbers, kind) {
+  if (kind == "elapsed") {
+    return(sprintf("%.0f:%02.0f", trunc(numbers / 3600), abs(numbers) %/% 60 %% 60))
+  }
   moments <- .POSIXct(numbers * if (kind == "date") day_seconds else 1, "UTC")
   format(moments, c(date = "%Y-%m-%d", datetime = "%Y-%m-%d %H:%M", clock = "%H:%M")[[kind]])
 }
@@ -124,8 +154,20 @@ restore_times <- function(table, kinds) {
     table[[j]] <- switch(kinds[j],
       date = .Date(table[[j]]),
       datetime = .POSIXct(table[[j]], "UTC"),
-      clock = .difftime(table[[j]] %% day_seconds, "secs")
+      clock = .difftime(table[[j]] %% day_seconds, "secs"),
+      elapsed = .difftime(table[[j]], "secs")
     )
   }
   table
+}
+
+# A report's lines, with their `values` as a `time` in words if the fit has dates or times
+# @param sources Integer vector: each line's column among the user's.
+with_times <- function(lines, values, sources, coding) {
+  kinds <- coding$kinds[sources]
+  if (any(coding$kinds %in% time_kinds)) lines$time <- rep(NA_character_, nrow(lines))
+  for (kind in intersect(kinds, time_kinds)) {
+    lines$time[kinds == kind] <- format_time(values[kinds == kind], kind)
+  }
+  lines
 }

@@ -80,14 +80,18 @@ total_cost <- function(result, weights, engine) {
   sum(cost[!result$outlier])
 }
 
-# A function to call after each step, or `NULL`. The bar closes when `env` exits.
+# A function to call after each step, or with the name of another stage; or `NULL`. The bar closes
+# when `env` exits.
 # @param env Environment of the fit.
 progress_reporter <- function(progress, env = parent.frame()) {
   if (!check_flag(progress, "progress")) {
     return(NULL)
   }
   bar <- cli::cli_progress_bar(
-    format = "{cli::pb_spin} Clustering: step {cli::pb_current} [{cli::pb_elapsed}]", .envir = env
+    format = "{cli::pb_spin} Clustering: {cli::pb_status} [{cli::pb_elapsed}]", .envir = env
   )
-  function() cli::cli_progress_update(id = bar)
+  steps <- 0
+  function(stage = paste("step", steps <<- steps + 1)) {
+    cli::cli_progress_update(id = bar, status = stage)
+  }
 }

@@ -89,7 +89,9 @@ typical_of <- function(fit) {
 }
 
 is_valid_typical <- function(typical, k, d) {
-  is.list(typical) && is_finite_array(typical$values, 2) && all(dim(typical$values) == c(k, d)) &&
-    is.double(typical$overall) && all(lengths(typical[c("statistic", "overall")]) == d) &&
-    all(typical$statistic %in% c("median", "mean", "share", "share above 0"))
+  is.list(typical) && all(
+    is_finite_array(typical$values, 2), identical(dim(typical$values), c(k, d)),
+    is.double(typical$overall), lengths(typical[c("statistic", "overall")]) == d,
+    typical$statistic %in% c("median", "mean", "share", "share above 0")
+  )
 }

@@ -7,10 +7,14 @@ has_id_name <- function(names) {
     grepl("[a-z](ID|Id)$", names)
 }
 
-# These also name measurements, so they count only if no value repeats.
+# "order_no", "SEQN" and "index", but not "number_of_visits" or "price_index". These can name
+# measurements too, so they count only if no value repeats.
 has_serial_name <- function(names) {
-  pattern <- "(^|[^a-z])(no|nr|number|key|code|index|row|serial|unnamed)($|[^a-z])|num$|^[.]+1$"
-  grepl(pattern, gsub("([a-z])([A-Z])", "\\1 \\2", as_ascii(as.character(names))), TRUE)
+  names <- gsub("([a-z])([A-Z])", "\\1 \\2", as_ascii(as.character(names)))
+  words <- "no|nr|number|key|code|serial|phone|tel|ssn|mrn|seqn"
+  last_word <- paste0("(^|[^a-z]|cust|acct|order)(", words, ")[.]?$|num$")
+  whole_name <- "^(index|row|unnamed.*|[.]+1)$"
+  grepl(last_word, names, TRUE) | grepl(whole_name, names, TRUE) | endsWith(names, "ID")
 }
 
 # Whether a column of numbers is an ID or a row number
@@ -25,12 +29,12 @@ is_identifier <- function(values, name, least = 20) {
   if (n < least || any(values != round(values))) {
     return(FALSE)
   }
-  repeats <- sum(duplicated(values))
   if (has_id_name(name)) {
-    return(n - repeats > 10 || repeats == 0)
+    return(TRUE)
   }
   expected_repeats <- n^2 / (2 * (diff(range(values)) + 1))
-  repeats == 0 && (expected_repeats >= 10 || all(values == seq_len(n)) || has_serial_name(name))
+  !anyDuplicated(values) &&
+    (expected_repeats >= 10 || all(values == seq_len(n)) || has_serial_name(name))
 }
 
 # Which columns of a matrix are such. The first rows clear most at a glance.
@@ -64,6 +68,6 @@ warn_of_identifiers <- function(rows) {
 are_text_codes <- function(text, name) {
   text <- trimws(as_ascii(text[!is_blank(text)]))
   is_wide <- length(unique(nchar(text))) == 1 && nchar(text[1]) >= 5
-  length(text) > 0 && all(grepl("^[0-9]+$", text)) &&
-    (any(grepl("^0[0-9]", text)) || is_wide || has_id_name(name))
+  length(text) > 0 && all(grepl("^[+]?[0-9]+$", text)) &&
+    (any(grepl("^0[0-9]|^[+][0-9]{8}", text)) || is_wide || has_id_name(name))
 }

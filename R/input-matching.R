@@ -85,7 +85,9 @@ select_columns <- function(x, places) {
   if (identical(places, seq_len(ncol(x)))) {
     return(x)
   }
-  `attr<-`(x[, places, drop = FALSE], "column_units", attr(x, "column_units")[places])
+  some <- x[, places, drop = FALSE]
+  if (is.data.frame(x)) names(some) <- names(x)[places]
+  `attr<-`(some, "column_units", attr(x, "column_units")[places])
 }
 
 # Where each wanted column is

@@ -134,7 +134,8 @@ text_kind <- function(pattern, share, fault, remedy) {
 # The first that matches is reported.
 text_kinds <- list(
   text_kind(
-    "^ *[0-9]{1,2}:[0-9]{2}[0-9:.]*( ?[APap][Mm])? *$", 0.8, "holds times of day", clock_advice
+    "^ *([01]?[0-9]|2[0-3]):[0-9]{2}[0-9:.]*( ?[APap][Mm])? *$", 1, "holds times of day",
+    clock_advice
   ),
   text_kind(
     paste0(

@@ -38,9 +38,10 @@ list_outlying_cells <- function(x, before, fit) {
   })
   row <- numbers[cells[, 1]]
   coding <- fit_coding(fit)
-  data.frame(
+  lines <- data.frame(
     row = before + row, column = coding$names[coding$source[cells[, 2]]],
     value = rows$input[cbind(row, cells[, 2])],
     typical = fit$centers[cbind(as.integer(cluster[touched[cells[, 1]]]), cells[, 2])]
   )
+  with_times(lines, lines$value, coding$source[cells[, 2]], coding)
 }

@@ -69,6 +69,7 @@ outlier_causes <- function(x, before, fit) {
     share = pmin(causes[, 2], 1)
   )
   if (any(is_coded(coding))) lines$level <- level_names(column, lines$value, coding)
+  lines <- with_times(lines, lines$value, coding$source[column], coding)
   lines$name <- rownames(x)[row]
   lines
 }

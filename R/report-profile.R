@@ -111,7 +111,7 @@ profile_lines <- function(contrast, coding) {
   if (any(contrast$statistic %in% c("mean", "share above 0"))) {
     lines$statistic <- contrast$statistic[cells[, 2]]
   }
-  lines
+  with_times(lines, lines$typical, coding$source[cells[, 2]], coding)
 }
 
 # Each cluster with each of the encoded columns that speaks for one of the user's, in order

@@ -28,10 +28,13 @@ fit_coding <- function(fit) {
 }
 
 are_valid_columns <- function(columns, d) {
-  is_text <- function(value) is.null(value) || is.character(value) && length(value) == d
-  is.list(columns) && identical(columns$d, d) && is_text(columns$names) && is_text(columns$units) &&
-    (is.null(columns$coding) || is_valid_coding(columns$coding, d)) &&
-    (is.null(columns$plan) || is_valid_plan(columns$plan, count_columns(columns)))
+  is_text <- function(value) is.character(value) && length(value) == d
+  checks <- list(
+    names = is_text, units = is_text, coding = function(coding) is_valid_coding(coding, d),
+    plan = function(plan) is_valid_plan(plan, count_columns(columns))
+  )
+  holds <- function(part) is.null(columns[[part]]) || checks[[part]](columns[[part]])
+  is.list(columns) && identical(columns$d, d) && is.null(Find(Negate(holds), names(checks)))
 }
 
 is_valid_coding <- function(coding, d) {

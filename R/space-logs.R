@@ -2,19 +2,23 @@
 # which centre is nearest.
 
 # @param maps Double matrix of each column's `low` and `rate`, as in src/core/table/transform.h.
-# @param is_one_unit Flag: are all columns of numbers in one unit, which they then keep?
-new_logs <- function(maps, is_one_unit) list(maps = maps, is_one_unit = is_one_unit)
+# @param in_one_unit Logical vector: which columns are in one unit, and keep it.
+new_logs <- function(maps, in_one_unit = logical(ncol(maps))) {
+  list(maps = maps, in_one_unit = in_one_unit)
+}
 
 are_valid_logs <- function(logs, d) {
   is.list(logs) && is_finite_array(logs$maps, 2) && all(dim(logs$maps) == c(2, d)) &&
-    (isTRUE(logs$is_one_unit) || isFALSE(logs$is_one_unit))
+    is.logical(logs$in_one_unit) && is_numbers(logs$in_one_unit + 0, d)
 }
 
 is_logged <- function(space) {
   if (is.null(space$logs)) logical(space$columns$d) else space$logs$maps[2, ] > 0
 }
 
-is_one_unit <- function(space) isTRUE(space$logs$is_one_unit)
+in_one_unit <- function(space) space$logs$in_one_unit
+
+is_one_unit <- function(space) any(in_one_unit(space))
 
 # A column is skewed if its clusters are. Those are found under the logarithms that the whole
 # columns call for.
@@ -31,29 +35,36 @@ learn_logs <- function(rows, request) {
       is_number & !are_times_in(rows$space$columns), each = 2
     )
   }
-  if (have_one_unit(clean, is_number)) {
-    return(new_logs(outer(common_log(clean, is_number), is_number), TRUE))
-  }
   maps <- maps_for(as.integer(clean$weights > 0))
+  is_alike <- columns_in_one_unit(clean, is_number & !are_times_in(rows$space$columns))
+  if (any(is_alike)) {
+    maps[, is_alike] <- common_log(clean, is_alike)
+    return(new_logs(maps, is_alike))
+  }
   if (any(maps[2, ] > 0)) {
-    trial <- apply_logs(sample_as_rows(rows, clean$x), new_logs(maps, FALSE), 1)
+    trial <- apply_logs(sample_as_rows(rows, clean$x), new_logs(maps), 1)
     deviations <- clean_deviations(
       trial$x, clean$weights, core_take_logs(clean$bounds, maps, FALSE, 1), rows, 1
     )
     found <- trial_fit(apply_scales(trial, new_scales(deviations), 1), request)
     maps <- maps_for(found$cluster * (clean$weights > 0))
   }
-  new_logs(maps, FALSE)
+  new_logs(maps)
 }
 
 # Pixels, genes, counts or a spectrum: many columns that are all counts, or of like spread
-have_one_unit <- function(clean, is_number) {
-  if (sum(is_number) < 50) {
+columns_in_one_unit <- function(clean, is_number) {
+  least_columns <- 50
+  most_ratio <- 10
+  if (sum(is_number) < least_columns) {
     return(FALSE)
   }
-  some <- clean$x[spread_indices(nrow(clean$x), 100), is_number]
-  spreads <- stats::quantile(clean$deviations[is_number], c(0.1, 0.9))
-  all(some >= 0 & some == round(some), na.rm = TRUE) || spreads[[2]] < 10 * spreads[[1]]
+  spreads <- stats::quantile(clean$deviations[is_number], c(0.1, 0.9), names = FALSE)
+  # One that is far wider than nearly all others is of another kind.
+  is_alike <- is_number & clean$deviations < most_ratio * spreads[2]
+  some <- clean$x[spread_indices(nrow(clean$x), 100), is_alike]
+  are_counts <- all(some >= 0 & some == round(some), na.rm = TRUE)
+  is_alike & (are_counts || spreads[2] < most_ratio * spreads[1])
 }
 
 # One logarithm for all their cells

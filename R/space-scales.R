@@ -24,8 +24,7 @@ learn_scales <- function(rows, request) {
     check_scale(scale, rows$space$columns)
   } else if (is_one_unit(rows$space)) {
     spreads <- clean_sample(rows, request)$deviations
-    is_number <- are_numbers_in(rows$space$columns)
-    replace(spreads, is_number, stats::median(spreads[is_number]))
+    replace(spreads, in_one_unit(rows$space), stats::median(spreads[in_one_unit(rows$space)]))
   } else if (is.null(rows$space$limits) && is.null(request$plan)) {
     usable_divisors(absolute_deviations(rows), rows)
   } else {

@@ -31,12 +31,14 @@ new_space <- function(columns, ...) list(columns = columns, ...)
 # Learn each step in turn, and pass the rows through it
 # @param rows List from `draw_sample()`.
 # @param request List of `k`, the `engine`, and the user's `limits` and `scale`. `kmed_auto()` adds
-#   its `plan` of the columns, and whether to find `logs` and a `projection`.
+#   its `plan` of the columns, any `on_step` for progress, and whether to find `logs` and a
+#   `projection`.
 # @return The rows, with their `space`.
 learn_space <- function(rows, request) {
   rows$space <- new_space(new_columns(rows$input, plan = request$plan))
   steps <- space_steps()
   for (name in names(steps)) {
+    if (!is.null(request$on_step)) request$on_step(paste("learning the", name))
     learned <- steps[[name]]$learn(rows, request)
     if (!is.null(learned)) {
       rows <- enter_space(rows, `names<-`(list(learned), name), request$engine$threads)

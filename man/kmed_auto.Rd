@@ -11,7 +11,8 @@ kmed_auto(x, k = NULL, ignore = NULL, weights = NULL, ...)
 \code{\link[=kmed_shards]{kmed_shards()}}. Dates and times may be text, such as \code{"2024-01-31"} or \code{"23:59"}. Shards hold
 only numbers and categories, so their \code{read} function must drop free text and convert dates.}
 
-\item{k}{Whole number of clusters, or \code{NULL} to choose one from 2 to 10 as \code{\link[=choose_k]{choose_k()}} does.}
+\item{k}{Whole number of clusters, or \code{NULL} to choose one as \code{\link[=choose_k]{choose_k()}} does: from 2 to 10,
+with 10 rows a cluster or more.}
 
 \item{ignore}{Character or integer vector: further columns to leave out, such as an outcome.}
 
@@ -22,9 +23,9 @@ only numbers and categories, so their \code{read} function must drop free text a
 }
 \value{
 A fit of class \code{"kmed"}, as from \code{\link[=kmed_hybrid]{kmed_hybrid()}}, on which all methods work. Its
-\code{centers} are medians in the units of \code{x}, with dates in days and times in seconds. Its
-distances and \code{scatter} are in the learned space. It also has:
-\describe{
+\code{centers} are medians in the units of \code{x}, with dates in days and times in seconds. Reports
+that list such values also give them in words, as \code{time}. Its distances and \code{scatter} are in
+the learned space. It also has: \describe{
 \item{\code{columns}}{A data frame with a line for each \code{column} of \code{x}: whether it is \code{used}, and
 its \code{treatment} in words.}
 \item{\code{method}}{The sentences that say what was done.}

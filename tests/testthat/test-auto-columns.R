@@ -28,13 +28,16 @@ test_that("columns that measure nothing are left out, and each is accounted for"
   expect_identical(predict(fit, table), fit$cluster)
   expect_identical(predict(fit, rev(table[fit$columns$used])), fit$cluster)
   expect_output(print(fit), "Left out: `X` \\(an ID\\).*2021-0")
+  expect_match(subset(profile_clusters(fit), column == "joined")$time, "^202")
   expect_s3_class(tidy(fit)$joined, "Date")
   expect_identical(augment(fit)$joined, table$joined)
 })
 
 test_that("a sorted or unique measurement is used, and weights are not", {
   set.seed(2)
-  table <- data.frame(population = sort(sample(1e7, 90)), depth = 1:90 / 7, w = stats::runif(90))
+  table <- data.frame(
+    number_of_residents = sort(sample(1e7, 90)), depth = 1:90 / 7, w = stats::runif(90)
+  )
   expect_identical(kmed_auto(table, 2, weights = table$w)$columns$used, c(TRUE, TRUE, FALSE))
   expect_true(all(kmed_auto(women, 2)$columns$used))
 })
@@ -55,7 +58,8 @@ test_that("dates are read alike as dates, moments and text", {
   days <- as.Date("2021-03-01") + round(stats::rnorm(60, c(0, 300), 20))
   forms <- list(
     days, as.POSIXct(format(days), "UTC"), format(days), format(days, "%d/%m/%Y"),
-    factor(format(days, "%m/%d/%Y")), format(days, "%Y-%m-%dT00:00:00Z")
+    factor(format(days, "%m/%d/%Y")), format(days, "%Y-%m-%dT01:30:00+01:30"),
+    paste(as.POSIXlt(days)$mday, month.abb[as.POSIXlt(days)$mon + 1], format(days, "%Y"), sep = "-")
   )
   for (form in forms) {
     fit <- kmed_auto(data.frame(day = form), 2)
@@ -82,6 +86,7 @@ test_that("times of day go round the clock", {
   expect_refusal(predict(fit, data.frame(at = Sys.Date())), "mixes up dates and times of day")
   skip_if_not_installed("hms")
   expect_identical(kmed_auto(data.frame(at = hms::hms(seconds)), 3)$cluster, fit$cluster)
+  expect_output(print(kmed_auto(data.frame(took = hms::hms(hours = c(2, 2, 26, 26))), 2)), "26:00")
 })
 
 test_that("a misread file and bad arguments get errors that name the cause", {
@@ -90,9 +95,17 @@ test_that("a misread file and bad arguments get errors that name the cause", {
   expect_refusal(read("a,b", paste0(1:9 / 2, ",\"", 1:9, ",5\"")), "decimal comma")
   expect_refusal(read("a,b", "1.5,n/a", paste0(1:20 / 2, ",", 21:40 / 7)), "\"n/a\" in row 1")
   expect_refusal(read("a,b", paste0(1:9 / 2, ",", 11:19, " kg")), "numbers with a unit")
+  expect_refusal(read("day", paste0("2024-01-", 10:20), "N/A"), "(\"N/A\" in row 12)")
   expect_refusal(kmed_auto(data.frame(id = 1:30, a = 1), 2), "No column of `x` is left")
   expect_refusal(kmed_auto(iris[0, ], 2), "has no rows")
   expect_refusal(kmed_auto(iris, 3, ignore = "species"), "`ignore` has \"species\", which is no")
   expect_refusal(kmed_auto(iris, 3, scale = FALSE), "Unknown argument `scale`")
   expect_refusal(kmed_auto(iris, 3, shape = "own"), "`Species` is a category")
+})
+
+test_that("a table whose names repeat is predicted as it was fitted", {
+  table <- stats::setNames(data.frame(1:900, three_clusters()$x), c("id", "a", "a", "b"))
+  fit <- kmed_auto(table, 3)
+  expect_identical(predict(fit, table), fit$cluster)
+  expect_identical(predict(fit, table[1:5, ]), fit$cluster[1:5], ignore_attr = TRUE)
 })

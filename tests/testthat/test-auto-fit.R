@@ -127,3 +127,17 @@ test_that("whole weights act as copies, and shards give the fit in memory", {
   }
   expect_identical(kmed_auto(shards)$choice$best, 3L)
 })
+
+test_that("a long run shows its progress", {
+  withr::local_options(cli.progress_show_after = 0, cli.progress_handlers_only = "logger")
+  expect_output(kmed_auto(iris[1:4], progress = TRUE), "terminated")
+})
+
+test_that("a column of another kind does not join a table's one unit", {
+  set.seed(8)
+  labels <- rep(1:2, 100)
+  counts <- matrix(stats::rpois(12000, 2 + labels), 200)
+  fit <- kmed_auto(data.frame(counts, income = round(stats::rnorm(200, 22000, 4000))), 2)
+  expect_identical(fit$columns$treatment[60:61], c("kept in the common unit", "scaled"))
+  expect_lt(mislabel_rate(fit, labels), 0.05)
+})

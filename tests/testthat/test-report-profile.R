@@ -96,9 +96,8 @@ test_that("what is read is a true median, mean or share, and says which", {
     x$debt <- stats::rbinom(n, 1, c(0.1, 0.2, 0.4)) * stats::rexp(n, 1e-3)
     x$stars <- stats::rbinom(n, 4, c(0.3, 0.5, 0.8)) + 1
     fit <- kmed_hybrid(x, 3, scale = TRUE, limits = "none")
-    by_cluster <- function(values, f) as.vector(
-      tapply(values, ifelse(fit$outlier, NA, fit$cluster), f)
-    )
+    clusters <- ifelse(fit$outlier, NA, fit$cluster)
+    by_cluster <- function(values, f) as.vector(tapply(values, clusters, f))
     for (profile in list(profile_clusters(fit), profile_clusters(fit, x))) {
       lines <- split(profile, profile$column)
       expect_equal(lines$age$typical, by_cluster(x$age, stats::median))

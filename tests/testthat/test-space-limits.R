@@ -156,9 +156,7 @@ test_that("one pair of limits serves every column of numbers", {
 
 test_that("a fit without limits says that it kept far cells", {
   x <- rbind(iris[1:4], c(5, 3, -999, 0.2))
-  printed <- function(x) paste(
-    utils::capture.output(kmed_hybrid(x, x[c(1, 51, 101), ])), collapse = ""
-  )
+  printed <- function(x) testthat::capture_output(print(kmed_hybrid(x, x[c(1, 51, 101), ])))
   expect_match(printed(x), "far cells were kept, in 1 row.*limits = \"auto\"")
   expect_false(grepl("far cells", printed(iris[1:4])))
 })
