@@ -90,7 +90,7 @@ sanitize_core() {
     -l "$library" "$scratch/source" >"$scratch/sanitize.log" 2>&1 || { cat "$scratch/sanitize.log"; return 1; }
   LD_PRELOAD="$(g++ -print-file-name=libasan.so) $(g++ -print-file-name=libstdc++.so)" \
     ASAN_OPTIONS=detect_leaks=0 R_LIBS="$library" Rscript -e 'testthat::test_dir("tests/testthat",
-      filter = "^(fit|start|choose|shards)-[^p]|properties|untidy|limits|ties|categ|embed|explain",
+      filter = "^(auto|fit|start|choose|shards)-[^p]|properties|untidy|limits|ties|categ|embed|explain",
       package = "kmedhybrid", load_package = "installed", reporter = "summary")'
 }
 
