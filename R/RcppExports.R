@@ -133,6 +133,14 @@ core_orthonormal <- function(basis) {
     .Call(`_kmedhybrid_core_orthonormal`, basis)
 }
 
+core_unit_rows <- function(rows, threads) {
+    .Call(`_kmedhybrid_core_unit_rows`, rows, threads)
+}
+
+core_sketch <- function(sparse, common, width, engine) {
+    .Call(`_kmedhybrid_core_sketch`, sparse, common, width, engine)
+}
+
 core_robust_start <- function(sample, indicator_weights, k, effort, engine) {
     .Call(`_kmedhybrid_core_robust_start`, sample, indicator_weights, k, effort, engine)
 }

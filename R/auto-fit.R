@@ -18,7 +18,13 @@
 #'    clusters. Over 30 columns are first reduced to `2 * k + 6` principal components, and at most
 #'    30. A table with categories, or with many ratings or 0/1 columns, skips this step.
 #'
-#' @param x Data frame, matrix or vector, with one observation a row; or a handle from
+#' A **sparse table**, such as a document-term matrix, takes another route and is never made dense.
+#' Counts are logged and weighted by inverse document frequency, reduced to `2 * k + 6` components
+#' by a truncated SVD, and clustered by the cosine. `centers` then holds mean counts, and a row
+#' without any used term gets `NA`. See `vignette("text")`.
+#'
+#' @param x Data frame, matrix, vector, or sparse matrix from Matrix, quanteda, slam or tm,
+#'   with one observation a row; or a handle from
 #'   [kmed_shards()]. Dates and times may be text, such as `"2024-01-31"` or `"23:59"`. Shards hold
 #'   only numbers and categories, so their `read` function must drop free text and convert dates.
 #' @param k Whole number of clusters, or `NULL` to choose one as [choose_k()] does: from 2 to 10,
@@ -34,6 +40,7 @@
 #'   \item{`columns`}{A data frame with a line for each `column` of `x`: whether it is `used`, and
 #'     its `treatment` in words.}
 #'   \item{`method`}{The sentences that say what was done.}
+#'   \item{`top_terms`}{Of a sparse table, a list of each cluster's 10 most distinctive terms.}
 #'   \item{`choice`}{If `k` was chosen, the result of [choose_k()].}
 #' }
 #' @examples
@@ -45,33 +52,36 @@
 #' @export
 kmed_auto <- function(x, k = NULL, ignore = NULL, weights = NULL, ...) {
   options <- auto_options(...)
-  engine <- new_engine(
-    "euclidean", check_choice(options$median, medians, "median"), options$threads
-  )
   on_step <- progress_reporter(options$progress)
+  if (holds_documents(x)) {
+    return(fit_documents(x, k, ignore, weights, options, on_step))
+  }
+  engine <- auto_engine("euclidean", options)
   plan <- plan_columns(x, ignore, weights)
   x <- planned_table(x, plan)
   request <- list(
     limits = options$limits, scale = TRUE, plan = plan, on_step = on_step, logs = TRUE,
     projection = TRUE
   )
-  choice <- if (is.null(k) && is_string(options$init)) {
-    if (!is.null(on_step)) on_step("choosing k")
-    choose_auto_k(x, weights, options$na_action, request, engine, options$shape)
-  }
-  if (!is.null(choice)) k <- c(stats::na.omit(choice$segments), choice$best)[1]
-  control <- new_control(
-    options$trim, options$max_iter, options$tol, c(options$shape, "round")[1], on_step,
-    identical(options$median, medians)
-  )
-  control$picks_shape <- is.null(options$shape)
-  fit <- fit_kmed(
-    x, k, options$init, options$nstart, weights, options$na_action, request, engine, control
-  )
+  choice <- auto_choice(x, k, weights, request, engine, options)
+  fit <- run_auto(x, if (is.null(choice)) k else chosen_k(choice), weights, request, engine, options)
   fit$columns <- describe_columns(fit)
   fit$choice <- choice
   fit$method <- describe_method(fit)
   fit
+}
+
+auto_engine <- function(metric, options) {
+  new_engine(metric, check_choice(options$median, medians, "median"), options$threads)
+}
+
+run_auto <- function(x, k, weights, request, engine, options) {
+  control <- new_control(
+    options$trim, options$max_iter, options$tol, c(options$shape, "round")[1], request$on_step,
+    identical(options$median, medians)
+  )
+  control$picks_shape <- is.null(options$shape)
+  fit_kmed(x, k, options$init, options$nstart, weights, options$na_action, request, engine, control)
 }
 
 auto_options <- function(...) {
@@ -90,21 +100,30 @@ auto_options <- function(...) {
   replace(defaults, names(given), given)
 }
 
+most_auto_k <- 10
+
+chosen_k <- function(choice) c(stats::na.omit(choice$segments), choice$best)[1]
+
 # Compare 1 to 10 clusters on a sample, in a space that is learned for a middling number
-choose_auto_k <- function(x, weights, na_action, request, engine, shape) {
-  force(x)
+# @return The result of `choose_k()`, or `NULL` if the user has fixed k.
+auto_choice <- function(x, k, weights, request, engine, options) {
+  if (!is.null(k) || !is_string(options$init)) {
+    return(NULL)
+  }
+  if (!is.null(request$on_step)) request$on_step("choosing k")
   on.exit(close_rows(x))
-  rows <- open_rows(x, weights, check_choice(na_action, na_actions, "na_action"), engine$threads)
-  rows <- draw_sample(rows, 10)
+  rows <- open_rows(x, weights, check_choice(options$na_action, na_actions, "na_action"), engine)
+  rows <- draw_sample(rows, most_auto_k)
   # Ten fits to more rows would take longer than the fit itself.
   rows$sample$rows <- rows$sample$rows[spread_indices(length(rows$sample$rows), 2000)]
   rows$sample["weights"] <- list(NULL)
   sample <- sample_as_rows(rows, sample_matrix(rows, engine$threads))
   k <- length(core_distinct_rows(sample$x, NULL, 5L))
   sample <- learn_space(sample, c(request, list(k = k, engine = engine)))
+  shape <- options$shape
   if (is.null(shape)) shape <- suitable_shape(sample, find_ties(sample, engine$threads))
   # The silhouette of a short table rises as its clusters shrink to a few rows.
-  most <- min(10, max(3, nrow(sample$x) %/% 10))
+  most <- min(most_auto_k, max(3, nrow(sample$x) %/% 10))
   compare_k(
     sample, seq_len(most), 0.2, engine, shape = shape, threads = engine$threads, progress = FALSE
   )

@@ -54,18 +54,18 @@
 #' plot(choice)
 #' @export
 choose_k <- function(x, k = 1:10, ..., min_size = 0.2, weights = NULL, scale = FALSE,
-                     na_action = c("fail", "omit", "partial"), limits = NULL) {
+                     na_action = c("fail", "omit", "partial"), limits = NULL,
+                     metric = c("euclidean", "cosine")) {
   if (length(k) == 0) k <- list(k)
   k <- sort(unique(vapply(k, check_count, integer(1), "k")))
   min_size <- check_number(min_size, "min_size", most = 1)
-  engine <- new_engine()
+  engine <- new_engine(check_choice(metric, metrics, "metric"))
   force(x)
   on.exit(close_rows(x))
-  rows <- open_rows(x, weights, check_choice(na_action, na_actions, "na_action"), engine$threads)
-  has_own_rules <- identical(c(list(...), init = "robust")$init, "robust") || any(
-    is_category(rows$coding)
-  )
-  if (is.null(limits)) limits <- if (has_own_rules) "auto" else "none"
+  rows <- open_rows(x, weights, check_choice(na_action, na_actions, "na_action"), engine)
+  check_metric_suits(engine$metric, "round", rows$coding)
+  init <- c(list(...), init = "robust")$init
+  if (is.null(limits)) limits <- default_limits(has_own_rules(init, rows), engine)
   request <- list(limits = limits, scale = scale, k = max(k), engine = engine)
   rows <- find_space(draw_sample(rows, max(k)), request)
   compare_k(rows, k, min_size, engine, ...)
@@ -80,7 +80,7 @@ compare_k <- function(rows, k, min_size, engine, ...) {
     sample <- as_encoded(`colnames<-`(sample, colnames(rows$input)), rows$space)
   }
   fits <- fit_each(sample, k, function(one) {
-    kmed_hybrid(sample, one, ..., na_action = "partial", limits = "none")
+    kmed_hybrid(sample, one, ..., na_action = "partial", limits = "none", metric = engine$metric)
   })
   complete <- complete_sample(rows, max(k), engine)
   table <- do.call(rbind, lapply(fits, judge_fit, complete, rows, engine))

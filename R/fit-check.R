@@ -19,9 +19,10 @@ check_model <- function(fit) {
   }
   require_part(is_numbers(fit$cutoff, nrow(fit$centers)), "cutoff")
   require_part(is.list(fit$settings) && are_valid_settings(fit$settings), "settings")
-  require_part(is_valid_space(fit$space, ncol(fit$centers)), "space")
   moved <- fit$space_centers
   require_part(is.null(moved) || is_finite_array(moved, 2), "space_centers")
+  require_part(is.list(fit$space) && is.list(fit$space$columns), "space")
+  require_part(is_valid_space(fit$space, ncol(matched_centers(fit))), "space")
   fit
 }
 
@@ -36,7 +37,7 @@ check_fit <- function(fit) {
   for (part in c("outlier_groups", "preview")) {
     require_part(is.null(fit[[part]]) || is.list(fit[[part]]), part)
   }
-  check_summaries(fit, k, ncol(fit$centers))
+  check_summaries(fit, k, fit$space$columns$d)
   if (!is.null(fit$cluster)) check_row_results(fit, k)
   fit
 }
@@ -86,7 +87,7 @@ require_part <- function(is_valid, part) {
 
 are_valid_settings <- function(settings) {
   all(
-    is_one_of(settings$metric, c("euclidean", "manhattan")), is_string(settings$estimator),
+    is_one_of(settings$metric, c(metrics, "manhattan")), is_string(settings$estimator),
     is_one_of(settings$na_action, na_actions), is_one_of(settings$shape, shape_names),
     is_string(settings$init), isTRUE(settings$weighted) || isFALSE(settings$weighted)
   )

@@ -11,8 +11,9 @@
 #'
 #' @param x Data frame, matrix, `Matrix` or vector, with one observation a row; or a handle from
 #'   [kmed_shards()]. Factors and text are categories; see below. A double matrix is copied only if
-#'   it has outlying cells. A sparse one is made dense, up to 2 GB. Values that an SPSS column marks
-#'   as missing are missing. Units and those of durations are remembered for new data.
+#'   it has outlying cells. A sparse one is made dense if the fit then takes at most 2 GB;
+#'   [kmed_auto()] keeps it sparse. Values that an SPSS column marks as missing are missing.
+#'   Units and those of durations are remembered for new data.
 #' @param k Whole number of clusters, at most the number of distinct rows; or, as in
 #'   [stats::kmeans()], centres to use as `init`. It may be left out when `init` fixes it.
 #' @param init The start, one of:
@@ -70,6 +71,15 @@
 #'   number in third place is `iter.max`, and one after that is `nstart`.
 #' @param algorithm,trace Accepted for scripts that were written for [stats::kmeans()]. They have no
 #'   effect.
+#' @param metric String. With `"cosine"`, only a row's direction counts, and not its length. Use it
+#'   for embeddings, spectra and profiles; see Cosine.
+#'
+#' @section Cosine:
+#' Each row is divided by its length, after any `scale`. A centre is the coordinatewise median of
+#' such rows, again with length 1, so a row joins the centre with which it has the largest cosine. A
+#' `distance` is the Euclidean one between the two, `sqrt(2 * (1 - cosine))`: from 0 to 2. A row of
+#' zeros has no direction, and gets `NA`. `limits` is `"none"` by default, the shape must be round,
+#' and the table is copied once.
 #'
 #' @section Categories:
 #' A factor or text column becomes one 0/1 column a level, so two rows that differ in it are
@@ -173,7 +183,8 @@ kmed_hybrid <- function(x, k, init = "robust", nstart = NULL,
                         threads = getOption("kmedhybrid.threads", 2), progress = interactive(),
                         shape = c("round", "shared", "own"),
                         limits = if (identical(init, "robust")) "auto" else "none",
-                        centers, iter.max, algorithm, trace) { # nolint: object_name_linter.
+                        centers, iter.max, algorithm, trace, # nolint: object_name_linter.
+                        metric = c("euclidean", "cosine")) {
   is_given <- !c(
     k = missing(k), init = missing(init), nstart = missing(nstart), trim = missing(trim),
     max_iter = missing(max_iter), centers = missing(centers), iter.max = missing(iter.max),
@@ -188,7 +199,8 @@ kmed_hybrid <- function(x, k, init = "robust", nstart = NULL,
   init <- if ("init" %in% names(given)) given$init else "robust"
   if (!"trim" %in% names(given)) trim <- if (identical(init, "robust")) "auto" else 0
   max_iter <- if ("max_iter" %in% names(given)) given$max_iter else 100
-  engine <- new_engine("euclidean", check_choice(median, medians, "median"), threads)
+  metric <- check_choice(metric, metrics, "metric")
+  engine <- new_engine(metric, check_choice(median, medians, "median"), threads)
   on_step <- progress_reporter(progress)
   control <- new_control(trim, max_iter, tol, shape, on_step, identical(median, medians))
   request <- list(limits = if (!missing(limits)) limits, scale = scale)

@@ -12,7 +12,7 @@
 #'   ignored; those that share a name or have none go in their order. Columns from the units package
 #'   are converted to the fit's units, and levels are matched by name. Outlying cells don't count
 #'   towards a row's cluster, but do towards its distances. A vector is one row, unless the fit
-#'   has one column.
+#'   has one column. For a fit to a sparse table, new terms are ignored and absent ones count as 0.
 #' @param type String: `"cluster"` for the row's cluster, `"distance"` for the distance to every
 #'   centre, or `"outlier"` for whether the row is beyond its cluster's cutoff.
 #' @param na_action String, as in [kmed_hybrid()]. By default the fit's own.
@@ -67,6 +67,12 @@ fitted.kmed <- function(object, method = c("centers", "classes"), ...) {
   }
   if (check_choice(method, methods, "method") == "classes") {
     return(object$cluster)
+  }
+  if (has_terms(object) && 8 * length(object$cluster) * ncol(object$centers) > max_dense_bytes) {
+    abort(
+      "A centre for each row of this sparse table would take over 2 GB.",
+      "Use {.code method = \"classes\"}, and look the clusters up in {.code fit$centers}."
+    )
   }
   centers <- object$centers[object$cluster, , drop = FALSE]
   rownames(centers) <- names(object$cluster)

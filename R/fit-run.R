@@ -5,17 +5,18 @@ fit_kmed <- function(x, k, init, nstart, weights, na_action, request, engine, co
   na_action <- check_choice(na_action, na_actions, "na_action")
   force(x)
   on.exit(close_rows(x), add = TRUE)
-  rows <- open_rows(x, weights, na_action, engine$threads)
+  rows <- open_rows(x, weights, na_action, engine)
+  check_metric_suits(engine$metric, control$shape, rows$coding)
   check_shape_suits(control$shape, rows$coding)
+  control$unit_centers <- engine$metric == "cosine"
   start <- resolve_start(init, k, nstart, rows)
-  # The paper has no categories, so a table with some gets this package's rules from any start.
-  has_own_rules <- start$type == "robust" || any(is_category(rows$coding))
+  has_own_rules <- has_own_rules(start$type, rows)
   control$picks_median <- control$picks_median && has_own_rules
-  if (is.null(request$limits)) request$limits <- if (has_own_rules) "auto" else "none"
+  if (is.null(request$limits)) request$limits <- default_limits(has_own_rules, engine)
   # With `limits = "none"` and one of the paper's medians, a fit does not adapt to ties.
   is_adaptive <- any(
     !identical(request$limits, "none"), control$picks_median, control$picks_shape,
-    engine$estimator == "interpolated"
+    engine$estimator == "interpolated", control$unit_centers
   )
   # Algorithm 1 from a given start learns nothing, but shards always need some rows at hand.
   if (any(is_adaptive, !is_given(start), control$shape != "round", nrow(rows$x) == 0)) {
@@ -34,11 +35,19 @@ fit_kmed <- function(x, k, init, nstart, weights, na_action, request, engine, co
   add_row_results(rows, fit, best, start, typical_request(rows, ties, engine), engine)
 }
 
+# The paper has no categories, so a table with some gets this package's rules from any start.
+has_own_rules <- function(init, rows) identical(init, "robust") || any(is_category(rows$coding))
+
+# A long row would have far cells, and with the cosine its length must not matter.
+default_limits <- function(has_own_rules, engine) {
+  if (has_own_rules && engine$metric != "cosine") "auto" else "none"
+}
+
 find_space <- function(rows, request) {
   if (!is.null(request$space)) {
     return(enter_space(rows, request$space, request$engine$threads))
   }
-  if (is.null(request$plan)) warn_of_identifiers(rows)
+  if (is.null(request$plan) && is.null(request$terms)) warn_of_identifiers(rows)
   learn_space(rows, request)
 }
 

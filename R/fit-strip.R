@@ -18,7 +18,7 @@ strip_rows <- function(fit) {
   fit <- check_fit(check_is_fit(fit))
   fit[c("data", "preview")] <- list(NULL)
   fit["outlier_groups"] <- list(fit$outlier_groups["size"])
-  fit$path <- array(fit$centers, c(dim(fit$centers), 1))
+  fit$path <- array(matched_centers(fit), c(dim(matched_centers(fit)), 1))
   for (part in c("cluster", "distance", "outlier")) fit[part] <- list(unname(fit[[part]]))
   class(fit) <- union(class(fit), if (!is.null(fit$cluster)) "kmeans")
   fit

@@ -15,6 +15,9 @@ tallied_columns <- function(rows, ties) {
 # What the parts of a table are asked for: the `tallied` columns, and whether true `medians` differ
 # from the centres
 typical_request <- function(rows, ties, engine) {
+  if (has_unit_rows(rows$space)) {
+    return(list(tallied = integer(), medians = FALSE))
+  }
   if (is_projected(rows$space)) {
     ties <- find_ties(replace(rows, "x", list(rows$original)), engine$threads)
   }

@@ -76,7 +76,7 @@ dominant_column <- function(fit) {
 warn_of_strange_batch <- function(fit, x) {
   # No cluster's own rows lie this many of a column's deviations beyond all the centres.
   most_deviations <- 6
-  if (nrow(x) < 10) {
+  if (nrow(x) < 10 || has_unit_rows(fit$space)) {
     return(invisible())
   }
   x <- t(x[spread_indices(nrow(x), 50), , drop = FALSE])

@@ -10,6 +10,10 @@ new_coding <- function(names, levels, ordered) {
   list(names = names, levels = levels, ordered = ordered, source = rep(seq_along(names), widths))
 }
 
+numbers_coding <- function(names) {
+  new_coding(names, vector("list", length(names)), logical(length(names)))
+}
+
 # Which of the user's columns become indicators
 is_category <- function(coding) lengths(coding$levels) > 0 & coding$ordered %in% FALSE
 

@@ -5,6 +5,9 @@
 # Columns go by name when both sides have names, and otherwise by position.
 # @param x The user's table, or a vector: one column if there is just one, and otherwise one row.
 as_matching_matrix <- function(x, columns, arg) {
+  if (!is.null(columns$terms)) {
+    return(as_components(x, columns, arg))
+  }
   if (!is.null(columns$plan)) x <- follow_plan(x, columns, arg)
   if (!is.null(columns$coding) && (!is_encoded(x, columns) || holds_levels(x, columns$coding))) {
     return(convert_units(encode_matching(x, columns$coding, arg), columns$units, arg))

@@ -28,7 +28,10 @@ abort_missing <- function(x, coding, arg) {
 }
 
 # @param count Number of rows that take part.
-check_some_used <- function(count) {
+check_some_used <- function(count, metric) {
+  if (count == 0 && metric == "cosine") {
+    abort("Every row of {.arg x} is all 0 or has a missing value.", "Pass rows with a direction.")
+  }
   if (count == 0) {
     abort("Every row of {.arg x} has a missing value.", "Set {.code na_action = \"partial\"}.")
   }

@@ -1,6 +1,3 @@
-# A sparse matrix is made dense only up to this many cells, which take 2 GB.
-max_dense_cells <- 2.5e8
-
 # Any supported table as a plain double matrix
 #
 # A double matrix is returned as it is, without a copy. If columns have units, the attribute
@@ -49,7 +46,7 @@ unwrap_table <- function(x, arg) {
       "Pass the table that the distances came from."
     )
   }
-  if (inherits(x, "Matrix")) {
+  if (is_sparse(x) || inherits(x, "Matrix")) {
     return(as_dense(x, arg))
   }
   if (is.data.frame(x)) {
@@ -88,17 +85,4 @@ flatten_frame <- function(x) {
     as.list(do.call(c, unname(columns))),
     class = "data.frame", row.names = .row_names_info(x, 0)
   )
-}
-
-# @param x A `Matrix`.
-as_dense <- function(x, arg) {
-  cells <- prod(dim(x))
-  if (cells > max_dense_cells && !inherits(x, "denseMatrix")) {
-    abort(
-      "{.arg {arg}} is a sparse {format_count(nrow(x))} x {format_count(ncol(x))} matrix.",
-      "Made dense it would take {format_count(round(cells * 8e-9, 1))} GB; the limit is 2 GB.",
-      "Reduce its columns first, or call {.code as.matrix()} yourself if you have the memory."
-    )
-  }
-  as.matrix(x)
 }

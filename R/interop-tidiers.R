@@ -65,6 +65,7 @@ augment.kmed <- function(x, data = NULL, newdata = NULL, ...) {
   if (is.null(newdata)) {
     check_has_rows(x, "`augment()` without `newdata`")
     data <- data_or_kept(x, data, "data")
+    if (inherits(data, "TermDocumentMatrix")) data <- from_triplets(data, "data")
     if (NROW(data) != length(x$cluster)) {
       abort(
         "{.arg data} has {NROW(data)} row{?s}, but the fit has {length(x$cluster)}.",
@@ -80,7 +81,10 @@ augment.kmed <- function(x, data = NULL, newdata = NULL, ...) {
     is_one_row <- length(dim(newdata)) < 2 && ncol(x$centers) > 1
     data <- if (is_one_row) t(as_numeric_matrix(newdata)) else newdata
   }
-  if (inherits(data, c("Matrix", "table", "ftable"))) data <- as_numeric_matrix(data, "data")
+  if (has_terms(x) && !is.data.frame(data)) data <- document_frame(result$cluster)
+  if (is_sparse(data) || inherits(data, c("Matrix", "table", "ftable"))) {
+    data <- as_numeric_matrix(data, "data")
+  }
   coding <- x$space$columns$coding
   is_coded <- !is.null(coding) && is_encoded(data, x$space$columns) && !holds_levels(data, coding)
   data <- decode_table(data, if (is_coded) coding)
@@ -90,6 +94,11 @@ augment.kmed <- function(x, data = NULL, newdata = NULL, ...) {
   data$.outlier <- unname(result$outlier)
   if (is.character(attr(data, "row.names"))) data <- cbind(.rownames = rownames(data), data)
   as_tidy(data)
+}
+
+# Documents have too many columns to repeat, so only their names are kept.
+document_frame <- function(cluster) {
+  data.frame(.document = if (is.null(names(cluster))) seq_along(cluster) else names(cluster))
 }
 
 # `data` may be the rows before scaling, or other columns altogether. But the very distances of the

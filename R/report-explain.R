@@ -7,7 +7,8 @@
 #'
 #' If the row has outlying cells, it names one that [wild_cells()] lists. A smaller slip can
 #' carry a row over to another cluster, where clean columns look wrong too. So if the row is a more
-#' ordinary one of some other cluster without a different column, then that one is named.
+#' ordinary one of some other cluster without a different column, then that one is named. In a
+#' sparse table, it names the term with the largest `share` of the row's weighted counts.
 #'
 #' @param fit A fit of class `"kmed"`.
 #' @param data Matrix, data frame or handle from [kmed_shards()]: the fitted rows or new ones,
@@ -33,7 +34,11 @@
 #' @export
 explain_outliers <- function(fit, data = NULL) {
   fit <- check_is_fit(fit)
-  parts <- map_parts(data_or_kept(fit, data, "data"), "outlier_causes", portable_fit(fit))
+  parts <- if (has_terms(fit)) {
+    list(outlier_terms(fit, data))
+  } else {
+    map_parts(data_or_kept(fit, data, "data"), "outlier_causes", portable_fit(fit))
+  }
   lines <- bind_lines(parts)
   lines <- list2DF(lapply(lines, `[`, order(-lines$distance / fit$cutoff[lines$cluster])))
   rownames(lines) <- if (!is.null(lines$name)) make.unique(paste(lines$name))
@@ -64,7 +69,8 @@ outlier_causes <- function(x, before, fit) {
   coding <- fit_coding(fit)
   lines <- data.frame(
     row = before + row, cluster = cluster, distance = result$distance[row],
-    column = coding$names[coding$source[column]], value = x[cbind(row, column)],
+    column = coding$names[coding$source[column]],
+    value = with_lengths(fit$space, x)[cbind(row, column)],
     typical = fit$centers[cbind(cluster, column)],
     share = pmin(causes[, 2], 1)
   )

@@ -51,7 +51,7 @@ outlying_cell_lines <- function(fit) {
 spread_line <- function(fit) {
   nearly_all <- 0.9
   variances <- fit$column_variances
-  if (NCOL(variances) < 2 || is_scaled(fit$space) || has_shapes(fit$space)) {
+  if (NCOL(variances) < 2 || any(is_scaled(fit$space), has_shapes(fit$space), has_terms(fit))) {
     return(NULL)
   }
   # Clusters that differ in one column give it most of the spread between them, but not within.
@@ -94,7 +94,7 @@ weight_line <- function(fit) {
 }
 
 tail_lines <- function(fit) {
-  if (!is.null(fit$skewed_column)) {
+  if (!is.null(fit$skewed_column) && !has_unit_rows(fit$space)) {
     coding <- fit_coding(fit)
     strwrap(indent = 2, exdent = 2, paste0(
       "This large group was set aside, and nearly all of it is high in ",
@@ -112,7 +112,8 @@ kept_far_lines <- function(fit) {
   }
   some <- fit$distance[spread_indices(length(fit$distance), 10000)]
   # Twice the cutoff of a cluster that held all rows leaves room for clusters of unequal spread.
-  far <- sum(fit$distance > 2 * core_fence(as.double(some), ncol(fit$centers), 0.75), na.rm = TRUE)
+  fence <- core_fence(as.double(some), fit$space$columns$d, 0.75)
+  far <- sum(fit$distance > 2 * fence, na.rm = TRUE)
   if (far > 0) {
     is_hybrid <- startsWith(method_name(fit), "k-medians-hybrid")
     strwrap(exdent = 2, paste0(

@@ -2,6 +2,7 @@
 # @return A list of two-column matrices `points` and `centers`, and the titles of the `axes`.
 view_plane <- function(fit, sample) {
   d <- ncol(sample$x)
+  fit$centers <- matched_centers(fit)
   cluster <- sample$result$cluster
   # A projection would spread an outlying value over both axes, so there the row goes by its other
   # cells.
@@ -25,11 +26,16 @@ project_rows <- function(fit, x, cluster, typical, names) {
   space <- columnwise(fit$space)
   rescale <- rows_in_space(space, fit$centers)$rescale
   centers <- coordinates(space, fit$centers) / rescale
-  principal_plane(coordinates(space, x) / rescale, centers, cluster, typical, names)
+  title <- function(loadings, share) {
+    terms <- space$columns$terms
+    if (is.null(terms)) axis_title(loadings, names, share) else term_axis_title(terms, loadings, share)
+  }
+  principal_plane(coordinates(space, x) / rescale, centers, cluster, typical, title)
 }
 
 # @param x,centers Double matrices, in the coordinates of the distances.
-principal_plane <- function(x, centers, cluster, typical, names) {
+# @param title Function of an axis' loadings and its share of the spread.
+principal_plane <- function(x, centers, cluster, typical, title) {
   origin <- colMeans(x[typical, , drop = FALSE])
   x <- x - rep(origin, each = nrow(x))
   size <- max(abs(x[typical, ]), .Machine$double.xmin)
@@ -44,7 +50,7 @@ principal_plane <- function(x, centers, cluster, typical, names) {
   shares <- colSums((points[typical, , drop = FALSE] / size)^2) / sum((x[typical, ] / size)^2)
   list(
     points = points, centers = centers %*% basis,
-    axes = vapply(1:2, function(a) axis_title(basis[, a], names, shares[a]), "")
+    axes = vapply(1:2, function(a) title(basis[, a], shares[a]), "")
   )
 }
 
@@ -57,7 +63,7 @@ kept_plane <- function(fit, rows, result) {
   some <- spread_indices(nrow(rows$x), least_drawn_rows)
   cluster <- result$cluster[some]
   typical <- !result$outlier[some] | all(result$outlier[some])
-  x <- clean_cells(fit$space, unname(rows$original[some, , drop = FALSE]))
+  x <- with_lengths(fit$space, clean_cells(fit$space, unname(rows$original[some, , drop = FALSE])))
   if (anyNA(x)) x[is.na(x)] <- fit$centers[cluster, , drop = FALSE][is.na(x)]
   if (ncol(x) > 2 && all(abs(c(range(fit$centers), range(x[typical, ]))) < max_reach)) {
     numbers <- if (is.null(rows$used)) some else which(rows$used)[some]

@@ -27,7 +27,11 @@ print.kmed <- function(x, digits = 3, ...) {
   sizes <- paste(format_count(utils::head(fit$size, max_printed_rows)), collapse = "  ")
   more <- if (length(fit$size) > max_printed_rows) " ..."
   writeLines(c(headline(fit), paste0("Sizes: ", sizes, more), fit_notes(fit)))
-  print_centers(shown_centers(fit, contrast_clusters(fit, NULL)), digits)
+  if (has_terms(fit)) {
+    print_traits(top_term_phrases(fit, 6), "Top terms:")
+  } else {
+    print_centers(shown_centers(fit, contrast_clusters(fit, NULL)), digits)
+  }
   invisible(x)
 }
 
@@ -41,8 +45,12 @@ summary.kmed <- function(object, ...) {
     clusters = cluster_counts(object),
     centers = object$centers,
     outlier_groups = object$outlier_groups,
-    traits = describe_clusters(contrast, fit_coding(object)),
-    shown = shown_centers(object, contrast)
+    traits = if (has_terms(object)) {
+      top_term_phrases(object, max_top_terms)
+    } else {
+      describe_clusters(contrast, contrast$coding)
+    },
+    shown = if (!has_terms(object)) shown_centers(object, contrast)
   )
   structure(summary, class = "summary.kmed")
 }
@@ -51,15 +59,21 @@ summary.kmed <- function(object, ...) {
 #' @export
 print.summary.kmed <- function(x, digits = 3, ...) {
   writeLines(c(x$description, ""))
-  print(utils::head(x$clusters, max_printed_rows), digits = digits, row.names = FALSE)
-  traits <- utils::head(x$traits, max_printed_rows)
-  if (length(traits) > 1) {
-    writeLines(c("", "What sets them apart:", paste0(format(seq_along(traits)), ": ", traits)))
-  }
+  # A line of terms is short, and text often has many clusters.
+  most <- if (is.null(x$shown)) max_printed_topics else max_printed_rows
+  print(utils::head(x$clusters, most), digits = digits, row.names = FALSE)
+  if (length(x$traits) > 1) print_traits(x$traits, "What sets them apart:", most)
   if (!is.null(x$shown)) print_centers(x$shown, digits)
   invisible(x)
 }
 
+# @param traits Character vector, with one element a cluster.
+print_traits <- function(traits, title, most = max_printed_topics) {
+  traits <- utils::head(traits, most)
+  writeLines(c("", title, paste0(format(seq_along(traits)), ": ", traits)))
+}
+
+max_printed_topics <- 50
 max_printed_rows <- 10
 max_printed_columns <- 8
 
@@ -86,7 +100,8 @@ method_name <- function(fit) {
     "k-medians (L1)"
   } else {
     shape <- c(round = "", shared = ", shared shape", own = ", own shapes")
-    paste0("k-medians-hybrid", shape[[fit$settings$shape]])
+    cosine <- if (has_unit_rows(fit$space)) ", cosine"
+    paste0("k-medians-hybrid", shape[[fit$settings$shape]], cosine)
   }
 }
 
@@ -102,15 +117,18 @@ headline <- function(fit) {
     "function" = "a function",
     fit$settings$init
   )
-  width <- count_columns(fit$space$columns)
+  width <- if (has_terms(fit)) ncol(fit$centers) else count_columns(fit$space$columns)
+  unit <- if (has_terms(fit)) "term" else paste0(if (is_scaled(fit$space)) "scaled ", "column")
+  flaw <- paste0("missing values", if (has_unit_rows(fit$space)) " or only zeros")
+  if (has_terms(fit)) flaw <- "none of the terms that were used"
   omitted <- sum(is.na(fit$cluster), fit$omitted_count)
   c(
     paste0(
       method_name(fit), ": ", count_of(length(fit$size), "cluster"), " of ",
       count_of(sum(fit$size), if (fit$settings$weighted) "weighted row" else "row"), " in ",
-      count_of(width, if (is_scaled(fit$space)) "scaled column" else "column")
+      count_of(width, unit)
     ),
     paste0("Start: ", start, "; ", ending, " ", count_of(fit$iter, "step")),
-    if (omitted > 0) paste("Omitted:", count_of(omitted, "row"), "with missing values")
+    if (omitted > 0) paste("Omitted:", count_of(omitted, "row"), "with", flaw)
   )
 }

@@ -9,7 +9,8 @@
 #'   are compared with the rows that it kept, or with their own average if it kept too few. Of a
 #'   large table, about a million values are read.
 #' @return A data frame with a line for each cluster and column. Within a cluster, the most
-#'   distinctive come first.
+#'   distinctive come first. Of a sparse table it has each cluster's 10 top terms, with their mean
+#'   counts, and a `difference` in the weighted counts.
 #' \describe{
 #'   \item{`cluster`, `column`}{The column is its name, or its number if the fit has no names.}
 #'   \item{`typical`, `overall`}{The value in the cluster and in all rows, without outliers. It is
@@ -30,13 +31,21 @@
 #' @export
 profile_clusters <- function(fit, data = NULL) {
   fit <- check_fit(check_is_fit(fit))
-  profile_lines(contrast_clusters(fit, data), fit_coding(fit))
+  lines <- profile_lines(contrast_clusters(fit, data))
+  if (!has_terms(fit)) {
+    return(lines)
+  }
+  lines <- lines[order(lines$cluster, -lines$difference), ]
+  `rownames<-`(lines[sequence(tabulate(lines$cluster)) <= max_top_terms, ], NULL)
 }
 
 # Each cluster against all rows, in the encoded columns
-# @return A list of matrices `typical` and `difference`, with a row a cluster; `overall`; and each
-#   column's `statistic`.
+# @return A list of matrices `typical` and `difference`, with a row a cluster; `overall`; each
+#   column's `statistic`; and the `coding` of those columns.
 contrast_clusters <- function(fit, data) {
+  if (has_terms(fit)) {
+    return(contrast_documents(fit, data))
+  }
   has_rows <- !is.null(data) || has_kept(fit, 100)
   found <- if (has_rows) norms_of_rows(fit, data) else norms_of_centers(fit)
   k <- nrow(fit$centers)
@@ -45,7 +54,7 @@ contrast_clusters <- function(fit, data) {
   difference[!is.finite(difference) & !is.na(gaps)] <- 0
   list(
     typical = unname(found$typical), overall = unname(found$overall), difference = difference,
-    statistic = typical_of(fit)$statistic
+    statistic = typical_of(fit)$statistic, coding = fit_coding(fit)
   )
 }
 
@@ -100,7 +109,8 @@ rescaled_sample <- function(fit, data, most) {
   )
 }
 
-profile_lines <- function(contrast, coding) {
+profile_lines <- function(contrast) {
+  coding <- contrast$coding
   cells <- telling_cells(contrast, coding)
   lines <- data.frame(
     cluster = cells[, 1], column = coding$names[coding$source[cells[, 2]]],

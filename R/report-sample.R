@@ -12,17 +12,19 @@ report_sample <- function(fit, data, most) {
     lapply(label_rows(fit, as_encoded(sample$x, fit$space), na_action, arg = "data"), unname)
   )
   used <- !is.na(result$cluster)
-  if (!any(used)) {
-    abort("{.arg data} has no row to draw or describe.", "Pass rows without missing values.")
-  }
-  x <- as_encoded(sample$x[used, , drop = FALSE], fit$space)
-  clean <- clean_cells(fit$space, x)
+  if (!any(used)) abort_no_rows()
+  x <- as_encoded(with_lengths(fit$space, sample$x[used, , drop = FALSE]), fit$space)
+  clean <- with_lengths(fit$space, clean_cells(fit$space, sample$x[used, , drop = FALSE]))
   by_clean <- label_rows(fit, as_encoded(clean, fit$space), "partial", arg = "data")
   list(
     x = x, rows = sample$rows[used], total = sample$total, is_whole = sample$is_whole,
     clean = clean, result = result[used, ],
     typical = is_typical(by_clean, ncol(x), identical(fit$settings$trim, "auto"))
   )
+}
+
+abort_no_rows <- function() {
+  abort("{.arg data} has no row to draw or describe.", "Pass rows without missing values.")
 }
 
 # What a fit kept, as `even_sample()` would give it
@@ -38,7 +40,7 @@ has_kept <- function(fit, least) !is.null(fit$data) || NROW(fit$preview$x) >= le
 
 # Whether a table is a fit's own rows in other units, as they were before `scale()` or `log()`
 is_rescaled <- function(fit, data) {
-  if (is.null(data) || !has_kept(fit, 10)) {
+  if (is.null(data) || !has_kept(fit, 10) || has_unit_rows(fit$space)) {
     return(FALSE)
   }
   kept <- kept_sample(fit, Inf)

@@ -24,8 +24,8 @@ new_tiles <- function(value, names, ticks, title, across, note, text = NULL) {
 
 profile_view <- function(fit, data) {
   fit <- check_fit(fit)
-  coding <- fit_coding(fit)
   contrast <- contrast_clusters(fit, data)
+  coding <- contrast$coding
   telling <- telling_columns(contrast, coding, max_drawn_columns)
   columns <- unique(telling_cells(contrast, coding)[, 2])
   columns <- columns[coding$source[columns] %in% telling]

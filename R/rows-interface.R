@@ -38,7 +38,7 @@ measured_like <- function(rows, x) {
 }
 
 # Check the user's data, and decide which rows take part
-open_rows <- function(x, weights, na_action, threads) UseMethod("open_rows")
+open_rows <- function(x, weights, na_action, engine) UseMethod("open_rows")
 
 # Free whatever `open_rows()` and the fit have left behind, even if they failed
 close_rows <- function(x) UseMethod("close_rows")

@@ -4,14 +4,15 @@
 max_kept_values <- 20000
 
 #' @export
-open_rows.default <- function(x, weights, na_action, threads) {
+open_rows.default <- function(x, weights, na_action, engine) {
   input <- read_table(x, "x")
   if (is.data.frame(input)) {
     input <- encode_table(input, find_coding(list(count_levels(input, weights)), nrow(input)), "x")
   }
   if (nrow(input) == 0) abort("{.arg x} has no rows.", "Pass at least one.")
-  rows <- usable_rows(input, na_action, threads, "x", fitting = TRUE)
-  check_some_used(nrow(rows$x))
+  rows <- usable_rows(input, na_action, engine$threads, "x", fitting = TRUE)
+  if (engine$metric == "cosine") rows <- without_zero_rows(rows)
+  check_some_used(nrow(rows$x), engine$metric)
   weights <- check_weights(weights, nrow(input), rows$used)
   divisor <- weight_divisor(weights)
   rows <- new_rows(

@@ -12,17 +12,17 @@ new_held <- function(shards, used, mass, positive, lightest) {
 }
 
 #' @export
-open_rows.kmed_shards <- function(x, weights, na_action, threads) {
+open_rows.kmed_shards <- function(x, weights, na_action, engine) {
   if (!is.null(weights)) {
     abort(
       "{.arg weights} of shards must be a column of the sources.",
       "Name it in {.code kmed_shards(weights = )}."
     )
   }
-  parts <- ask_workers(x, "prepare", na_action, x$kept)
+  parts <- ask_workers(x, "prepare", na_action, x$kept, engine$metric)
   for (j in which(colSums(gather(parts, "observed")) == 0)) abort_empty_column(x$template, j)
   used <- as.double(gather(parts, "count"))
-  check_some_used(sum(used))
+  check_some_used(sum(used), engine$metric)
   divisor <- weight_divisor(gather(parts, "ends"))
   weighed <- ask_workers(x, "weigh", if (divisor$differ) divisor$size)
   new_rows(

@@ -54,10 +54,11 @@ run_worker_task <- function(request) {
 
 # Decide which rows take part, as `store$rows`
 # @param kept Logical vector: which of the user's columns to use; or `NULL` for all.
-prepare_worker_rows <- function(store, na_action, kept) {
+prepare_worker_rows <- function(store, na_action, kept, metric) {
   end_worker_fit(store)
   store$rows <- by_source(store, function(x, weights) {
     rows <- usable_rows(if (is.null(kept)) x else keep_columns(x, kept), na_action, 1, "x")
+    if (metric == "cosine") rows <- without_zero_rows(rows)
     if (!is.null(weights)) rows$weights <- used_weights(weights, rows$used)
     rows
   })

@@ -4,9 +4,13 @@
 # @param units Character vector with `NA` for a column that has none, or `NULL`.
 # @param coding List from `new_coding()`, or `NULL` if all columns are numbers.
 # @param plan Data frame from `plan_columns()`, which leads from a raw table to these; or `NULL`.
+# @param terms List from `learn_terms()`, which leads from a sparse table to these; or `NULL`.
 new_columns <- function(x, units = attr(x, "column_units"), coding = attr(x, "coding"),
-                        plan = NULL) {
-  list(names = dimnames(x)[[2]], d = ncol(x), units = units, coding = coding, plan = plan)
+                        plan = NULL, terms = NULL) {
+  list(
+    names = dimnames(x)[[2]], d = ncol(x), units = units, coding = coding, plan = plan,
+    terms = terms
+  )
 }
 
 # How many columns the user's table has
@@ -21,7 +25,7 @@ fit_coding <- function(fit) {
   coding <- columns$coding
   if (is.null(coding)) {
     names <- if (is.null(columns$names)) seq_len(columns$d) else columns$names
-    coding <- new_coding(names, vector("list", columns$d), logical(columns$d))
+    coding <- numbers_coding(names)
   }
   coding$kinds <- columns$plan$kind[columns$plan$used]
   coding
@@ -31,7 +35,8 @@ are_valid_columns <- function(columns, d) {
   is_text <- function(value) is.character(value) && length(value) == d
   checks <- list(
     names = is_text, units = is_text, coding = function(coding) is_valid_coding(coding, d),
-    plan = function(plan) is_valid_plan(plan, count_columns(columns))
+    plan = function(plan) is_valid_plan(plan, count_columns(columns)),
+    terms = function(terms) are_valid_terms(terms, d)
   )
   holds <- function(part) is.null(columns[[part]]) || checks[[part]](columns[[part]])
   is.list(columns) && identical(columns$d, d) && is.null(Find(Negate(holds), names(checks)))

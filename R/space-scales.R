@@ -17,9 +17,11 @@ is_scaled <- function(space) !is.null(space$scales$divisors)
 
 learn_scales <- function(rows, request) {
   scale <- request$scale
+  is_cosine <- request$engine$metric == "cosine"
   if (isFALSE(scale)) {
-    return(new_scales(NULL, core_overflow_rescale(rows$x)))
+    return(new_scales(NULL, if (is_cosine) 1 else core_overflow_rescale(rows$x)))
   }
+  if (is_cosine) rows <- unit_sample(rows, request$engine$threads)
   divisors <- if (!isTRUE(scale)) {
     check_scale(scale, rows$space$columns)
   } else if (is_one_unit(rows$space)) {

@@ -19,6 +19,9 @@ space_steps <- function() {
       learn = learn_projection, apply = apply_projection, undo = undo_projection,
       is_valid = is_valid_projection
     ),
+    lengths = list(
+      learn = learn_lengths, apply = apply_lengths, is_valid = function(learned, d) learned
+    ),
     # Shapes belong to the clusters, so each run learns its own after the start.
     shapes = list(learn = function(...) NULL, apply = apply_shapes, is_valid = are_valid_shapes)
   )
@@ -31,11 +34,11 @@ new_space <- function(columns, ...) list(columns = columns, ...)
 # Learn each step in turn, and pass the rows through it
 # @param rows List from `draw_sample()`.
 # @param request List of `k`, the `engine`, and the user's `limits` and `scale`. `kmed_auto()` adds
-#   its `plan` of the columns, any `on_step` for progress, and whether to find `logs` and a
-#   `projection`.
+#   its `plan` of the columns or its `terms`, any `on_step` for progress, and whether to find
+#   `logs` and a `projection`.
 # @return The rows, with their `space`.
 learn_space <- function(rows, request) {
-  rows$space <- new_space(new_columns(rows$input, plan = request$plan))
+  rows$space <- new_space(new_columns(rows$input, plan = request$plan, terms = request$terms))
   steps <- space_steps()
   for (name in names(steps)) {
     if (!is.null(request$on_step)) request$on_step(paste("learning the", name))
@@ -63,9 +66,8 @@ apply_steps <- function(rows, space, threads) {
 read_rows <- function(space, data, na_action, threads, arg) {
   x <- as_matching_matrix(data, space$columns, arg)
   na_action <- check_choice(na_action, na_actions, "na_action")
-  apply_steps(
-    usable_rows(x, na_action, threads, arg, coding = space$columns$coding), space, threads
-  )
+  rows <- usable_rows(x, na_action, threads, arg, coding = space$columns$coding)
+  apply_steps(if (has_unit_rows(space)) without_zero_rows(rows) else rows, space, threads)
 }
 
 # The same for a matrix that has been read already, such as centres. No cell is set aside.

@@ -30,7 +30,7 @@ iod_start <- function(m1 = 20, m = 10, beta = 0.05) {
   )
   draw <- function(x, k) {
     engine <- new_engine()
-    rows <- open_rows(x, NULL, "fail", engine$threads)
+    rows <- open_rows(x, NULL, "fail", engine)
     rows <- learn_space(rows, list(limits = "none", scale = FALSE, engine = engine))
     iod_centers(rows, check_k(k), settings, engine)
   }

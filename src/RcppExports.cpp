@@ -417,6 +417,30 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_unit_rows
+Rcpp::NumericVector core_unit_rows(const Rcpp::List& rows, const int threads);
+RcppExport SEXP _kmedhybrid_core_unit_rows(SEXP rowsSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< const int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_unit_rows(rows, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_sketch
+Rcpp::List core_sketch(const Rcpp::S4& sparse, SEXP common, const int width, const Rcpp::List& engine);
+RcppExport SEXP _kmedhybrid_core_sketch(SEXP sparseSEXP, SEXP commonSEXP, SEXP widthSEXP, SEXP engineSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::S4& >::type sparse(sparseSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type common(commonSEXP);
+    Rcpp::traits::input_parameter< const int >::type width(widthSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type engine(engineSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_sketch(sparse, common, width, engine));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_robust_start
 Rcpp::List core_robust_start(SEXP sample, SEXP indicator_weights, const int k, const double effort, const Rcpp::List& engine);
 RcppExport SEXP _kmedhybrid_core_robust_start(SEXP sampleSEXP, SEXP indicator_weightsSEXP, SEXP kSEXP, SEXP effortSEXP, SEXP engineSEXP) {
@@ -630,6 +654,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_kmedhybrid_core_project", (DL_FUNC) &_kmedhybrid_core_project, 4},
     {"_kmedhybrid_core_product", (DL_FUNC) &_kmedhybrid_core_product, 3},
     {"_kmedhybrid_core_orthonormal", (DL_FUNC) &_kmedhybrid_core_orthonormal, 1},
+    {"_kmedhybrid_core_unit_rows", (DL_FUNC) &_kmedhybrid_core_unit_rows, 2},
+    {"_kmedhybrid_core_sketch", (DL_FUNC) &_kmedhybrid_core_sketch, 4},
     {"_kmedhybrid_core_robust_start", (DL_FUNC) &_kmedhybrid_core_robust_start, 5},
     {"_kmedhybrid_core_gap_clarity", (DL_FUNC) &_kmedhybrid_core_gap_clarity, 5},
     {"_kmedhybrid_core_fill_from_neighbours", (DL_FUNC) &_kmedhybrid_core_fill_from_neighbours, 3},

@@ -95,8 +95,8 @@ inline kmed::Executor as_executor(const int threads) {
 
 // In what follows, `engine` is a list as new_engine() makes it.
 inline kmed::Metric as_metric(const Rcpp::List& engine) {
-  return Rcpp::as<std::string>(engine["metric"]) == "euclidean" ? kmed::Metric::euclidean
-                                                                : kmed::Metric::manhattan;
+  return Rcpp::as<std::string>(engine["metric"]) == "manhattan" ? kmed::Metric::manhattan
+                                                                : kmed::Metric::euclidean;
 }
 
 inline kmed::Shapes as_shapes(const Rcpp::List& rows) {

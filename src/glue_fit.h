@@ -15,6 +15,7 @@ inline kmed::Options as_options(const Rcpp::List& control) {
   options.trim_share = control["trim_share"];
   options.trim_auto = control["trim_auto"];
   options.resolution = view_vector(control["resolution"]);
+  options.unit_centers = control["unit_centers"];
   options.renumber = control["renumber"];
   if (!Rf_isNull(control["on_step"])) {
     options.on_step = [report = Rcpp::as<Rcpp::Function>(control["on_step"])] { report(); };

@@ -1,6 +1,7 @@
-// The steps of a space that change values: logarithms and the projection.
+// The steps of a space that change values: logarithms, projections and lengths.
 #include "glue.h"
 
+#include "table/sparse.h"
 #include "table/transform.h"
 
 // Each column's `low` and `rate`, in two rows. They are judged by the cells within the `limits`, in
@@ -74,4 +75,40 @@ Rcpp::NumericMatrix core_product(SEXP left, SEXP right, const Rcpp::List& engine
 Rcpp::NumericMatrix core_orthonormal(SEXP basis) {
   const arma::mat given = glue::view(basis);
   return glue::to_r(kmed::orthonormal(given));
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector core_unit_rows(const Rcpp::List& rows, const int threads) {
+  const kmed::Data data = glue::as_data(rows);
+  Rcpp::NumericVector result(glue::allocate(REALSXP, data.x.n_elem));
+  result.attr("dim") = Rcpp::Dimension(data.x.n_rows, data.x.n_cols);
+  arma::mat unit = glue::view(result);
+  glue::as_executor(threads).run(
+      kmed::Chunks{data.x.n_rows, 128}, 8 * static_cast<double>(data.x.n_elem),
+      [&](const kmed::Chunk some) {
+        unit.rows(some.first, some.last - 1) = kmed::unit_rows(data, some);
+      });
+  return result;
+}
+
+// The `rows` of sketch() for a valid dgCMatrix, and their `products` with each other.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List core_sketch(const Rcpp::S4& sparse, SEXP common, const int width,
+                       const Rcpp::List& engine) {
+  const auto indices = [&](const char* const slot) {
+    const Rcpp::IntegerVector numbers = sparse.slot(slot);
+    arma::uvec wide(numbers.size(), arma::fill::none);
+    std::copy(numbers.begin(), numbers.end(), wide.begin());
+    return wide;
+  };
+  const arma::uvec size = indices("Dim");
+  glue::require(static_cast<arma::uword>(Rf_xlength(common)) == size(1), "directions");
+  const kmed::Kernel kernel = glue::as_kernel(engine);
+  const kmed::Executor executor = glue::as_executor(engine["threads"]);
+  const arma::sp_mat table(indices("i"), indices("p"), glue::view_vector(sparse.slot("x")), size(0),
+                           size(1));
+  const arma::mat rows = kmed::sketch(table, glue::view_vector(common), width, kernel, executor);
+  return Rcpp::List::create(
+      Rcpp::Named("rows") = glue::to_r(rows),
+      Rcpp::Named("products") = glue::to_r(kmed::gram(rows, kernel, executor)));
 }

@@ -15,7 +15,7 @@ namespace kmed {
 // Moves `centers` until the rule stops it. If the rows are `labelled` already, the first step
 // estimates from those labels. Without trimming there are no cutoffs, and every row counts.
 inline void algorithm1(Rows& rows, arma::mat& centers, bool labelled, Trimming& trimming,
-                       StoppingRule& stopping) {
+                       StoppingRule& stopping, const Options& options) {
   for (stopping.begin(centers); !stopping.is_met(); stopping.record(centers)) {
     // Labeling step: each row joins its nearest centre.
     if (!std::exchange(labelled, false)) {
@@ -28,7 +28,9 @@ inline void algorithm1(Rows& rows, arma::mat& centers, bool labelled, Trimming& 
       }
     }
     // Estimation step: each centre becomes the coordinatewise median of its rows.
+    const arma::mat before = centers;
     rows.estimate(trimming.cutoffs(), centers);
+    if (options.unit_centers) give_unit_length(centers, before, rows.geometry().factor);
   }
 }
 

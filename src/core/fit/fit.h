@@ -37,11 +37,12 @@ inline Result fit(Rows& rows, const Options& options, const arma::mat& start) {
   Trimming trimming(options);
   StoppingRule stopping(options, rows.geometry(), trimming, result.trace);
   const auto converge = [&](const bool labelled) {
-    algorithm1(rows, result.centers, labelled, trimming, stopping);
+    algorithm1(rows, result.centers, labelled, trimming, stopping, options);
     result.sizes = rows.measure(result.centers);
     trimming.update(rows, result.centers);
   };
   if (options.from_labels && options.max_iter == 0) rows.estimate({}, result.centers);
+  if (options.unit_centers) give_unit_length(result.centers, start, rows.geometry().factor);
   converge(options.from_labels);
   while (options.renumber && !result.sizes.is_sorted("descend")) {
     // Automatic trimming promises that centres are the medians of their rows, so it iterates on.

@@ -15,6 +15,19 @@ inline arma::vec scaled_gap(const arma::mat& from, const Index h, const arma::ma
   return gap;
 }
 
+// A centre of zeros has no direction, and stays as it was `before`. One of length 1 keeps its bits,
+// so that a run can settle.
+inline void give_unit_length(arma::mat& centers, const arma::mat& before, const arma::vec& factor) {
+  for (Index h = 0; h < centers.n_rows; ++h) {
+    const double length = std::sqrt(arma::accu(arma::square(centers.row(h) % factor.t())));
+    if (length == 0) {
+      centers.row(h) = before.row(h);
+    } else if (std::abs(length - 1) > 1e-13) {
+      centers.row(h) /= length;
+    }
+  }
+}
+
 struct Geometry {
   Metric metric = Metric::euclidean;
   // The data's column factors.

@@ -26,6 +26,8 @@ struct Options {
   bool from_labels = false;
   // Whether to number clusters by decreasing size. Costs one more labeling.
   bool renumber = false;
+  // Whether centres have length 1, as the rows then do, so that the nearest has the largest cosine.
+  bool unit_centers = false;
   // Called after every step.
   std::function<void()> on_step;
 };

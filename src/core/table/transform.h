@@ -1,4 +1,4 @@
-// The logarithm that unskews a column, and the projection of a wide table.
+// The logarithm that unskews a column, the projection of a wide table, and rows of length 1.
 #pragma once
 
 #include "base/base.h"
@@ -83,6 +83,26 @@ inline arma::mat project_rows(const Data& data, const Chunk rows, const arma::ve
     }
   }
   return places.t();
+}
+
+// Some rows, each divided by the length that it has once scaled. An incomplete row gets the length
+// that its share of the columns would have, and a row of zeros stays.
+inline arma::mat unit_rows(const Data& data, const Chunk rows) {
+  arma::mat x = data.x.rows(rows.first, rows.last - 1);
+  const arma::uvec missing = arma::find_nonfinite(x);
+  x(missing).zeros();
+  // Dividing by the largest cell first keeps the squares finite.
+  x.each_col() /= arma::max(arma::abs(x), 1).eval().replace(0, 1);
+  const double largest_factor = data.factor.max();
+  arma::vec squares(x.n_rows);
+  for (Index j = 0; j < x.n_cols; ++j)
+    squares += arma::square(x.col(j) * (data.factor[j] / largest_factor));
+  arma::vec observed(x.n_rows, arma::fill::value(static_cast<double>(x.n_cols)));
+  for (const arma::uword cell : missing) --observed[cell % x.n_rows];
+  squares %= static_cast<double>(x.n_cols) / arma::clamp(observed, 1, kInfinity);
+  x.each_col() /= arma::sqrt(squares).eval().replace(0, 1) * largest_factor;
+  x(missing).fill(arma::datum::nan);
+  return x;
 }
 
 }  // namespace kmed
