@@ -29,6 +29,7 @@ fit_kmed <- function(x, k, init, nstart, weights, na_action, request, engine, co
   control["resolution"] <- list(ties$resolution)
   start$distinct <- check_distinct(rows, start$k)
   control$renumber <- !is_given(start)
+  control$may_settle <- start$type == "robust"
   best <- best_run(start, rows, engine, control)
   rows <- with_shapes(rows, best$shapes)
   fit <- new_kmed(best, rows, new_settings(start, rows, engine, control, na_action, request$limits))

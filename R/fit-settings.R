@@ -23,7 +23,8 @@ new_engine <- function(metric = "euclidean", estimator = "upper",
 # @param picks_median Flag: may the table's ties choose the median?
 # @return A list of those, with `trim` as `trim_share` and `trim_auto`. The fit sets `renumber`,
 #   whether clusters go by size, and `resolution`, as `find_ties()` gives it. With `picks_shape`,
-#   the ties choose the shape too. With `unit_centers`, every centre is given length 1.
+#   the ties choose the shape too. With `unit_centers`, every centre is given length 1. With
+#   `may_settle`, a large table stops once its labels have settled.
 new_control <- function(trim, max_iter, tol, shape = "round", on_step = NULL,
                         picks_median = FALSE) {
   automatic <- identical(trim, "auto")
@@ -37,6 +38,7 @@ new_control <- function(trim, max_iter, tol, shape = "round", on_step = NULL,
     trim_auto = automatic,
     shape = check_choice(shape, shape_names, "shape"),
     renumber = FALSE,
+    may_settle = FALSE,
     unit_centers = FALSE,
     on_step = on_step,
     picks_median = picks_median,

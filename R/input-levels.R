@@ -45,7 +45,7 @@ find_coding <- function(counts, longest) {
   }, columns, ordered, labels)
   coding <- new_coding(names, unname(levels), ordered)
   cells <- as.double(longest) * length(coding$source)
-  if (cells > max_dense_cells && any(is_category(coding))) {
+  if (cells > max_dense_bytes / 8 && any(is_category(coding))) {
     widest <- which.max(tabulate(coding$source))
     abort(
       "Column {labels[widest]} has {length(levels[[widest]])} levels, and each becomes a column.",

@@ -18,7 +18,7 @@ process <- new.env(parent = emptyenv())
 
 .onLoad <- function(libname, pkgname) {
   process$kernels <- core_kernels()
-  # OpenMP deadlocks in a forked child, so only the process that holds this id starts threads.
+  # A forked child lacks its parent's threads, so only the process that holds this id uses any.
   process$threaded_pid <- if (may_be_forked()) -1L else Sys.getpid()
   process$stores <- list()
   if (isNamespaceLoaded("tidyclust")) register_tidyclust_engine()

@@ -83,9 +83,13 @@ outlier_causes <- function(x, before, fit) {
 # A matrix of each flagged row's faulty column, and that column's share
 find_causes <- function(fit, x, cluster, depth) {
   shares <- column_shares(fit, x, cluster)
+  if (has_unit_rows(fit$space)) {
+    # A cell that is too large makes all the others too small.
+    shares <- shares * (abs(with_lengths(fit$space, x)) > abs(fit$centers[cluster, , drop = FALSE]))
+  }
   is_far <- is_outlying(fit$space, x)
   column <- max.col(shares + 2 * is_far, "first")
-  open <- which(rowSums(is_far) == 0)
+  open <- which(rowSums(is_far) == 0 & !has_unit_rows(fit$space))
   column[open] <-
     carried_columns(fit, x[open, , drop = FALSE], depth[open], shares[open, , drop = FALSE])
   cbind(column, shares[cbind(seq_along(column), column)], deparse.level = 0)

@@ -12,6 +12,7 @@ inline kmed::Options as_options(const Rcpp::List& control) {
   kmed::Options options;
   options.max_iter = control["max_iter"];
   if (!Rf_isNull(control["tol"])) options.tol = Rcpp::as<double>(control["tol"]);
+  options.may_settle = control["may_settle"];
   options.trim_share = control["trim_share"];
   options.trim_auto = control["trim_auto"];
   options.resolution = view_vector(control["resolution"]);

@@ -1,4 +1,4 @@
-// Runs independent tasks on OpenMP threads. Tasks never share a sum, so the thread count cannot
+// Runs independent tasks on several threads. Tasks never share a sum, so the thread count cannot
 // change a result.
 #pragma once
 
@@ -9,9 +9,7 @@
 #include <exception>
 #include <functional>
 
-#ifdef _OPENMP
-#include <omp.h>
-#endif
+#include "base/thread_pool.h"
 
 namespace kmed {
 
@@ -50,7 +48,7 @@ class Executor {
   // Calls task(0), ..., task(count - 1). `work` is roughly the number of values that they visit.
   template <class Task>
   void run(const Index count, const double work, const Task& task) const {
-    const int threads = work < kLeastThreadedWork ? 1 : threads_for(count);
+    const int threads = work < kLeastThreadedWork || in_region_ ? 1 : threads_for(count);
     for (Index next = 0; next < count; poll()) {
       if (threads > 1) {
         next = run_slice(next, count, threads, task);
@@ -76,24 +74,14 @@ class Executor {
   }
 
   // The most threads that `count` tasks get.
-  int threads_for([[maybe_unused]] const Index count) const {
-#ifdef _OPENMP
-    // libgomp aborts the process when it cannot start a thread, so absurd requests are capped.
-    const int most = std::min(threads_, std::max(8, omp_get_num_procs()));
-    return static_cast<int>(std::min(count, static_cast<Index>(most)));
-#else
-    return std::min(threads_, 1);
-#endif
+  int threads_for(const Index count) const {
+    // Threads stay for the life of the process, so absurd requests are capped.
+    static const int most = std::max(8, static_cast<int>(std::thread::hardware_concurrency()));
+    return static_cast<int>(std::min(count, static_cast<Index>(std::min(threads_, most))));
   }
 
   // The number of the thread that runs the calling task.
-  static int thread() {
-#ifdef _OPENMP
-    return omp_get_thread_num();
-#else
-    return 0;
-#endif
-  }
+  static int thread() { return ThreadPool::seat(); }
 
  private:
   using Clock = std::chrono::steady_clock;
@@ -107,24 +95,22 @@ class Executor {
   // Runs tasks from `first` on until the slice is over, and returns the first that has not run.
   // An exception must not leave a parallel region: the first is kept, and thrown afterwards.
   template <class Task>
-  Index run_slice(const Index first, const Index count, [[maybe_unused]] const int threads,
-                  const Task& task) const {
+  Index run_slice(const Index first, const Index count, const int threads, const Task& task) const {
     const Clock::time_point end = Clock::now() + kSlice;
     std::atomic<Index> next{first};
     std::atomic<bool> failed{false};
     std::exception_ptr failure;
     in_region_ = true;
-#ifdef _OPENMP
-#pragma omp parallel num_threads(threads)
-#endif
-    try {
-      for (Index i = next++; i < count; i = next++) {
-        task(i);
-        if (failed || Clock::now() > end) break;
+    ThreadPool::shared().share(threads - 1, [&] {
+      try {
+        for (Index i = next++; i < count; i = next++) {
+          task(i);
+          if (failed || Clock::now() > end) break;
+        }
+      } catch (...) {
+        if (!failed.exchange(true)) failure = std::current_exception();
       }
-    } catch (...) {
-      if (!failed.exchange(true)) failure = std::current_exception();
-    }
+    });
     in_region_ = false;
     if (failure) std::rethrow_exception(failure);
     return next;

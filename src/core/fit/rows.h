@@ -17,6 +17,8 @@ struct Options {
   int max_iter = 100;
   // The paper's epsilon. Without it, one step also measures distances, to find a spread.
   std::optional<double> tol;
+  // Whether that default also accepts a shift that is small beside the centres' standard error.
+  bool may_settle = false;
   // Either kind of trimming makes every step measure distances.
   double trim_share = 0;
   bool trim_auto = false;

@@ -64,7 +64,7 @@ class StoppingRule {
     for (Index h = 0; h < sample.size(); ++h) {
       if (!sample[h].empty()) spreads.push_back({weighted_median(sample[h]), sizes[h]});
     }
-    const double shift = 1e-4 * weighted_median(spreads);
+    const double shift = settled_share(sizes) * weighted_median(spreads);
     tol_ = std::isfinite(shift * shift) ? shift * shift : 0;
   }
 
@@ -85,6 +85,16 @@ class StoppingRule {
   }
 
  private:
+  // Where clusters overlap, border rows of a large table go on trading places long after that has
+  // ceased to matter. A tenth of a standard error is what about 1% of them cause.
+  double settled_share(const arma::vec& sizes) const {
+    constexpr double kExact = 1e-4;
+    constexpr double kStandardErrors = 0.1;
+    constexpr double kLeastRows = 5000;
+    if (!options_.may_settle || arma::accu(sizes) <= kLeastRows) return kExact;
+    return std::max(kExact, kStandardErrors / std::sqrt(arma::mean(sizes)));
+  }
+
   double mean_squared_shift(const arma::mat& centers) const {
     arma::mat gaps(centers.n_cols, centers.n_rows);
     for (Index h = 0; h < centers.n_rows; ++h) gaps.col(h) = geometry_.gap(last_, h, centers, h);

@@ -5,6 +5,9 @@
 
 namespace kmed::start {
 
+// Groups are pruned on this many points of the sample, or so many a cluster.
+inline constexpr Index kSearchedPoints = 2500;
+inline constexpr Index kSearchedPerCluster = 60;
 // The tree costs leaves^2 x columns, so it has at most this many leaves, or 10 a cluster. Beyond
 // kMostCovarianceColumns it has fewer, for the same cost.
 inline constexpr double kMostLeaves = 2000;
@@ -68,13 +71,19 @@ inline constexpr double kFirmGapShare = 2.0 / 3;
 // start only if none is small.
 inline constexpr double kSmallGroup = 0.25;
 inline constexpr double kLargeGroup = 2.5;
-// There are this many restarts of k-means; or fewer, whose passes visit this many values in all.
+// There are as many restarts of k-means as visit kRestartWork values in a pass, within these
+// bounds.
 inline constexpr Index kMostRestarts = 20;
+inline constexpr Index kFewestRestarts = 4;
 inline constexpr double kRestartWork = 1.2e7;
 // The runs end when this many agree on the best.
 inline constexpr double kAgreeingRestarts = 3;
 // A run ends with a pass that gains less than this share.
 inline constexpr double kLeastRestartGain = 1e-4;
+// From this many overlapping groups on, a restart's sum of squares counts for this much more for
+// each unit of its sizes' squared coefficient of variation.
+inline constexpr Index kManyOverlapping = 8;
+inline constexpr double kUnevennessCost = 0.05;
 // A restart may not make a small group, or leave a large one, under this share of what it was.
 inline constexpr double kLeastRestartSize = 0.75;
 

@@ -14,6 +14,18 @@ struct Partition {
   Index count;
 };
 
+// A partition of its first `size` points, or of further ones that are in no group yet.
+inline Partition resized(Partition partition, const Index size) {
+  partition.label.resize(size, kNoCluster);
+  return partition;
+}
+
+// The sample is shuffled, so its first points are a smaller one. This many suffice to search among
+// k groups.
+inline Index search_size(const Index k) {
+  return std::max<Index>(kSearchedPoints, kSearchedPerCluster * k);
+}
+
 // The groups of a partition, in the coordinates of some points.
 struct Groups {
   Groups(const arma::mat& points, const Partition& partition, const Executor& executor = Executor())
@@ -33,6 +45,25 @@ struct Groups {
   double squares() const { return arma::dot(variances, arma::clamp(sizes - 1, 0, kInfinity)); }
   double gap(const Index g, const Index h) const {
     return squared_distance(means.colptr(g), means.colptr(h), means.n_rows);
+  }
+
+  // Keeps up the sizes and means, and nothing else, as points change groups. Returns by how much
+  // the sum of squares has fallen.
+  double follow(const arma::mat& points, const std::vector<int>& from, const std::vector<int>& to) {
+    const double before = arma::dot(sizes, squared_norms(means));
+    means.each_row() %= sizes.t();
+    const auto add = [&](const Index i, const int h, const double times) {
+      if (h == kNoCluster) return;
+      add_scaled(means.colptr(h), times, points.colptr(i), points.n_rows);
+      sizes[h] += times;
+    };
+    for (Index i = 0; i < from.size(); ++i) {
+      if (from[i] == to[i]) continue;
+      add(i, from[i], -1);
+      add(i, to[i], 1);
+    }
+    means.each_row() /= arma::clamp(sizes, 1, kInfinity).t();
+    return arma::dot(sizes, squared_norms(means)) - before;
   }
 
   std::vector<std::vector<Index>> members;

@@ -71,8 +71,7 @@ class Pruning {
   // with their scores.
   std::pair<Groups, std::vector<PruningScore>> refine_and_score() {
     view_.fit(partition_, kernel_, executor_);
-    const Groups groups =
-        refine(view_.points(), partition_, others_, Refinement::trimmed, kernel_, executor_);
+    const Groups groups = refine(view_.points(), partition_, others_, kernel_, executor_);
     Groups unwhitened =
         view_.is_identity() ? groups : Groups(sample_.points, partition_, executor_);
     const arma::vec offsets = squared_norms(unwhitened.means);

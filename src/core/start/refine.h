@@ -24,9 +24,8 @@ struct Alternatives {
   int full_steps = kFullSteps;
 };
 
-// A few steps that set aside the points beyond their group's fence; or steps on all points, until
-// they gain next to nothing.
-enum class Refinement { trimmed, converged };
+// Whether a step sets aside the points beyond their group's fence.
+enum class Refinement { trimmed, untrimmed };
 
 // Moves points between groups by Hartigan's rule, which counts how the means would move too.
 // Without that, in many dimensions, every group would hold on to the points that it started with.
@@ -44,7 +43,7 @@ class HartiganStep {
         fences_(groups.count(), arma::fill::value(kInfinity)) {
     // An empty group is out of reach.
     joining_.replace(0, arma::datum::nan);
-    if (kind == Refinement::converged) return;
+    if (kind == Refinement::untrimmed) return;
     executor.run(groups.count(), 32 * static_cast<double>(points.n_cols),
                  [&](const Index h) { fences_[h] = fence(h); });
   }
@@ -169,17 +168,38 @@ class HartiganStep {
   arma::vec fences_;
 };
 
-// Returns the groups of the refined partition.
+// A few trimmed steps. Returns the groups of the refined partition.
 inline Groups refine(const arma::mat& points, Partition& partition, Alternatives& others,
-                     const Refinement kind, const Kernel& kernel, const Executor& executor) {
+                     const Kernel& kernel, const Executor& executor) {
   Groups groups(points, partition, executor);
-  for (int step = 0; kind == Refinement::converged || step < kRefiningSteps; ++step) {
-    if (!HartiganStep(points, groups, kind, kernel, executor).run(partition.label, others)) break;
-    const double before = std::exchange(groups, Groups(points, partition, executor)).squares();
-    if (kind == Refinement::converged && !(groups.squares() < before * (1 - kLeastRestartGain)))
-      break;
+  for (int step = 0; step < kRefiningSteps; ++step) {
+    const HartiganStep moves(points, groups, Refinement::trimmed, kernel, executor);
+    if (!moves.run(partition.label, others)) break;
+    groups = Groups(points, partition, executor);
   }
   return groups;
+}
+
+// Steps on all points, until they gain next to nothing.
+inline void run_kmeans(const arma::mat& points, Partition& partition, const Kernel& kernel,
+                       const Executor& executor) {
+  Alternatives others(partition);
+  Groups groups(points, partition, executor);
+  double squares = groups.squares();
+  for (bool is_first = true;; is_first = false) {
+    const std::vector<int> before = partition.label;
+    const HartiganStep moves(points, groups, Refinement::untrimmed, kernel, executor);
+    if (!moves.run(partition.label, others)) return;
+    const double gain = groups.follow(points, before, partition.label);
+    if (is_first && std::count(before.begin(), before.end(), kNoCluster) > 0) {
+      // Points have joined, so the sum of squares starts afresh.
+      squares = Groups(points, partition, executor).squares();
+    } else if (gain > kLeastRestartGain * squares) {
+      squares -= gain;
+    } else {
+      return;
+    }
+  }
 }
 
 }  // namespace kmed::start

@@ -11,11 +11,24 @@
 namespace kmed::start {
 
 struct Restart {
+  Restart() = default;
+
+  // Among many groups, partitions of nearly the same sum of squares abound, and the tightest spends
+  // centres on specks and leaves the bulk in one piece. So there, uneven sizes count against it.
+  Restart(Partition found, const Groups& groups)
+      : partition(std::move(found)),
+        cost(groups.squares()),
+        smallest(groups.sizes.min()),
+        largest(groups.sizes.max()) {
+    const double unevenness = arma::mean(arma::square(groups.sizes / arma::mean(groups.sizes)));
+    if (groups.count() >= kManyOverlapping) cost *= 1 + kUnevennessCost * (unevenness - 1);
+  }
+
   Partition partition;
-  double squares;
+  double cost = 0;
   // The sizes of its smallest and largest groups.
-  double smallest;
-  double largest;
+  double smallest = 0;
+  double largest = 0;
 };
 
 // The groups around k points, each drawn by its distance to those before it. Squared distances, as
@@ -37,33 +50,35 @@ inline Partition draw_partition(const arma::mat& points, const Index k, Random r
   return partition;
 }
 
-inline Restart converge(const arma::mat& points, Partition partition, const Kernel& kernel) {
-  Alternatives others(partition);
-  const Groups groups =
-      refine(points, partition, others, Refinement::converged, kernel, Executor());
-  return {std::move(partition), groups.squares(), groups.sizes.min(), groups.sizes.max()};
+inline Restart converge(const arma::mat& points, Partition partition, const Kernel& kernel,
+                        const Executor& executor = Executor()) {
+  run_kmeans(points, partition, kernel, executor);
+  return {partition, Groups(points, partition, executor)};
 }
 
 // The tightest of `given` and some runs from it and from drawn groups. They end early once
 // `enough` of them have come to the same.
 inline Partition best_restart(const arma::mat& points, const Partition& given, const Index runs,
                               const double enough, const Kernel& kernel, const Executor& executor) {
-  constexpr Index kTogether = 4;
   const Groups pruned(points, given);
-  Restart best{given, pruned.squares(), pruned.sizes.min(), pruned.sizes.max()};
+  Restart best(given, pruned);
   // The cheapest way to tighten skewed data is to give its tail a group, and where the groups are
-  // very unequal it is to split the largest.
+  // very unequal it is to split the largest. That one may be split only if it is the wide remainder
+  // of many groups.
   const double average = arma::mean(pruned.sizes);
   const double least_size = std::min(kLeastRestartSize * best.smallest, kSmallGroup * average);
+  const bool is_catch_all =
+      given.count >= kManyOverlapping &&
+      pruned.variances[pruned.sizes.index_max()] > arma::median(pruned.variances);
   const double least_largest =
-      best.largest > kLargeGroup * average ? kLeastRestartSize * best.largest : 0;
+      best.largest > kLargeGroup * average && !is_catch_all ? kLeastRestartSize * best.largest : 0;
   std::vector<double> found;
-  const auto is_best = [&](const double squares) {
-    return std::abs(squares / best.squares - 1) < kLeastRestartGain;
+  const auto is_best = [&](const double cost) {
+    return std::abs(cost / best.cost - 1) < kLeastRestartGain;
   };
   while (found.size() < runs &&
          static_cast<double>(std::count_if(found.begin(), found.end(), is_best)) < enough) {
-    std::vector<Restart> batch(std::min(kTogether, runs - found.size()));
+    std::vector<Restart> batch(std::min(kFewestRestarts, runs - found.size()));
     const auto work = static_cast<double>(points.n_elem * given.count * batch.size());
     executor.run(batch.size(), work, [&](const Index b) {
       const Index run = found.size() + b;
@@ -71,12 +86,33 @@ inline Partition best_restart(const arma::mat& points, const Partition& given, c
           points, run == 0 ? given : draw_partition(points, given.count, Random(run)), kernel);
     });
     for (const Restart& run : batch) {
-      found.push_back(run.squares);
-      if (run.smallest >= least_size && run.largest >= least_largest && run.squares < best.squares)
+      found.push_back(run.cost);
+      if (run.smallest >= least_size && run.largest >= least_largest && run.cost < best.cost)
         best = run;
     }
   }
   return best.partition;
+}
+
+// Where a few restarts on all points would cost too much, they run on the first of them, and only
+// the best goes on with all.
+inline Partition restart_on_budget(const arma::mat& points, const Partition& given,
+                                   const double effort, const Kernel& kernel,
+                                   const Executor& executor) {
+  // Choosing among the groups costs about as much as 16 more columns.
+  const double visits = kRestartWork / static_cast<double>(given.count * (points.n_rows + 16));
+  const Index count = std::min<Index>(
+      points.n_cols,
+      std::max(static_cast<Index>(visits) / kFewestRestarts, search_size(given.count)));
+  const double runs =
+      std::clamp<double>(visits / static_cast<double>(count), kFewestRestarts, kMostRestarts);
+  Partition best =
+      best_restart(points.head_cols(count), resized(given, count),
+                   static_cast<Index>(effort * runs), effort * kAgreeingRestarts, kernel, executor);
+  if (count == points.n_cols) return best;
+  best = resized(best, points.n_cols);
+  run_kmeans(points, best, kernel, executor);
+  return best;
 }
 
 // Pruning trims closely, and which rows it has left out would then decide between the restarts. So
@@ -103,7 +139,8 @@ inline void readmit(const arma::mat& points, Partition& partition, const Executo
 // Divides the points of the `open` groups anew. `effort` multiplies the number of runs.
 inline void restart(const arma::mat& points, const std::vector<int>& open, const double effort,
                     const Kernel& kernel, const Executor& executor, Partition& partition) {
-  if (effort > 0) readmit(points, partition, executor);
+  if (effort == 0) return;
+  readmit(points, partition, executor);
   std::vector<arma::uword> members;
   Partition given{{}, open.size()};
   for (Index i = 0; i < points.n_cols; ++i) {
@@ -113,13 +150,8 @@ inline void restart(const arma::mat& points, const std::vector<int>& open, const
     given.label.push_back(static_cast<int>(at - open.begin()));
   }
   if (members.size() <= open.size()) return;
-  // Choosing among the groups costs about as much as 16 more columns.
-  const auto work = static_cast<double>(members.size() * open.size() * (points.n_rows + 16));
-  const auto runs =
-      static_cast<Index>(effort * std::min<double>(kMostRestarts, kRestartWork / work));
-  if (runs == 0) return;
-  const Partition best = best_restart(points.cols(arma::uvec(members)), given, runs,
-                                      effort * kAgreeingRestarts, kernel, executor);
+  const Partition best =
+      restart_on_budget(points.cols(arma::uvec(members)), given, effort, kernel, executor);
   for (Index m = 0; m < members.size(); ++m) partition.label[members[m]] = open[best.label[m]];
 }
 

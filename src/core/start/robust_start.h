@@ -61,19 +61,36 @@ struct Outcome {
   bool is_well_separated;
 };
 
+// Amid many groups that overlap, a speck of nearly equal rows has a density gap and so outranks
+// them all. The restarts therefore take in every group that lies within the data's radius.
+inline std::vector<int> with_inner_groups(const Sample& sample, const Partition& partition,
+                                          const std::vector<int>& open, const Executor& executor) {
+  const arma::vec offsets = squared_norms(Groups(sample.points, partition, executor).means);
+  std::vector<int> all;
+  for (int h = 0; h < static_cast<int>(partition.count); ++h) {
+    if (offsets[h] < sample.bulk || std::binary_search(open.begin(), open.end(), h))
+      all.push_back(h);
+  }
+  return all;
+}
+
 inline Outcome search_groups(const Sample& sample, const Request& request, const Kernel& kernel,
                              const Executor& executor) {
   const Index k = request.k;
-  Pruning search(sample, first_partition(sample, k, kernel, executor), kernel, executor);
-  search.prune(k);
-  const std::vector<int> open = search.open_groups();
+  const Index n = sample.points.n_cols;
+  const Sample first = sample.head(search_size(k));
+  Pruning early(first, first_partition(first, k, kernel, executor), kernel, executor);
+  early.prune(k);
+  Pruning search(sample, resized(early.partition(), n), kernel, executor);
+  std::vector<int> open = search.open_groups();
   Partition partition = search.partition();
+  if (open.size() >= kManyOverlapping) open = with_inner_groups(sample, partition, open, executor);
   // Two groups have one border between them, and their covariance places it better than k-means
   // would. Indicators have no covariance to speak of.
   if (open.size() > (sample.indicators.is_empty() ? 2 : 1))
     restart(sample.points, open, request.effort, kernel, executor, partition);
   Groups groups(sample.points, partition, executor);
-  const bool is_settled = open.empty() && is_well_separated(sample, groups, k, search.runner_up());
+  const bool is_settled = open.empty() && is_well_separated(sample, groups, k, early.runner_up());
   return {std::move(partition), std::move(groups), is_settled};
 }
 
@@ -94,9 +111,9 @@ inline Found projected_start(const arma::mat& rows, const Index width, const Req
   // Where the signal is weak, principal directions miss part of it. The fit could not make that
   // good: among many columns, a row's own pull on its centre holds it there. Hartigan's rule can.
   Alternatives others(outcome.partition);
-  const Groups groups = request.effort > 0 ? refine(points, outcome.partition, others,
-                                                    Refinement::trimmed, kernel, executor)
-                                           : Groups(points, outcome.partition, executor);
+  const Groups groups = request.effort > 0
+                            ? refine(points, outcome.partition, others, kernel, executor)
+                            : Groups(points, outcome.partition, executor);
   return {centers_of(groups, standardizer, request.k), outcome.is_well_separated};
 }
 

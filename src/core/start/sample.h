@@ -65,6 +65,12 @@ struct Sample {
     has_tail = are_far_rows_a_tail();
   }
 
+  // Its first `count` points, or all.
+  Sample head(Index count) const {
+    count = std::min<Index>(count, points.n_cols);
+    return {*this, count};
+  }
+
   // Whether rows with this variance, and this squared norm of their mean, are far wider than the
   // data and reach over their middle.
   bool is_scatter(const double variance, const double offset) const {
@@ -98,6 +104,17 @@ struct Sample {
   bool has_tail;
 
  private:
+  Sample(const Sample& whole, const Index count)
+      : standardizer(whole.standardizer),
+        order(whole.order.head(count)),
+        points(whole.points.head_cols(count)),
+        indicators(whole.indicators),
+        jittered(whole.jittered.head_cols(std::min<Index>(count, whole.jittered.n_cols))),
+        weights(whole.weights.head(count)),
+        is_round(whole.is_round),
+        bulk(whole.bulk),
+        has_tail(whole.has_tail) {}
+
   // Scattered outliers surround the data, or lie remote. A tail leaves them on one side only.
   bool are_far_rows_a_tail() const {
     const arma::vec norms = squared_norms(points);
