@@ -16,7 +16,8 @@ choose_k(
   weights = NULL,
   scale = FALSE,
   na_action = c("fail", "omit", "partial"),
-  limits = NULL
+  limits = NULL,
+  metric = c("euclidean", "cosine")
 )
 
 \method{print}{kmed_choice}(x, ...)
@@ -53,6 +54,9 @@ columns as \code{\link[stats:dist]{stats::dist()}} does; a wholly missing row ge
 always an error. This argument does not apply to outlying cells or unknown levels.}
 
 \item{limits}{As in \code{\link[=kmed_hybrid]{kmed_hybrid()}}. \code{NULL} is its default.}
+
+\item{metric}{String. With \code{"cosine"}, only a row's direction counts, and not its length. Use it
+for embeddings, spectra and profiles; see Cosine.}
 
 \item{object}{A result of \code{choose_k()}.}
 }

@@ -36,7 +36,8 @@ only contradict each other, either may be named.
 \details{
 If the row has outlying cells, it names one that \code{\link[=wild_cells]{wild_cells()}} lists. A smaller slip can
 carry a row over to another cluster, where clean columns look wrong too. So if the row is a more
-ordinary one of some other cluster without a different column, then that one is named.
+ordinary one of some other cluster without a different column, then that one is named. In a
+sparse table, it names the term with the largest \code{share} of the row's weighted counts.
 }
 \examples{
 flowers <- iris[1:4]

@@ -7,7 +7,8 @@
 kmed_auto(x, k = NULL, ignore = NULL, weights = NULL, ...)
 }
 \arguments{
-\item{x}{Data frame, matrix or vector, with one observation a row; or a handle from
+\item{x}{Data frame, matrix, vector, or sparse matrix from Matrix, quanteda, slam or tm,
+with one observation a row; or a handle from
 \code{\link[=kmed_shards]{kmed_shards()}}. Dates and times may be text, such as \code{"2024-01-31"} or \code{"23:59"}. Shards hold
 only numbers and categories, so their \code{read} function must drop free text and convert dates.}
 
@@ -29,6 +30,7 @@ the learned space. It also has: \describe{
 \item{\code{columns}}{A data frame with a line for each \code{column} of \code{x}: whether it is \code{used}, and
 its \code{treatment} in words.}
 \item{\code{method}}{The sentences that say what was done.}
+\item{\code{top_terms}}{Of a sparse table, a list of each cluster's 10 most distinctive terms.}
 \item{\code{choice}}{If \code{k} was chosen, the result of \code{\link[=choose_k]{choose_k()}}.}
 }
 }
@@ -53,6 +55,11 @@ or of like spread, are taken to be in one unit, and get one logarithm and one di
 clusters. Over 30 columns are first reduced to \code{2 * k + 6} principal components, and at most
 30. A table with categories, or with many ratings or 0/1 columns, skips this step.
 }
+
+A \strong{sparse table}, such as a document-term matrix, takes another route and is never made dense.
+Counts are logged and weighted by inverse document frequency, reduced to \code{2 * k + 6} components
+by a truncated SVD, and clustered by the cosine. \code{centers} then holds mean counts, and a row
+without any used term gets \code{NA}. See \code{vignette("text")}.
 }
 \examples{
 states <- data.frame(id = 1:50, name = state.name, state.x77, region = state.region)

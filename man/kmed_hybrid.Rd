@@ -23,14 +23,16 @@ kmed_hybrid(
   centers,
   iter.max,
   algorithm,
-  trace
+  trace,
+  metric = c("euclidean", "cosine")
 )
 }
 \arguments{
 \item{x}{Data frame, matrix, \code{Matrix} or vector, with one observation a row; or a handle from
 \code{\link[=kmed_shards]{kmed_shards()}}. Factors and text are categories; see below. A double matrix is copied only if
-it has outlying cells. A sparse one is made dense, up to 2 GB. Values that an SPSS column marks
-as missing are missing. Units and those of durations are remembered for new data.}
+it has outlying cells. A sparse one is made dense if the fit then takes at most 2 GB;
+\code{\link[=kmed_auto]{kmed_auto()}} keeps it sparse. Values that an SPSS column marks as missing are missing.
+Units and those of durations are remembered for new data.}
 
 \item{k}{Whole number of clusters, at most the number of distinct rows; or, as in
 \code{\link[stats:kmeans]{stats::kmeans()}}, centres to use as \code{init}. It may be left out when \code{init} fixes it.}
@@ -108,6 +110,9 @@ number in third place is \code{iter.max}, and one after that is \code{nstart}.}
 
 \item{algorithm, trace}{Accepted for scripts that were written for \code{\link[stats:kmeans]{stats::kmeans()}}. They have no
 effect.}
+
+\item{metric}{String. With \code{"cosine"}, only a row's direction counts, and not its length. Use it
+for embeddings, spectra and profiles; see Cosine.}
 }
 \value{
 A list of class \code{"kmed"} that holds plain R data only:
@@ -173,6 +178,15 @@ Given centres or labels keep their numbering, and other starts number the cluste
 size. \code{"random"} and \code{"kmeans++"} draw from R's random stream, so call \code{\link[=set.seed]{set.seed()}} first to
 repeat such a fit. The robust start needs no seed.
 }
+\section{Cosine}{
+
+Each row is divided by its length, after any \code{scale}. A centre is the coordinatewise median of
+such rows, again with length 1, so a row joins the centre with which it has the largest cosine. A
+\code{distance} is the Euclidean one between the two, \code{sqrt(2 * (1 - cosine))}: from 0 to 2. A row of
+zeros has no direction, and gets \code{NA}. \code{limits} is \code{"none"} by default, the shape must be round,
+and the table is copied once.
+}
+
 \section{Categories}{
 
 A factor or text column becomes one 0/1 column a level, so two rows that differ in it are

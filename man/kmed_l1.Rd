@@ -39,8 +39,9 @@ kmeans_lloyd(
 \arguments{
 \item{x}{Data frame, matrix, \code{Matrix} or vector, with one observation a row; or a handle from
 \code{\link[=kmed_shards]{kmed_shards()}}. Factors and text are categories; see below. A double matrix is copied only if
-it has outlying cells. A sparse one is made dense, up to 2 GB. Values that an SPSS column marks
-as missing are missing. Units and those of durations are remembered for new data.}
+it has outlying cells. A sparse one is made dense if the fit then takes at most 2 GB;
+\code{\link[=kmed_auto]{kmed_auto()}} keeps it sparse. Values that an SPSS column marks as missing are missing.
+Units and those of durations are remembered for new data.}
 
 \item{k}{Whole number of clusters, at most the number of distinct rows; or, as in
 \code{\link[stats:kmeans]{stats::kmeans()}}, centres to use as \code{init}. It may be left out when \code{init} fixes it.}

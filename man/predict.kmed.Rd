@@ -24,7 +24,7 @@ training rows. Columns are matched by name when both sides have names, and extra
 ignored; those that share a name or have none go in their order. Columns from the units package
 are converted to the fit's units, and levels are matched by name. Outlying cells don't count
 towards a row's cluster, but do towards its distances. A vector is one row, unless the fit
-has one column.}
+has one column. For a fit to a sparse table, new terms are ignored and absent ones count as 0.}
 
 \item{type}{String: \code{"cluster"} for the row's cluster, \code{"distance"} for the distance to every
 centre, or \code{"outlier"} for whether the row is beyond its cluster's cutoff.}

@@ -16,7 +16,8 @@ large table, about a million values are read.}
 }
 \value{
 A data frame with a line for each cluster and column. Within a cluster, the most
-distinctive come first.
+distinctive come first. Of a sparse table it has each cluster's 10 top terms, with their mean
+counts, and a \code{difference} in the weighted counts.
 \describe{
 \item{\code{cluster}, \code{column}}{The column is its name, or its number if the fit has no names.}
 \item{\code{typical}, \code{overall}}{The value in the cluster and in all rows, without outliers. It is
