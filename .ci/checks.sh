@@ -30,6 +30,21 @@ cpp_flags() {
 
 nothing_was_skipped() { [[ $skipped -eq 0 ]]; }
 
+# The server listens only on a socket in a folder of its own. It refuses to run as root.
+test_sql_in_postgres() (
+  folder=$(mktemp -d)
+  bin=$(ls -d /usr/lib/postgresql/*/bin | tail -n 1)
+  as_owner=()
+  if [[ $(id -u) -eq 0 ]]; then
+    chown postgres "$folder" && as_owner=(runuser -u postgres --)
+  fi
+  server() { (cd "$folder" && "${as_owner[@]}" "$bin/$1" -D "$folder/data" "${@:2}" >/dev/null); }
+  trap 'server pg_ctl -m immediate stop; rm -rf "$folder"' EXIT
+  server initdb -U postgres -A trust -E UTF8 --no-locale --no-sync &&
+    server pg_ctl -w -l "$folder/log" -o "-c listen_addresses= -k $folder" start &&
+    Rscript tools/postgres-tests.R "$folder"
+)
+
 # A folder of the core may include only itself and those before it, and never R.
 core_depends_one_way() {
   local allowed="" folder
@@ -91,7 +106,7 @@ sanitize_core() {
     -l "$library" "$scratch/source" >"$scratch/sanitize.log" 2>&1 || { cat "$scratch/sanitize.log"; return 1; }
   LD_PRELOAD="$(g++ -print-file-name=libasan.so) $(g++ -print-file-name=libstdc++.so)" \
     ASAN_OPTIONS=detect_leaks=0 R_LIBS="$library" Rscript -e 'testthat::test_dir("tests/testthat",
-      filter = "^(auto|fit|start|choose|shards)-[^p]|properties|untidy|limits|ties|categ|embed|explain",
+      filter = "^(auto|fit|start|choose|shards|space)-[^p]|properties|untidy|limits|ties|categ|embed|explain",
       package = "kmedhybrid", load_package = "installed", reporter = "summary")'
 }
 

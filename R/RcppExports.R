@@ -141,6 +141,10 @@ core_sketch <- function(sparse, common, width, engine) {
     .Call(`_kmedhybrid_core_sketch`, sparse, common, width, engine)
 }
 
+core_projection_sweeps <- function() {
+    .Call(`_kmedhybrid_core_projection_sweeps`)
+}
+
 core_robust_start <- function(sample, indicator_weights, k, effort, engine) {
     .Call(`_kmedhybrid_core_robust_start`, sample, indicator_weights, k, effort, engine)
 }
@@ -159,6 +163,10 @@ core_learn_shapes <- function(sample, labels, k, request, engine) {
 
 core_most_full_columns <- function() {
     .Call(`_kmedhybrid_core_most_full_columns`)
+}
+
+core_tail <- function() {
+    .Call(`_kmedhybrid_core_tail`)
 }
 
 core_all_finite <- function(x, threads) {

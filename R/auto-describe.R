@@ -65,7 +65,8 @@ choice_sentence <- function(choice, k) {
     return(NULL)
   }
   paste0(
-    "The number of clusters, ", k, ", was chosen from the data. ",
+    "The number of clusters, ", k, ", was chosen from the data",
+    if (!is.null(choice$allowed)) " and the bounds on their sizes", ". ",
     if (choice$best == k && k > 1 && is_distinct(choice)) {
       "They are distinct: the density dips between them."
     } else {

@@ -32,7 +32,7 @@
 #' @param ignore Character or integer vector: further columns to leave out, such as an outcome.
 #' @param weights Numeric vector with one weight a row, or `NULL`; see [kmed_hybrid()].
 #' @param ... Any of `init`, `nstart`, `trim`, `na_action`, `median`, `max_iter`, `tol`, `threads`,
-#'   `progress`, `shape` and `limits`, as in [kmed_hybrid()].
+#'   `progress`, `shape`, `limits` and `size`, as in [kmed_hybrid()].
 #' @return A fit of class `"kmed"`, as from [kmed_hybrid()], on which all methods work. Its
 #'   `centers` are medians in the units of `x`, with dates in days and times in seconds. Reports
 #'   that list such values also give them in words, as `time`. Its distances and `scatter` are in
@@ -53,6 +53,8 @@
 kmed_auto <- function(x, k = NULL, ignore = NULL, weights = NULL, ...) {
   options <- auto_options(...)
   on_step <- progress_reporter(options$progress)
+  check_size_suits(options$size, x)
+  if (is.null(k) && length(dim(options$size)) == 2) k <- nrow(options$size)
   if (holds_documents(x)) {
     return(fit_documents(x, k, ignore, weights, options, on_step))
   }
@@ -78,7 +80,7 @@ auto_engine <- function(metric, options) {
 run_auto <- function(x, k, weights, request, engine, options) {
   control <- new_control(
     options$trim, options$max_iter, options$tol, c(options$shape, "round")[1], request$on_step,
-    identical(options$median, medians)
+    identical(options$median, medians), options$size
   )
   control$picks_shape <- is.null(options$shape)
   fit_kmed(x, k, options$init, options$nstart, weights, options$na_action, request, engine, control)
@@ -89,7 +91,7 @@ auto_options <- function(...) {
     init = "robust", nstart = NULL, trim = "auto", na_action = "partial", median = medians,
     max_iter = 100, tol = NULL, threads = getOption("kmedhybrid.threads", 2),
     progress = interactive(),
-    shape = NULL, limits = "auto"
+    shape = NULL, limits = "auto", size = NULL
   )
   given <- list(...)
   is_known <- seq_along(given) %in% which(names(given) %in% names(defaults))
@@ -102,7 +104,19 @@ auto_options <- function(...) {
 
 most_auto_k <- 10
 
-chosen_k <- function(choice) c(stats::na.omit(choice$segments), choice$best)[1]
+chosen_k <- function(choice) {
+  k <- c(stats::na.omit(choice$segments), choice$best)[1]
+  max(min(k, choice$allowed[2]), choice$allowed[1])
+}
+
+# The fewest and the most clusters that can meet a pair of bounds, or `NULL` without such
+allowed_k <- function(size, rows) {
+  if (!is.null(size) && !identical(size, "equal")) {
+    total <- rows$weight_size * if (rows$is_weighted) sum(rows$weights) else nrow(rows$x)
+    ends <- total / check_size(size, 1)
+    c(ceiling(min(ends[2], total)), max(floor(ends[1]), 1))
+  }
+}
 
 # Compare 1 to 10 clusters on a sample, in a space that is learned for a middling number
 # @return The result of `choose_k()`, or `NULL` if the user has fixed k.
@@ -124,9 +138,11 @@ auto_choice <- function(x, k, weights, request, engine, options) {
   if (is.null(shape)) shape <- suitable_shape(sample, find_ties(sample, engine$threads))
   # The silhouette of a short table rises as its clusters shrink to a few rows.
   most <- min(most_auto_k, max(3, nrow(sample$x) %/% 10))
-  compare_k(
+  choice <- compare_k(
     sample, seq_len(most), 0.2, engine, shape = shape, threads = engine$threads, progress = FALSE
   )
+  choice$allowed <- allowed_k(options$size, rows)
+  choice
 }
 
 # A covariance gains most by splitting the values of a tied column, so such tables stay round.

@@ -70,7 +70,7 @@ choice_view <- function(choice) {
     title = paste0("Recommended: k = ", choice$best, paste(remark, collapse = "")),
     reason = paste0("Decided by ", choice_criteria[[by]][2], "."),
     axes = c("Number of clusters", choice_criteria[[by]][1]),
-    caption = "Filled: recommended, or set apart by density gaps"
+    caption = "A filled point is recommended, or has clear gaps between all its clusters."
   )
 }
 

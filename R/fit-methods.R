@@ -51,7 +51,9 @@
 #' @param max_iter Whole number: the most iterations. `0` only assigns the rows to the start.
 #' @param tol Number, the paper's epsilon: from the second iteration on, stop when the mean squared
 #'   shift of the centres is at most `tol`. `NULL` stops at a shift of 1e-4 times the median
-#'   distance from a row to its centre, so that neither units nor outliers matter.
+#'   distance from a row to its centre, so that neither units nor outliers matter. On over 5,000
+#'   rows, the robust start also stops at a tenth of the centres' standard error; a few border rows
+#'   may then still be changing sides. `0` iterates until nothing changes.
 #' @param threads Whole number. It never changes the result. Small data and forked processes use
 #'   one thread.
 #' @param progress Flag: show a progress bar during a long fit?
@@ -73,6 +75,22 @@
 #'   effect.
 #' @param metric String. With `"cosine"`, only a row's direction counts, and not its length. Use it
 #'   for embeddings, spectra and profiles; see Cosine.
+#' @param size Bounds on the clusters' sizes: `"equal"`, `c(min, max)` for every cluster, or a
+#'   `k` x 2 matrix with each cluster's; or `NULL` for none. See Bounded sizes.
+#'
+#' @section Bounded sizes:
+#' The bounds hold exactly, and outliers count towards them. If `k` does not divide the number of
+#' rows, `"equal"` sizes differ by one. With `weights` they bound the total weight, to within one
+#' row's. If the fit without bounds meets them, it is the answer. Otherwise the iteration goes on
+#' from there, with the labels that have the least sum of squared distances within the bounds. (With
+#' own shapes, they have the greatest likelihood.) `iter` counts those further steps. Unless `init`
+#' numbers the clusters, the largest takes the largest bounds.
+#'
+#' Each cluster then has an offset that is added to its squared distances, so a row need not join
+#' its nearest centre. With `trim = "auto"`, cutoffs widen so that the bounds make no row an outlier.
+#' [predict.kmed()] and [scoring_sql()] use the same offsets. They repeat the fit's labels, except
+#' for tied rows that a border had to divide, and do not bound the sizes of new data. Shards are not
+#' supported.
 #'
 #' @section Cosine:
 #' Each row is divided by its length, after any `scale`. A centre is the coordinatewise median of
@@ -184,7 +202,7 @@ kmed_hybrid <- function(x, k, init = "robust", nstart = NULL,
                         shape = c("round", "shared", "own"),
                         limits = if (identical(init, "robust")) "auto" else "none",
                         centers, iter.max, algorithm, trace, # nolint: object_name_linter.
-                        metric = c("euclidean", "cosine")) {
+                        metric = c("euclidean", "cosine"), size = NULL) {
   is_given <- !c(
     k = missing(k), init = missing(init), nstart = missing(nstart), trim = missing(trim),
     max_iter = missing(max_iter), centers = missing(centers), iter.max = missing(iter.max),
@@ -202,7 +220,7 @@ kmed_hybrid <- function(x, k, init = "robust", nstart = NULL,
   metric <- check_choice(metric, metrics, "metric")
   engine <- new_engine(metric, check_choice(median, medians, "median"), threads)
   on_step <- progress_reporter(progress)
-  control <- new_control(trim, max_iter, tol, shape, on_step, identical(median, medians))
+  control <- new_control(trim, max_iter, tol, shape, on_step, identical(median, medians), size)
   request <- list(limits = if (!missing(limits)) limits, scale = scale)
   fit_kmed(x, given$k, init, given$nstart, weights, na_action, request, engine, control)
 }

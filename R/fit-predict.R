@@ -13,13 +13,19 @@
 #'   are converted to the fit's units, and levels are matched by name. Outlying cells don't count
 #'   towards a row's cluster, but do towards its distances. A vector is one row, unless the fit
 #'   has one column. For a fit to a sparse table, new terms are ignored and absent ones count as 0.
-#' @param type String: `"cluster"` for the row's cluster, `"distance"` for the distance to every
-#'   centre, or `"outlier"` for whether the row is beyond its cluster's cutoff.
+#' @param type String: `"cluster"` for the row's cluster; `"name"` for its name from
+#'   [name_clusters()]; `"distance"` for the distance to every centre; `"outlier"` for whether the
+#'   row is beyond its cluster's cutoff; or `"membership"` for its chance of being in each cluster.
 #' @param na_action String, as in [kmed_hybrid()]. By default the fit's own.
 #' @param threads Whole number of threads.
 #' @param method String: `"centers"` or `"classes"`.
 #' @param ... Must be empty.
-#' @return From `predict()`, an integer vector, an `n` x `k` matrix or a logical vector, by `type`.
+#' @section Memberships:
+#' A row's memberships add up to 1, and the largest is at its cluster. They are calibrated on a
+#' mixture model, so that about 80% of the rows that get 0.8 are rightly placed if the clusters are
+#' such a mixture. Known classes of real tables seldom are; see `vignette("real-table")`. They say
+#' nothing of whether a row fits any cluster at all: an outlier usually gets a membership near 1.
+#' @return From `predict()`, an integer vector, a factor, a logical vector or an `n` x `k` matrix.
 #'   From `fitted()`, an `n` x `d` matrix or an integer vector.
 #' @examples
 #' set.seed(1)
@@ -28,32 +34,50 @@
 #' predict(fit, c(5, 3, 40, 0.2), type = "outlier")
 #' head(fitted(fit))
 #' @export
-predict.kmed <- function(object, newdata = NULL, type = c("cluster", "distance", "outlier"),
+predict.kmed <- function(object, newdata = NULL,
+                         type = c("cluster", "distance", "outlier", "membership", "name"),
                          na_action = object$settings$na_action,
                          threads = getOption("kmedhybrid.threads", 2), ...) {
   check_dots_empty(...)
   object <- check_model(object)
-  type <- check_choice(type, c("cluster", "distance", "outlier"), "type")
-  if (is.null(newdata) && type != "distance") {
+  type <- check_choice(type, c("cluster", "distance", "outlier", "membership", "name"), "type")
+  if (type == "name") {
+    return(cluster_factor(object, predict.kmed(object, newdata, "cluster", na_action, threads)))
+  }
+  is_matrix <- type %in% c("distance", "membership")
+  if (is.null(newdata) && !is_matrix) {
     check_has_rows(object, "`predict()` without `newdata`")
     return(object[[type]])
   }
+  if (type == "membership") object <- check_calibrated(calibrated(object))
   parts <- map_parts(
     data_or_kept(object, newdata, "newdata"), "predict_part", portable_fit(object), type, na_action,
     check_count(threads, "threads")
   )
-  if (length(parts) == 1) parts[[1]] else do.call(if (type == "distance") rbind else c, parts)
+  found <- if (length(parts) == 1) parts[[1]] else do.call(if (is_matrix) rbind else c, parts)
+  if (type == "membership") colnames(found) <- cluster_labels(object)
+  if (type == "distance" && !is.null(object$cluster_names)) colnames(found) <- object$cluster_names
+  found
+}
+
+check_calibrated <- function(fit) {
+  if (is.null(fit$temperature)) {
+    abort(
+      "This fit was saved without the rows that calibrate memberships.", "Fit the data again."
+    )
+  }
+  fit
 }
 
 # @param x,before One part of a table, as `map_parts()` passes it.
 predict_part <- function(x, before, fit, type, na_action, threads) {
   x <- as_matching_matrix(x, fit$space$columns, "newdata")
   warn_of_strange_batch(fit, x)
-  if (type == "distance") {
-    distance_matrix(fit, x, na_action, threads)
-  } else {
+  switch(type,
+    distance = distance_matrix(fit, x, na_action, threads),
+    membership = membership_matrix(fit, x, na_action, threads),
     label_rows(fit, x, na_action, threads)[[type]]
-  }
+  )
 }
 
 #' @rdname predict.kmed
@@ -120,18 +144,21 @@ distance_matrix <- function(fit, data, na_action, threads) {
   rows <- read_rows(without_step(fit$space, "limits"), data, na_action, engine$threads, "newdata")
   distances <- core_distances(rows, space_centers(fit), engine)
   if (rows$distance_unit != 1) distances <- distances / rows$distance_unit
-  if (!is.null(rows$used)) {
-    distances <- distances[align(seq_len(nrow(distances)), rows$used, NULL), , drop = FALSE]
-  }
-  if (!is.null(rownames(rows$input))) rownames(distances) <- rownames(rows$input)
-  distances
+  align_matrix(distances, rows)
+}
+
+# @param values Matrix with a row for each of the used rows.
+align_matrix <- function(values, rows) {
+  if (!is.null(rows$used)) values <- values[align(seq_len(nrow(values)), rows$used, NULL), , drop = FALSE]
+  if (!is.null(rownames(rows$input))) rownames(values) <- rownames(rows$input)
+  values
 }
 
 # What labeling needs of a fit, which is all that travels to a worker
 portable_fit <- function(fit) {
   list(
     centers = fit$centers, space_centers = fit$space_centers, cutoff = fit$cutoff,
-    space = fit$space,
+    space = fit$space, cluster_names = fit$cluster_names, temperature = fit$temperature,
     column_variances = fit$column_variances, settings = fit$settings[c("metric", "na_action")]
   )
 }

@@ -4,12 +4,14 @@
 fit_kmed <- function(x, k, init, nstart, weights, na_action, request, engine, control) {
   na_action <- check_choice(na_action, na_actions, "na_action")
   force(x)
+  check_size_suits(control$size, x)
   on.exit(close_rows(x), add = TRUE)
   rows <- open_rows(x, weights, na_action, engine)
   check_metric_suits(engine$metric, control$shape, rows$coding)
   check_shape_suits(control$shape, rows$coding)
   control$unit_centers <- engine$metric == "cosine"
   start <- resolve_start(init, k, nstart, rows)
+  bounds <- size_bounds(control$size, start$k, rows)
   has_own_rules <- has_own_rules(start$type, rows)
   control$picks_median <- control$picks_median && has_own_rules
   if (is.null(request$limits)) request$limits <- default_limits(has_own_rules, engine)
@@ -29,11 +31,15 @@ fit_kmed <- function(x, k, init, nstart, weights, na_action, request, engine, co
   control["resolution"] <- list(ties$resolution)
   start$distinct <- check_distinct(rows, start$k)
   control$renumber <- !is_given(start)
-  control$may_settle <- start$type == "robust"
+  control$may_settle <- control$may_settle || start$type == "robust"
   best <- best_run(start, rows, engine, control)
+  if (!is.null(bounds)) best <- meet_bounds(best, bounds, rows, engine, control)
   rows <- with_shapes(rows, best$shapes)
-  fit <- new_kmed(best, rows, new_settings(start, rows, engine, control, na_action, request$limits))
-  add_row_results(rows, fit, best, start, typical_request(rows, ties, engine), engine)
+  if (length(best$offsets) > 0) rows <- enter_space(rows, best["offsets"], 1)
+  settings <- new_settings(start, rows, engine, control, na_action, request$limits, bounds)
+  fit <- new_kmed(best, rows, settings)
+  fit <- add_row_results(rows, fit, best, start, typical_request(rows, ties, engine), engine)
+  with_temperature(fit, rows, engine)
 }
 
 # The paper has no categories, so a table with some gets this package's rules from any start.
@@ -45,10 +51,7 @@ default_limits <- function(has_own_rules, engine) {
 }
 
 find_space <- function(rows, request) {
-  if (!is.null(request$space)) {
-    return(enter_space(rows, request$space, request$engine$threads))
-  }
-  if (is.null(request$plan) && is.null(request$terms)) warn_of_identifiers(rows)
+  if (is.null(c(request$space, request$plan, request$terms))) warn_of_identifiers(rows)
   learn_space(rows, request)
 }
 

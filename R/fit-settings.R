@@ -24,9 +24,10 @@ new_engine <- function(metric = "euclidean", estimator = "upper",
 # @return A list of those, with `trim` as `trim_share` and `trim_auto`. The fit sets `renumber`,
 #   whether clusters go by size, and `resolution`, as `find_ties()` gives it. With `picks_shape`,
 #   the ties choose the shape too. With `unit_centers`, every centre is given length 1. With
-#   `may_settle`, a large table stops once its labels have settled.
+#   `may_settle`, a large table stops once its labels have settled. The user's `size` becomes the
+#   `bounds` of a run that must meet it, which knows whether each row `was_outlier` without them.
 new_control <- function(trim, max_iter, tol, shape = "round", on_step = NULL,
-                        picks_median = FALSE) {
+                        picks_median = FALSE, size = NULL) {
   automatic <- identical(trim, "auto")
   if (!automatic && !(is_number(trim) && trim >= 0 && trim < 0.5)) {
     abort("{.arg trim} must be \"auto\" or a share from 0 to below 0.5, not {describe(trim)}.")
@@ -39,6 +40,8 @@ new_control <- function(trim, max_iter, tol, shape = "round", on_step = NULL,
     shape = check_choice(shape, shape_names, "shape"),
     renumber = FALSE,
     may_settle = FALSE,
+    size = size,
+    bounds = NULL,
     unit_centers = FALSE,
     on_step = on_step,
     picks_median = picks_median,
@@ -48,7 +51,7 @@ new_control <- function(trim, max_iter, tol, shape = "round", on_step = NULL,
 }
 
 # What a fit remembers of its arguments
-new_settings <- function(start, rows, engine, control, na_action, limits) {
+new_settings <- function(start, rows, engine, control, na_action, limits, bounds) {
   settings <- list(
     metric = engine$metric, estimator = engine$estimator, init = start$type, nstart = start$nstart,
     trim = if (control$trim_auto) "auto" else control$trim_share, weighted = rows$is_weighted,
@@ -56,6 +59,12 @@ new_settings <- function(start, rows, engine, control, na_action, limits) {
     limits = if (is.character(limits)) limits else "given"
   )
   settings$labelled <- rows$labelled
+  settings$logical <- rows$logical
+  settings$variable_labels <- rows$variable_labels
+  if (!is.null(bounds)) {
+    settings$size <- if (is.data.frame(control$size)) as.matrix(control$size) else control$size
+    settings$size_shares <- bounds / if (rows$is_weighted) sum(rows$weights) else nrow(rows$x)
+  }
   settings$iod <- attr(start$draw, "settings")
   settings
 }

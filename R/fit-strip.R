@@ -15,7 +15,7 @@
 #' predict(fit, USArrests[1:3, ])
 #' @export
 strip_rows <- function(fit) {
-  fit <- check_fit(check_is_fit(fit))
+  fit <- calibrated(check_fit(check_is_fit(fit)))
   fit[c("data", "preview")] <- list(NULL)
   fit["outlier_groups"] <- list(fit$outlier_groups["size"])
   fit$path <- array(matched_centers(fit), c(dim(matched_centers(fit)), 1))

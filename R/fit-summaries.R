@@ -16,9 +16,7 @@ summarise_part <- function(rows, clean, whole, fit, wanted, engine) {
     cells = if (is.null(rows$masked)) 0 else rows$masked$counts,
     x = rows$x[left_out[spread_indices(length(left_out), max_searched_outliers)], , drop = FALSE],
     unknown = count_unknown_levels(rows),
-    mass = if (!is.null(rows$weights)) c(
-      rowsum(c(rows$weights, numeric(k)), c(whole$cluster, seq_len(k)))
-    ),
+    mass = if (!is.null(rows$weights)) cluster_masses(whole$cluster, rows$weights, k),
     tallies = if (length(wanted$tallied) > 0) {
       labels <- clean_labels(clean)
       core_tallies(

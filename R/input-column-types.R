@@ -38,6 +38,18 @@ labelled_columns <- function(x) {
   if (length(found) > 0) found
 }
 
+# SQL must know these, since not every database casts them to numbers.
+logical_columns <- function(x) {
+  found <- if (is.data.frame(x)) names(x)[vapply(x, is.logical, TRUE)] else if (is.logical(x)) colnames(x)
+  if (length(found) > 0) found
+}
+
+# The variable labels that haven reads, under their columns' names; or `NULL`
+variable_labels <- function(x) {
+  labels <- if (is.data.frame(x)) lapply(x, attr, "label", exact = TRUE)
+  unlist(lapply(Filter(function(label) is_string(label) && !is_blank(label), labels), unname))
+}
+
 # SPSS marks some values as missing, and haven keeps them.
 # @param values A `haven_labelled` vector.
 labelled_numbers <- function(values) {

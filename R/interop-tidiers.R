@@ -16,6 +16,8 @@
 #'   `totss`, `tot.withinss` and `betweenss`. Sums of squares are `NA` for a fit that was saved
 #'   without them.
 #' * `augment()`: the data with `.cluster`, `.distance` and `.outlier`.
+#'
+#' `cluster` and `.cluster` are factors, whose levels are the clusters' names if they have some.
 #' @examples
 #' set.seed(1)
 #' fit <- kmed_hybrid(iris[1:4], 3)
@@ -26,7 +28,7 @@
 tidy.kmed <- function(x, col.names = colnames(x$centers), ...) { # nolint: object_name_linter.
   x <- check_fit(x)
   clusters <- cluster_counts(x)[c("size", "outliers", "median_distance", "cluster")]
-  clusters$cluster <- factor(clusters$cluster)
+  clusters$cluster <- cluster_factor(x, clusters$cluster)
   clusters$withinss <- or_missing(x$withinss)
   clusters$weighted_share <- x$weighted_share
   centers <- centers_frame(x)
@@ -72,7 +74,7 @@ augment.kmed <- function(x, data = NULL, newdata = NULL, ...) {
         "Pass other rows as {.arg newdata}."
       )
     }
-    check_row_order(x, data)
+    check_row_order(x, data, "Pass it as `newdata`.")
     result <- x
   } else {
     matched <- as_matching_matrix(newdata, x$space$columns, "newdata")
@@ -89,7 +91,7 @@ augment.kmed <- function(x, data = NULL, newdata = NULL, ...) {
   is_coded <- !is.null(coding) && is_encoded(data, x$space$columns) && !holds_levels(data, coding)
   data <- decode_table(data, if (is_coded) coding)
   if (is_own) data <- restore_times(data, fit_coding(x)$kinds)
-  data$.cluster <- factor(unname(result$cluster), seq_along(x$size))
+  data$.cluster <- cluster_factor(x, unname(result$cluster))
   data$.distance <- unname(result$distance)
   data$.outlier <- unname(result$outlier)
   if (is.character(attr(data, "row.names"))) data <- cbind(.rownames = rownames(data), data)
@@ -103,11 +105,11 @@ document_frame <- function(cluster) {
 
 # `data` may be the rows before scaling, or other columns altogether. But the very distances of the
 # fit in another order mean that it has been sorted.
-check_row_order <- function(fit, data) {
+check_row_order <- function(fit, data, remedy) {
   found <- tryCatch(unname(label_rows(fit, data)$distance), kmedhybrid_error = function(e) NULL)
   known <- unname(fit$distance)
   if (!identical(found, known) && identical(sort(found), sort(known))) {
-    abort("{.arg data} has the fit's rows in another order.", "Pass it as {.arg newdata}.")
+    abort("{.arg data} has the fit's rows in another order.", remedy)
   }
 }
 
@@ -137,3 +139,17 @@ generics::glance
 #' @importFrom generics augment
 #' @export
 generics::augment
+
+# `knitr::kable()` makes a data frame of whatever it is given.
+
+#' @export
+as.data.frame.kmed <- function(x, ...) {
+  table <- as.data.frame(tidy.kmed(x))
+  table[order(names(table) != "cluster")]
+}
+
+#' @export
+as.data.frame.summary.kmed <- function(x, ...) cbind(x$clusters, traits = x$traits)
+
+#' @export
+as.data.frame.kmed_choice <- function(x, ...) x$table

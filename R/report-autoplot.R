@@ -1,7 +1,8 @@
 #' @rdname plot.kmed
 #' @exportS3Method ggplot2::autoplot
-autoplot.kmed <- function(object, data = NULL, ..., show = c("clusters", "profile", "cells")) {
-  view <- view_of(object, data, show)
+autoplot.kmed <- function(object, data = NULL, ..., show = c("clusters", "profile", "cells"),
+                          labels = TRUE) {
+  view <- view_of(object, data, show, labels)
   if (is.null(view$tiles)) ggplot_clusters(view, object) else ggplot_tiles(view)
 }
 
@@ -22,8 +23,7 @@ ggplot_clusters <- function(view, fit) {
       ggplot2::aes(xend = .data$from_x, yend = .data$from_y), view$labels,
       alpha = 0.2
     ) +
-    ggplot2::geom_point(data = view$centers, shape = 21, fill = "white", size = 5.5) +
-    ggplot2::geom_text(ggplot2::aes(label = .data$cluster), view$centers, size = 3, fontface = 2) +
+    ggplot2::geom_label(ggplot2::aes(label = .data$text), view$centers, size = 3, fontface = 2) +
     ggplot2::geom_text(ggplot2::aes(label = .data$text), view$labels, size = 2.7) +
     ggplot2::coord_cartesian(view$limits[, 1], view$limits[, 2]) +
     ggplot2::scale_colour_manual(
@@ -57,7 +57,7 @@ ggplot_tiles <- function(view) {
     ggplot2::theme_minimal() +
     ggplot2::theme(
       panel.grid = ggplot2::element_blank(), axis.text.y = ggplot2::element_text(size = size),
-      plot.margin = ggplot2::margin(6, 20, 6, 6)
+      plot.margin = ggplot2::margin(6, 20, 6, 6), plot.caption.position = "plot"
     )
 }
 
@@ -77,4 +77,20 @@ autoplot.kmed_choice <- function(object, ...) {
     ggplot2::coord_cartesian(ylim = view$limits) +
     ggplot2::labs(x = view$axes[1], y = view$axes[2], title = view$title, caption = view$caption) +
     ggplot2::theme_bw()
+}
+
+#' @rdname cluster_stability
+#' @exportS3Method ggplot2::autoplot
+autoplot.kmed_stability <- function(object, ...) {
+  view <- stability_view(object)
+  ggplot2::ggplot(view$bars, ggplot2::aes(.data$stability, .data$y)) +
+    ggplot2::geom_col(ggplot2::aes(fill = .data$fill), width = 0.7, orientation = "y") +
+    ggplot2::geom_vline(xintercept = view$threshold, linetype = "dotted") +
+    ggplot2::geom_text(ggplot2::aes(x = 0.01, label = .data$text), hjust = 0, size = 3.2) +
+    ggplot2::scale_fill_identity() +
+    ggplot2::scale_x_continuous(limits = c(0, 1), expand = c(0, 0, 0, 0.02)) +
+    ggplot2::scale_y_continuous(breaks = view$bars$y, labels = view$bars$name) +
+    ggplot2::labs(x = view$axis, y = NULL, title = view$title, caption = view$note) +
+    ggplot2::theme_minimal() +
+    ggplot2::theme(panel.grid = ggplot2::element_blank())
 }

@@ -14,7 +14,7 @@ shown_centers <- function(fit, contrast) {
   columns <- telling_columns(contrast, coding, max_printed_columns)
   list(
     centers = centers, coding = coding, digits = telling_digits(centers, fit$space),
-    columns = columns, statistic = contrast$statistic,
+    columns = columns, statistic = contrast$statistic, names = cluster_labels(fit)[first],
     title = if (is.null(fit$typical)) "Centres:" else "Typical values (medians, unless marked):",
     hidden = c(nrow(fit$centers) - length(first), length(coding$names) - length(columns))
   )
@@ -35,7 +35,8 @@ print_centers <- function(shown, digits) {
   names <- if (identical(shown$title, "Centres:")) names else marked_names(names, statistic)
   writeLines(c("", shown$title))
   k <- nrow(shown$centers)
-  print(matrix(unlist(cells), k, dimnames = list(seq_len(k), names)), quote = FALSE, right = TRUE)
+  clusters <- if (is.null(shown[["names"]])) seq_len(k) else shorten(shown[["names"]], 24)
+  print(matrix(unlist(cells), k, dimnames = list(clusters, names)), quote = FALSE, right = TRUE)
   hidden <- shown$hidden
   more <- c(count_of(hidden[1], "more cluster"), count_of(hidden[2], "more column"))[hidden > 0]
   if (length(more) > 0) writeLines(paste("... with", paste(more, collapse = " and ")))

@@ -42,7 +42,7 @@ explain_outliers <- function(fit, data = NULL) {
   lines <- bind_lines(parts)
   lines <- list2DF(lapply(lines, `[`, order(-lines$distance / fit$cutoff[lines$cluster])))
   rownames(lines) <- if (!is.null(lines$name)) make.unique(paste(lines$name))
-  lines[names(lines) != "name"]
+  with_cluster_names(lines[names(lines) != "name"], fit)
 }
 
 # Join the parts' lines about rows. Names are kept if every part has them.

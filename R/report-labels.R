@@ -29,7 +29,8 @@ place_labels <- function(points, labels, centers, limits) {
   own <- in_panel(points[labels$row, ])
   # A box is its middle and half its width and height.
   as_boxes <- function(middles, half) cbind(middles, array(half, dim(middles)))
-  taken <- rbind(as_boxes(own, 0.008), as_boxes(in_panel(centers), 0.022))
+  tags <- cbind(in_panel(centers), 0.007 * nchar(centers$text, "width") + 0.012, 0.022)
+  taken <- rbind(as_boxes(own, 0.008), tags)
   places <- own
   for (i in seq_len(nrow(labels))) {
     half <- c(0.0052 * nchar(labels$text[i], "width") + 0.003, 0.017)

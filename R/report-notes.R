@@ -2,7 +2,7 @@
 
 fit_notes <- function(fit) {
   c(
-    weight_line(fit), category_lines(fit), outlier_lines(fit), tail_lines(fit),
+    weight_line(fit), size_line(fit), category_lines(fit), outlier_lines(fit), tail_lines(fit),
     outlying_cell_lines(fit), kept_far_lines(fit), labelled_lines(fit), spread_line(fit),
     method_lines(fit)
   )

@@ -24,11 +24,13 @@
 #' @export
 print.kmed <- function(x, digits = 3, ...) {
   fit <- check_fit(x)
-  sizes <- paste(format_count(utils::head(fit$size, max_printed_rows)), collapse = "  ")
+  is_named <- !is.null(fit$cluster_names)
+  sizes <- paste0(if (is_named) paste0(one_line(fit$cluster_names), " "), format_count(fit$size))
+  sizes <- paste(utils::head(sizes, max_printed_rows), collapse = if (is_named) ", " else "  ")
   more <- if (length(fit$size) > max_printed_rows) " ..."
   writeLines(c(headline(fit), paste0("Sizes: ", sizes, more), fit_notes(fit)))
   if (has_terms(fit)) {
-    print_traits(top_term_phrases(fit, 6), "Top terms:")
+    print_traits(top_term_phrases(fit, 6), fit$cluster_names, "Top terms:")
   } else {
     print_centers(shown_centers(fit, contrast_clusters(fit, NULL)), digits)
   }
@@ -42,13 +44,13 @@ summary.kmed <- function(object, ...) {
   contrast <- contrast_clusters(object, NULL)
   summary <- list(
     description = c(headline(object), fit_notes(object)),
-    clusters = cluster_counts(object),
+    clusters = with_cluster_names(cluster_counts(object), object),
     centers = object$centers,
     outlier_groups = object$outlier_groups,
     traits = if (has_terms(object)) {
       top_term_phrases(object, max_top_terms)
     } else {
-      describe_clusters(contrast, contrast$coding)
+      describe_clusters(contrast, object$cluster_names)
     },
     shown = if (!has_terms(object)) shown_centers(object, contrast)
   )
@@ -62,15 +64,15 @@ print.summary.kmed <- function(x, digits = 3, ...) {
   # A line of terms is short, and text often has many clusters.
   most <- if (is.null(x$shown)) max_printed_topics else max_printed_rows
   print(utils::head(x$clusters, most), digits = digits, row.names = FALSE)
-  if (length(x$traits) > 1) print_traits(x$traits, "What sets them apart:", most)
+  if (length(x$traits) > 1) print_traits(x$traits, x$clusters$name, "What sets them apart:", most)
   if (!is.null(x$shown)) print_centers(x$shown, digits)
   invisible(x)
 }
 
 # @param traits Character vector, with one element a cluster.
-print_traits <- function(traits, title, most = max_printed_topics) {
-  traits <- utils::head(traits, most)
-  writeLines(c("", title, paste0(format(seq_along(traits)), ": ", traits)))
+print_traits <- function(traits, names, title, most = max_printed_topics) {
+  names <- if (is.null(names)) format(seq_along(traits)) else one_line(names)
+  writeLines(c("", title, utils::head(paste0(names, ": ", traits), most)))
 }
 
 max_printed_topics <- 50
@@ -117,6 +119,7 @@ headline <- function(fit) {
     "function" = "a function",
     fit$settings$init
   )
+  if (!is.null(fit$moved)) start <- "the earlier fit's centres"
   width <- if (has_terms(fit)) ncol(fit$centers) else count_columns(fit$space$columns)
   unit <- if (has_terms(fit)) "term" else paste0(if (is_scaled(fit$space)) "scaled ", "column")
   flaw <- paste0("missing values", if (has_unit_rows(fit$space)) " or only zeros")
@@ -129,6 +132,7 @@ headline <- function(fit) {
       count_of(width, unit)
     ),
     paste0("Start: ", start, "; ", ending, " ", count_of(fit$iter, "step")),
+    moved_line(fit),
     if (omitted > 0) paste("Omitted:", count_of(omitted, "row"), "with", flaw)
   )
 }

@@ -23,7 +23,11 @@
 #'   \item{`statistic`}{Only if some column of numbers is not described by its median: `"median"`;
 #'     `"mean"` for a column of few values, such as a rating; `"share above 0"` for one that is
 #'     mostly 0, or all 0 and 1; or `"share"` for a category.}
+#'   \item{`clustered`}{Only if `data` has further columns, such as outcomes: `FALSE` for those.
+#'     They are described over all rows, outliers too. IDs and free text are left out.}
+#'   \item{`name`}{Only if the clusters have names.}
 #' }
+#' @seealso [cluster_table()] has the values side by side, for a report.
 #' @examples
 #' fit <- kmed_hybrid(USArrests, 3, scale = TRUE)
 #' profile_clusters(fit)
@@ -31,7 +35,7 @@
 #' @export
 profile_clusters <- function(fit, data = NULL) {
   fit <- check_fit(check_is_fit(fit))
-  lines <- profile_lines(contrast_clusters(fit, data))
+  lines <- with_cluster_names(profile_lines(contrast_table(fit, data)), fit)
   if (!has_terms(fit)) {
     return(lines)
   }
@@ -39,22 +43,35 @@ profile_clusters <- function(fit, data = NULL) {
   `rownames<-`(lines[sequence(tabulate(lines$cluster)) <= max_top_terms, ], NULL)
 }
 
+# `contrast_clusters()` for all columns of the user's table, clustered or not
+contrast_table <- function(fit, data) {
+  others <- if (!has_terms(fit)) contrast_others(fit, data, label_table(fit, data))
+  join_contrasts(contrast_clusters(fit, data), others)
+}
+
 # Each cluster against all rows, in the encoded columns
-# @return A list of matrices `typical` and `difference`, with a row a cluster; `overall`; each
-#   column's `statistic`; and the `coding` of those columns.
 contrast_clusters <- function(fit, data) {
   if (has_terms(fit)) {
     return(contrast_documents(fit, data))
   }
   has_rows <- !is.null(data) || has_kept(fit, 100)
   found <- if (has_rows) norms_of_rows(fit, data) else norms_of_centers(fit)
-  k <- nrow(fit$centers)
+  statistic <- typical_of(fit)$statistic
+  is_yes_no <- statistic == "share above 0" & if (has_rows) found$is_binary else FALSE
+  new_contrast(found, statistic, fit_coding(fit), is_yes_no)
+}
+
+# @param found List of the clusters' `typical` values, and each column's `overall` one and `spread`.
+# @param is_yes_no Logical vector: which columns hold only 0 and 1.
+# @return A list of `typical`, `overall`, the arguments after `found`, and the matrix `difference`.
+new_contrast <- function(found, statistic, coding, is_yes_no) {
+  k <- nrow(found$typical)
   gaps <- unname(found$typical - rep(found$overall, each = k))
   difference <- gaps / rep(found$spread, each = k)
   difference[!is.finite(difference) & !is.na(gaps)] <- 0
   list(
     typical = unname(found$typical), overall = unname(found$overall), difference = difference,
-    statistic = typical_of(fit)$statistic, coding = fit_coding(fit)
+    statistic = unname(statistic), coding = coding, is_yes_no = unname(is_yes_no)
   )
 }
 
@@ -76,26 +93,34 @@ norms_of_rows <- function(fit, data) {
   weights <- if (fit$settings$weighted) weights_at(data, fit, sample$rows)[sample$typical]
   typical <- typical_of(fit)
   is_share <- typical$statistic == "share above 0"
+  is_binary <- colSums(x != 0 & x != 1, na.rm = TRUE) == 0
   x[, is_share] <- x[, is_share] > 0
-  estimate <- function(labels, k) describe_rows(new_rows(x, weights), labels, k, fit)
+  median <- if (fit$settings$estimator == "upper") "upper" else "midpoint"
+  estimate <- function(labels, k) {
+    describe_rows(new_rows(x, weights), labels, k, typical$statistic, median)
+  }
   overall <- drop(estimate(rep(1L, nrow(x)), 1))
   if (is.null(data)) overall <- ifelse(is.na(typical$overall), overall, typical$overall)
   cluster <- sample$result$cluster[sample$typical]
   list(
     typical = if (is.null(data)) typical$values else estimate(cluster, nrow(fit$centers)),
-    overall = overall,
-    spread = apply(x, 2, function(values) {
-      size <- max(abs(values), .Machine$double.xmin, na.rm = TRUE)
-      size * stats::sd(values / size, na.rm = TRUE)
-    })
+    overall = overall, spread = standard_deviations(x), is_binary = is_binary
   )
 }
 
-# Each cluster's median in the columns that a fit describes by one, and its mean in the others
-describe_rows <- function(rows, labels, k, fit) {
+standard_deviations <- function(x) {
+  apply(x, 2, function(values) {
+    size <- max(abs(values), .Machine$double.xmin, na.rm = TRUE)
+    size * stats::sd(values / size, na.rm = TRUE)
+  })
+}
+
+# Each cluster's median in the columns whose `statistic` that is, and its mean in the others
+# @param median String: which median.
+describe_rows <- function(rows, labels, k, statistic, median) {
   estimate <- function(kind) core_estimate(rows, labels, k, new_engine(estimator = kind))
-  values <- estimate(if (fit$settings$estimator == "upper") "upper" else "midpoint")
-  is_mean <- typical_of(fit)$statistic != "median"
+  values <- estimate(median)
+  is_mean <- statistic != "median"
   if (any(is_mean)) values[, is_mean] <- estimate("mean")[, is_mean]
   values
 }
@@ -121,6 +146,7 @@ profile_lines <- function(contrast) {
   if (any(contrast$statistic %in% c("mean", "share above 0"))) {
     lines$statistic <- contrast$statistic[cells[, 2]]
   }
+  if (!all(contrast$is_clustered)) lines$clustered <- contrast$is_clustered[coding$source[cells[, 2]]]
   with_times(lines, lines$typical, coding$source[cells[, 2]], coding)
 }
 

@@ -15,15 +15,18 @@
 #'   says so. Of more than 10,000 rows, a sample of that size is used.
 #' @param times Whole number of refits.
 #' @param progress Flag: show a progress bar?
-#' @param x A result of `cluster_stability()`.
-#' @param ... Ignored.
+#' @param x,object A result of `cluster_stability()`.
+#' @param ... For `plot()`, arguments of [graphics::barplot()], such as `main`.
 #' @return A data frame of class `"kmed_stability"`, with each `cluster`, its `size`, and its mean
-#'   Jaccard index as `stability`. That is `NA` for a cluster with no row in the sample.
+#'   Jaccard index as `stability`. That is `NA` for a cluster with no row in the sample. `reading`
+#'   has it in words, and `name` any name.
 #' @references Hennig, C. (2007). Cluster-wise assessment of cluster stability. *Computational
 #'   Statistics & Data Analysis* 52, 258-271.
 #' @examples
 #' set.seed(1)
-#' cluster_stability(kmed_hybrid(iris[1:4], 3), times = 10)
+#' stability <- cluster_stability(kmed_hybrid(iris[1:4], 3), times = 10)
+#' stability
+#' plot(stability)
 #' @export
 cluster_stability <- function(fit, data = NULL, times = 20, progress = interactive()) {
   fit <- check_fit(check_is_fit(fit))
@@ -38,6 +41,8 @@ cluster_stability <- function(fit, data = NULL, times = 20, progress = interacti
   stability <- mean_jaccard(fit, sample, times, resample)
   report_failures(attr(stability, "failures"), times)
   table <- data.frame(cluster = seq_along(fit$size), size = fit$size, stability = c(stability))
+  table$reading <- read_stability(round(table$stability, 2))
+  table <- with_cluster_names(table, fit)
   sampled <- if (!sample$is_whole) c(nrow(sample$x), sample$total, sample_size(length(fit$size)))
   structure(table, sampled = sampled, class = c("kmed_stability", "data.frame"))
 }
@@ -52,45 +57,6 @@ report_failures <- function(failures, times) {
   }
 }
 
-# @param sampled Numeric vector: the rows that were used, their total, and the most that could be.
-sample_lines <- function(sampled) {
-  if (length(sampled) == 3) {
-    c(
-      paste0(
-        "This is from a sample of ", format_count(sampled[1]), " of the ",
-        count_of(sampled[2], "row"), "."
-      ),
-      if (sampled[1] < 0.9 * min(sampled[2:3])) {
-        paste0(
-          "To use ", if (sampled[2] > sampled[3]) "more" else "all", ", pass the table as `data`."
-        )
-      }
-    )
-  }
-}
-
-#' @rdname cluster_stability
-#' @export
-print.kmed_stability <- function(x, ...) {
-  shown <- as.data.frame(x)
-  if (is.numeric(shown$stability)) {
-    shown$stability <- round(shown$stability, 2)
-    shown$reading <- read_stability(shown$stability)
-  }
-  print(shown, row.names = FALSE)
-  writeLines(c(
-    "", "Stability is a cluster's mean overlap with its best match in refits, from 0 to 1.",
-    "From 0.75 it is stable. Below 0.6 it depends on which rows you happen to have.",
-    sample_lines(attr(x, "sampled"))
-  ))
-  invisible(x)
-}
-
-read_stability <- function(stability) {
-  words <- c("unstable", "doubtful", "stable", "very stable")
-  words[findInterval(stability, c(0.6, 0.75, 0.85)) + 1]
-}
-
 # The list of `report_sample()`, with any `weights`
 stability_sample <- function(fit, data) {
   k <- length(fit$size)
@@ -101,15 +67,7 @@ stability_sample <- function(fit, data) {
     abort("{.arg data} is in other units than the fit.", "Pass the very table that was fitted.")
   }
   sample <- report_sample(fit, data, sample_size(k))
-  if (fit$settings$weighted) {
-    sample$weights <- weights_at(data, fit, sample$rows)
-    if (is.null(sample$weights)) {
-      abort(
-        "The fit has weights, but those of these rows are not known.",
-        "Pass the rows that were fitted. If the fit was saved by an earlier version, fit it again."
-      )
-    }
-  }
+  if (fit$settings$weighted) sample$weights <- known_weights(data, fit, sample$rows)
   sample
 }
 
@@ -149,11 +107,12 @@ refit_labels <- function(fit, x, weights) {
   first <- min(1 + (settings$init == "labels"), dim(fit$path)[3])
   init <- if (is_named) settings$init else as_encoded(matrix(fit$path[, , first], k), fit$space)
   if (is.list(settings$iod)) init <- do.call(iod_start, settings$iod)
-  request <- list(limits = settings$limits, space = without_step(fit$space, "shapes"))
+  request <- list(limits = settings$limits, space = fit$space)
   if (is.null(request$limits)) request$limits <- "none"
+  size <- part_size(fit, if (is.null(weights)) nrow(x) else sum(weights))
   suppressWarnings(classes = "kmedhybrid_warning", fit_kmed(
     as_encoded(x, fit$space), k, init, if (is_named) settings$nstart, weights, "partial", request,
     new_engine(settings$metric, settings$estimator),
-    new_control(settings$trim, settings$max_iter, settings$tol, settings$shape)
+    new_control(settings$trim, settings$max_iter, settings$tol, settings$shape, size = size)
   ))$cluster
 }

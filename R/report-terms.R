@@ -34,7 +34,7 @@ contrast_terms <- function(fit, counts, cluster, weights) {
     contrast = list(
       typical = typical, overall = pooled(typical), statistic = rep("mean", length(shown)),
       difference = unname(difference[, shown, drop = FALSE]),
-      coding = numbers_coding(names[terms$used[shown]])
+      coding = numbers_coding(names[terms$used[shown]]), is_yes_no = logical(length(shown))
     )
   )
 }

@@ -16,7 +16,7 @@ new_tiles <- function(value, names, ticks, title, across, note, text = NULL) {
     text = if (is.null(text)) "" else c(text)
   )
   list(
-    tiles = tiles, names = rev(shorten(one_line(names), 30)), ticks = ticks, title = title,
+    tiles = tiles, names = rev(shorten(one_line(names), 44)), ticks = ticks, title = title,
     across = across,
     note = note
   )
@@ -24,45 +24,47 @@ new_tiles <- function(value, names, ticks, title, across, note, text = NULL) {
 
 profile_view <- function(fit, data) {
   fit <- check_fit(fit)
-  contrast <- contrast_clusters(fit, data)
-  coding <- contrast$coding
-  telling <- telling_columns(contrast, coding, max_drawn_columns)
-  columns <- unique(telling_cells(contrast, coding)[, 2])
-  columns <- columns[coding$source[columns] %in% telling]
-  # Columns that mark the same cluster stand together, the clearest first.
-  difference <- t(contrast$difference[, columns, drop = FALSE])
-  difference[is.na(difference)] <- 0
-  by_peak <- order(max.col(difference, "first"), -apply(difference, 1, max))
-  columns <- columns[by_peak]
+  contrast <- contrast_table(fit, data)
+  columns <- drawn_lines(contrast)
   k <- length(fit$size)
-  sizes <- if (k <= 8) paste0(" (", format_count(fit$size), ")")
+  ticks <- c(shorten(one_line(cluster_labels(fit)), max(4, 72 %/% (k + 1))), "All")
+  shares <- c(fit$weighted_share, fit$size / sum(fit$size))[seq_len(k)]
+  if (k <= 12) ticks <- paste0(ticks, "\n", format_percent(c(shares, 1)))
+  labels <- c(variable_labels(data), fit$settings$variable_labels)
   new_tiles(
-    difference[by_peak, , drop = FALSE] / 2,
-    marked_names(drawn_names(fit), contrast$statistic)[columns],
-    stats::setNames(seq_len(k), paste0(seq_len(k), sizes)), "What sets the clusters apart",
-    if (k <= 8) "Cluster (rows)" else "Cluster",
+    cbind(t(contrast$difference[, columns, drop = FALSE]) / 2, 0),
+    line_titles(contrast, columns, labels, FALSE), stats::setNames(seq_len(k + 1), ticks),
+    "What sets the clusters apart", if (k <= 12) "Cluster, and its share of the rows" else "Cluster",
     paste0(
-      "Medians, unless marked. Orange is above the value for all rows, blue below",
-      columns_note(length(telling), length(coding$names), "most distinctive")
+      "Numbers are medians unless marked. Orange is higher than in all rows, and blue lower",
+      columns_note(length(unique(contrast$coding$source[columns])), count_shown(fit, contrast), "most distinctive")
     ),
-    if (k <= 12) t(typical_text(contrast, columns, fit))
+    if (k <= 12) line_texts(contrast, columns)
   )
 }
 
-typical_text <- function(contrast, columns, fit) {
-  typical <- contrast$typical
-  coding <- fit_coding(fit)
-  digits <- pmax(telling_digits(replace(typical, is.na(typical), 0), fit$space), 2)
-  cells <- lapply(columns, function(j) {
-    source <- coding$source[j]
-    if (startsWith(contrast$statistic[j], "share")) {
-      return(format_percent(typical[, j]))
-    }
-    vapply(
-      typical[, j], function(value) format_column(matrix(value), coding, source, digits[j], ""), ""
-    )
-  })
-  matrix(unlist(cells), nrow(typical))
+count_shown <- function(fit, contrast) {
+  if (has_terms(fit)) ncol(fit$centers) else length(contrast$coding$names)
+}
+
+# The encoded columns that are drawn, in order. A factor's levels stay together, up to 6 of them.
+drawn_lines <- function(contrast) {
+  source <- contrast$coding$source
+  difference <- replace(contrast$difference, is.na(contrast$difference), 0)
+  size <- apply(abs(difference), 2, max)
+  lines_of <- function(j) {
+    own <- shown_lines(contrast, j)
+    sort(utils::head(own[order(-size[own])], 6))
+  }
+  for (most in rev(seq_len(min(max_drawn_columns, max(source))))) {
+    lines <- lapply(telling_columns(contrast, contrast$coding, most), lines_of)
+    if (sum(lengths(lines)) <= max_drawn_columns) break
+  }
+  # Columns that mark the same cluster stand together, the clearest first.
+  leading <- vapply(lines, function(own) own[which.max(size[own])], 1L)
+  peaks <- t(difference[, leading, drop = FALSE])
+  is_other <- !contrast$is_clustered[source[leading]]
+  unlist(lines[order(is_other, max.col(peaks, "first"), -apply(peaks, 1, max))])
 }
 
 cells_view <- function(fit, data) {
@@ -97,7 +99,7 @@ cells_view <- function(fit, data) {
     ),
     if (width > 1) paste("Row, in blocks of", format_count(width)) else "Row",
     paste0(
-      "Orange is too high, blue too low", if (width > 1) "; darker is more",
+      "Orange cells are far too high, and blue ones far too low", if (width > 1) "; darker means more",
       if (is_sampled) ". Pass `data` to see all rows",
       columns_note(length(shown), length(names), "worst")
     )
@@ -106,7 +108,7 @@ cells_view <- function(fit, data) {
 
 # @param shown,total Whole numbers of columns.
 columns_note <- function(shown, total, which) {
-  if (shown < total) paste(". The", shown, which, "of", count_of(total, "column"))
+  if (shown < total) paste(".\nShown are the", shown, which, "of", count_of(total, "column"))
 }
 
 # The encoded columns as a plot names them

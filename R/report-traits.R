@@ -1,5 +1,8 @@
 # What sets each cluster apart, in a few words
-describe_clusters <- function(contrast, coding) {
+# @param names Character vector of the clusters' names, or `NULL`.
+describe_clusters <- function(contrast, names) {
+  coding <- contrast$coding
+  titles <- if (is.null(names)) paste("cluster", seq_len(nrow(contrast$typical))) else one_line(names)
   # Smaller differences are not worth a word, by themselves or beside the cluster's largest.
   least <- 0.15
   least_share <- 0.4
@@ -23,13 +26,14 @@ describe_clusters <- function(contrast, coding) {
   kinds <- vapply(phrases, function(some) toString(sort(some)), "")
   for (h in which(kinds %in% kinds[duplicated(kinds)])) {
     twin <- setdiff(which(kinds == kinds[h]), h)[1]
-    words[h] <- paste0(words[h], compare_clusters(h, twin, contrast, coding))
+    words[h] <- paste0(words[h], compare_clusters(h, twin, contrast, titles[twin]))
   }
   words
 }
 
 # What most tells cluster h from a twin that the same words describe
-compare_clusters <- function(h, twin, contrast, coding) {
+compare_clusters <- function(h, twin, contrast, title) {
+  coding <- contrast$coding
   gaps <- contrast$difference[h, ] - contrast$difference[twin, ]
   is_level <- is_category(coding)[coding$source]
   j <- which.max(ifelse(is_level, gaps, abs(gaps)))
@@ -42,5 +46,5 @@ compare_clusters <- function(h, twin, contrast, coding) {
   } else {
     paste(if (gaps[j] > 0) "higher" else "lower", name)
   }
-  paste0("; ", phrase, " than cluster ", twin)
+  paste0("; ", phrase, " than ", title)
 }

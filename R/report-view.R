@@ -19,6 +19,7 @@ cluster_view <- function(fit, data) {
   points <- cbind(clamp(plane$points, limits), sample$result[c("cluster", "outlier")])
   points$kind <- point_kinds(points, plane$has_outlying)
   centers <- cbind(clamp(plane$centers, limits), cluster = seq_along(fit$size))
+  centers$text <- shorten(one_line(cluster_labels(fit)), 24)
   note <- c(
     if (!sample$is_whole) paste("A sample of", count_of(nrow(points), "row")),
     if (any(points$beyond)) {

@@ -21,6 +21,8 @@ open_rows.default <- function(x, weights, na_action, engine) {
     coding = rows$coding
   )
   rows$labelled <- labelled_columns(x)
+  rows$logical <- logical_columns(x)
+  rows$variable_labels <- variable_labels(x)
   rows
 }
 

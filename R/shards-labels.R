@@ -2,7 +2,7 @@
 #'
 #' Each worker labels the rows of its sources and writes one file for each, so that no label passes
 #' through this session. A file holds a data frame of `cluster`, `distance` and `outlier`, in line
-#' with the source's rows.
+#' with the source's rows; and of each cluster's `name`, if it has one.
 #'
 #' No file is put in place until every one has been written in full, as a draft in a hidden folder
 #' beside it. So a failing `write` or a full disk leaves all files as they were. The drafts are then
@@ -107,6 +107,7 @@ draft_label_files <- function(store, fit, files, drafts, write, threads) {
   result <- by_source(store, function(x, weights) label_rows(fit, x, threads = threads))
   for (i in seq_along(store$numbers)) {
     lines <- as.data.frame(lapply(result, function(values) unname(values[source_rows(store, i)])))
+    lines <- with_cluster_names(lines, fit)
     number <- store$numbers[i]
     tryCatch(
       call_user(

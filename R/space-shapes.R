@@ -15,6 +15,8 @@ diagonal_of <- function(slice) if (nrow(slice) > 1) diag(slice) else slice
 
 has_shapes <- function(space) !is.null(space$shapes)
 
+has_own_shapes <- function(space) has_shapes(space) && dim(space$shapes$whitening)[3] > 1
+
 # Mahalanobis distances have no unit, so they need no rescaling.
 apply_shapes <- function(rows, shapes, threads) {
   rows[c("shapes", "distance_unit")] <- list(shapes, 1)
@@ -64,7 +66,9 @@ whitened_rows <- function(space, x) {
   if (!has_shapes(space)) {
     return(x)
   }
-  x <- coordinates(space, x)
-  whitening <- whitening_of(space, 1)
-  within_reach(if (is.matrix(whitening)) x %*% whitening else x * rep(whitening, each = nrow(x)))
+  within_reach(whiten(coordinates(space, x), whitening_of(space, 1)))
+}
+
+whiten <- function(x, whitening) {
+  if (is.matrix(whitening)) x %*% whitening else x * rep(whitening, each = nrow(x))
 }

@@ -8,22 +8,30 @@
 # * `apply(rows, learned, threads)` returns the rows after the step.
 # * `undo(x, learned)` takes a matrix back. Only a step that changes values has one.
 # * `is_valid(learned, d)` guards against a fit that has been edited.
+# * `sql(query, learned)` adds the step to a query, unless the labeling step does it.
 space_steps <- function() {
   list(
-    limits = list(learn = learn_limits, apply = apply_limits, is_valid = are_valid_limits),
-    logs = list(
-      learn = learn_logs, apply = apply_logs, undo = undo_logs, is_valid = are_valid_logs
+    limits = list(
+      learn = learn_limits, apply = apply_limits, is_valid = are_valid_limits, sql = sql_limits
     ),
-    scales = list(learn = learn_scales, apply = apply_scales, is_valid = are_valid_scales),
+    logs = list(
+      learn = learn_logs, apply = apply_logs, undo = undo_logs, is_valid = are_valid_logs,
+      sql = sql_logs
+    ),
+    scales = list(
+      learn = learn_scales, apply = apply_scales, is_valid = are_valid_scales, sql = sql_scales
+    ),
     projection = list(
       learn = learn_projection, apply = apply_projection, undo = undo_projection,
-      is_valid = is_valid_projection
+      is_valid = is_valid_projection, sql = sql_projection
     ),
     lengths = list(
-      learn = learn_lengths, apply = apply_lengths, is_valid = function(learned, d) learned
+      learn = learn_lengths, apply = apply_lengths, is_valid = function(learned, d) learned,
+      sql = sql_lengths
     ),
-    # Shapes belong to the clusters, so each run learns its own after the start.
-    shapes = list(learn = function(...) NULL, apply = apply_shapes, is_valid = are_valid_shapes)
+    # Shapes and offsets belong to the clusters, so each run learns its own after the start.
+    shapes = list(apply = apply_shapes, is_valid = are_valid_shapes),
+    offsets = list(apply = apply_offsets, is_valid = function(learned, d) is_finite_array(learned, 0))
   )
 }
 
@@ -36,13 +44,17 @@ new_space <- function(columns, ...) list(columns = columns, ...)
 # @param request List of `k`, the `engine`, and the user's `limits` and `scale`. `kmed_auto()` adds
 #   its `plan` of the columns or its `terms`, any `on_step` for progress, and whether to find
 #   `logs` and a `projection`.
+#   A refit has a known `space` instead, of which only the `relearned` steps are learned again.
 # @return The rows, with their `space`.
 learn_space <- function(rows, request) {
-  rows$space <- new_space(new_columns(rows$input, plan = request$plan, terms = request$terms))
-  steps <- space_steps()
+  known <- request$space
+  columns <- new_columns(rows$input, plan = request$plan, terms = request$terms)
+  rows$space <- new_space(if (is.null(known)) columns else known$columns)
+  steps <- Filter(function(step) !is.null(step$learn), space_steps())
   for (name in names(steps)) {
     if (!is.null(request$on_step)) request$on_step(paste("learning the", name))
-    learned <- steps[[name]]$learn(rows, request)
+    is_known <- !is.null(known) && !name %in% request$relearned
+    learned <- if (is_known) known[[name]] else steps[[name]]$learn(rows, request)
     if (!is.null(learned)) {
       rows <- enter_space(rows, `names<-`(list(learned), name), request$engine$threads)
     }

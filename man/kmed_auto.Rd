@@ -20,7 +20,7 @@ with 10 rows a cluster or more.}
 \item{weights}{Numeric vector with one weight a row, or \code{NULL}; see \code{\link[=kmed_hybrid]{kmed_hybrid()}}.}
 
 \item{...}{Any of \code{init}, \code{nstart}, \code{trim}, \code{na_action}, \code{median}, \code{max_iter}, \code{tol}, \code{threads},
-\code{progress}, \code{shape} and \code{limits}, as in \code{\link[=kmed_hybrid]{kmed_hybrid()}}.}
+\code{progress}, \code{shape}, \code{limits} and \code{size}, as in \code{\link[=kmed_hybrid]{kmed_hybrid()}}.}
 }
 \value{
 A fit of class \code{"kmed"}, as from \code{\link[=kmed_hybrid]{kmed_hybrid()}}, on which all methods work. Its

@@ -24,7 +24,8 @@ kmed_hybrid(
   iter.max,
   algorithm,
   trace,
-  metric = c("euclidean", "cosine")
+  metric = c("euclidean", "cosine"),
+  size = NULL
 )
 }
 \arguments{
@@ -82,7 +83,9 @@ which a quarter of the columns are heavily tied, as ratings and low counts are.}
 
 \item{tol}{Number, the paper's epsilon: from the second iteration on, stop when the mean squared
 shift of the centres is at most \code{tol}. \code{NULL} stops at a shift of 1e-4 times the median
-distance from a row to its centre, so that neither units nor outliers matter.}
+distance from a row to its centre, so that neither units nor outliers matter. On over 5,000
+rows, the robust start also stops at a tenth of the centres' standard error; a few border rows
+may then still be changing sides. \code{0} iterates until nothing changes.}
 
 \item{threads}{Whole number. It never changes the result. Small data and forked processes use
 one thread.}
@@ -113,6 +116,9 @@ effect.}
 
 \item{metric}{String. With \code{"cosine"}, only a row's direction counts, and not its length. Use it
 for embeddings, spectra and profiles; see Cosine.}
+
+\item{size}{Bounds on the clusters' sizes: \code{"equal"}, \code{c(min, max)} for every cluster, or a
+\code{k} x 2 matrix with each cluster's; or \code{NULL} for none. See Bounded sizes.}
 }
 \value{
 A list of class \code{"kmed"} that holds plain R data only:
@@ -178,6 +184,22 @@ Given centres or labels keep their numbering, and other starts number the cluste
 size. \code{"random"} and \code{"kmeans++"} draw from R's random stream, so call \code{\link[=set.seed]{set.seed()}} first to
 repeat such a fit. The robust start needs no seed.
 }
+\section{Bounded sizes}{
+
+The bounds hold exactly, and outliers count towards them. If \code{k} does not divide the number of
+rows, \code{"equal"} sizes differ by one. With \code{weights} they bound the total weight, to within one
+row's. If the fit without bounds meets them, it is the answer. Otherwise the iteration goes on
+from there, with the labels that have the least sum of squared distances within the bounds. (With
+own shapes, they have the greatest likelihood.) \code{iter} counts those further steps. Unless \code{init}
+numbers the clusters, the largest takes the largest bounds.
+
+Each cluster then has an offset that is added to its squared distances, so a row need not join
+its nearest centre. A row that is far from its centre only for that reason is no outlier.
+\code{\link[=predict.kmed]{predict.kmed()}} and \code{\link[=scoring_sql]{scoring_sql()}} use the same offsets. They repeat the fit's labels, except
+for tied rows that a border had to divide, and do not bound the sizes of new data. Shards are not
+supported.
+}
+
 \section{Cosine}{
 
 Each row is divided by its length, after any \code{scale}. A centre is the coordinatewise median of

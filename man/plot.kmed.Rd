@@ -9,10 +9,18 @@ autoplot.kmed(
   object,
   data = NULL,
   ...,
-  show = c("clusters", "profile", "cells")
+  show = c("clusters", "profile", "cells"),
+  labels = TRUE
 )
 
-\method{plot}{kmed}(x, data = NULL, col = NULL, ..., show = c("clusters", "profile", "cells"))
+\method{plot}{kmed}(
+  x,
+  data = NULL,
+  col = NULL,
+  ...,
+  show = c("clusters", "profile", "cells"),
+  labels = TRUE
+)
 }
 \arguments{
 \item{data}{Matrix, data frame or shards to draw. By default the rows that the fit kept: all of a
@@ -21,6 +29,8 @@ small table, or a sample of a large one.}
 \item{...}{For \code{plot()}, arguments of \code{\link[graphics:plot.default]{graphics::plot.default()}} for the frame, such as \code{main}.}
 
 \item{show}{String: \code{"clusters"}, \code{"profile"} or \code{"cells"}.}
+
+\item{labels}{Flag: write row labels on the map of the clusters?}
 
 \item{x, object}{A fit of class \code{"kmed"}.}
 
@@ -44,8 +54,9 @@ Up to 60 named rows are labelled, and otherwise the 5 worst outliers that are dr
 
 \section{Profile and cells}{
 
-The profile shows each cluster's typical values, coloured by the \code{difference} of
-\code{\link[=profile_clusters]{profile_clusters()}} up to 2 either way. The map of \code{\link[=wild_cells]{wild_cells()}} joins the rows of a long table
+The profile shows each cluster's typical values beside those of all rows, coloured by the
+\code{difference} of \code{\link[=profile_clusters]{profile_clusters()}} up to 2 either way. Columns of \code{data} that were not clustered
+come last. A factor shows up to 6 levels. The map of \code{\link[=wild_cells]{wild_cells()}} joins the rows of a long table
 in 200 blocks. Of a wide table, both show the 30 columns that matter most.
 }
 

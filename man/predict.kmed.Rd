@@ -8,7 +8,7 @@
 \method{predict}{kmed}(
   object,
   newdata = NULL,
-  type = c("cluster", "distance", "outlier"),
+  type = c("cluster", "distance", "outlier", "membership", "name"),
   na_action = object$settings$na_action,
   threads = getOption("kmedhybrid.threads", 2),
   ...
@@ -26,8 +26,9 @@ are converted to the fit's units, and levels are matched by name. Outlying cells
 towards a row's cluster, but do towards its distances. A vector is one row, unless the fit
 has one column. For a fit to a sparse table, new terms are ignored and absent ones count as 0.}
 
-\item{type}{String: \code{"cluster"} for the row's cluster, \code{"distance"} for the distance to every
-centre, or \code{"outlier"} for whether the row is beyond its cluster's cutoff.}
+\item{type}{String: \code{"cluster"} for the row's cluster; \code{"name"} for its name from
+\code{\link[=name_clusters]{name_clusters()}}; \code{"distance"} for the distance to every centre; \code{"outlier"} for whether the
+row is beyond its cluster's cutoff; or \code{"membership"} for its chance of being in each cluster.}
 
 \item{na_action}{String, as in \code{\link[=kmed_hybrid]{kmed_hybrid()}}. By default the fit's own.}
 
@@ -38,7 +39,7 @@ centre, or \code{"outlier"} for whether the row is beyond its cluster's cutoff.}
 \item{method}{String: \code{"centers"} or \code{"classes"}.}
 }
 \value{
-From \code{predict()}, an integer vector, an \code{n} x \code{k} matrix or a logical vector, by \code{type}.
+From \code{predict()}, an integer vector, a factor, a logical vector or an \code{n} x \code{k} matrix.
 From \code{fitted()}, an \code{n} x \code{d} matrix or an integer vector.
 }
 \description{
@@ -49,6 +50,14 @@ each training row's centre or label.
 \code{predict()} warns if most of a batch of 10 rows or more lies far outside the fitted data in some
 column. That happens if the units differ, or if the fit was to \code{scale(x)}.
 }
+\section{Memberships}{
+
+A row's memberships add up to 1, and the largest is at its cluster. They are calibrated on a
+mixture model, so that about 80\% of the rows that get 0.8 are rightly placed if the clusters are
+such a mixture. Known classes of real tables seldom are; see \code{vignette("real-table")}. They say
+nothing of whether a row fits any cluster at all: an outlier usually gets a membership near 1.
+}
+
 \examples{
 set.seed(1)
 fit <- kmed_hybrid(iris[1:4], 3)

@@ -30,6 +30,9 @@ the cluster, or an ordered factor's typical one.}
 \item{\code{statistic}}{Only if some column of numbers is not described by its median: \code{"median"};
 \code{"mean"} for a column of few values, such as a rating; \code{"share above 0"} for one that is
 mostly 0, or all 0 and 1; or \code{"share"} for a category.}
+\item{\code{clustered}}{Only if \code{data} has further columns, such as outcomes: \code{FALSE} for those.
+They are described over all rows, outliers too. IDs and free text are left out.}
+\item{\code{name}}{Only if the clusters have names.}
 }
 }
 \description{
@@ -40,4 +43,7 @@ result in words, and \code{plot(fit, show = "profile")} draws it.
 fit <- kmed_hybrid(USArrests, 3, scale = TRUE)
 profile_clusters(fit)
 plot(fit, show = "profile")
+}
+\seealso{
+\code{\link[=cluster_table]{cluster_table()}} has the values side by side, for a report.
 }

@@ -35,6 +35,8 @@ those names gets a suffix. A category has a share for each level.
 without them.
 \item \code{augment()}: the data with \code{.cluster}, \code{.distance} and \code{.outlier}.
 }
+
+\code{cluster} and \code{.cluster} are factors, whose levels are the clusters' names if they have some.
 }
 \description{
 Methods for the generics that broom uses.

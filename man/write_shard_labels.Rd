@@ -34,7 +34,7 @@ are passed on.}
 \description{
 Each worker labels the rows of its sources and writes one file for each, so that no label passes
 through this session. A file holds a data frame of \code{cluster}, \code{distance} and \code{outlier}, in line
-with the source's rows.
+with the source's rows; and of each cluster's \code{name}, if it has one.
 }
 \details{
 No file is put in place until every one has been written in full, as a draft in a hidden folder

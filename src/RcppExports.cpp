@@ -441,6 +441,15 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_projection_sweeps
+int core_projection_sweeps();
+RcppExport SEXP _kmedhybrid_core_projection_sweeps() {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    rcpp_result_gen = Rcpp::wrap(core_projection_sweeps());
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_robust_start
 Rcpp::List core_robust_start(SEXP sample, SEXP indicator_weights, const int k, const double effort, const Rcpp::List& engine);
 RcppExport SEXP _kmedhybrid_core_robust_start(SEXP sampleSEXP, SEXP indicator_weightsSEXP, SEXP kSEXP, SEXP effortSEXP, SEXP engineSEXP) {
@@ -501,6 +510,15 @@ RcppExport SEXP _kmedhybrid_core_most_full_columns() {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     rcpp_result_gen = Rcpp::wrap(core_most_full_columns());
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_tail
+double core_tail();
+RcppExport SEXP _kmedhybrid_core_tail() {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    rcpp_result_gen = Rcpp::wrap(core_tail());
     return rcpp_result_gen;
 END_RCPP
 }
@@ -656,11 +674,13 @@ static const R_CallMethodDef CallEntries[] = {
     {"_kmedhybrid_core_orthonormal", (DL_FUNC) &_kmedhybrid_core_orthonormal, 1},
     {"_kmedhybrid_core_unit_rows", (DL_FUNC) &_kmedhybrid_core_unit_rows, 2},
     {"_kmedhybrid_core_sketch", (DL_FUNC) &_kmedhybrid_core_sketch, 4},
+    {"_kmedhybrid_core_projection_sweeps", (DL_FUNC) &_kmedhybrid_core_projection_sweeps, 0},
     {"_kmedhybrid_core_robust_start", (DL_FUNC) &_kmedhybrid_core_robust_start, 5},
     {"_kmedhybrid_core_gap_clarity", (DL_FUNC) &_kmedhybrid_core_gap_clarity, 5},
     {"_kmedhybrid_core_fill_from_neighbours", (DL_FUNC) &_kmedhybrid_core_fill_from_neighbours, 3},
     {"_kmedhybrid_core_learn_shapes", (DL_FUNC) &_kmedhybrid_core_learn_shapes, 5},
     {"_kmedhybrid_core_most_full_columns", (DL_FUNC) &_kmedhybrid_core_most_full_columns, 0},
+    {"_kmedhybrid_core_tail", (DL_FUNC) &_kmedhybrid_core_tail, 0},
     {"_kmedhybrid_core_all_finite", (DL_FUNC) &_kmedhybrid_core_all_finite, 2},
     {"_kmedhybrid_core_gaps", (DL_FUNC) &_kmedhybrid_core_gaps, 3},
     {"_kmedhybrid_core_varies", (DL_FUNC) &_kmedhybrid_core_varies, 1},

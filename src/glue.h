@@ -140,6 +140,11 @@ inline arma::mat as_limits(SEXP limits, const kmed::Index d) {
   return view(limits);
 }
 
+inline arma::vec as_per_cluster(SEXP values, const R_xlen_t k) {
+  require(Rf_xlength(values) == k, "offsets");
+  return view_vector(values);
+}
+
 // No cutoffs, or one for each of k clusters.
 inline arma::vec as_cutoffs(SEXP cutoffs, const R_xlen_t k) {
   require(Rf_xlength(cutoffs) == 0 || Rf_xlength(cutoffs) == k, "cutoffs");

@@ -21,10 +21,21 @@ Rcpp::List core_fit(const Rcpp::List& rows, SEXP centers, SEXP labels, const Rcp
   const kmed::LabelingRule rule = glue::as_rule(rows, engine);
   kmed::LocalRows local(data, rule, glue::as_estimator(engine), executor, out.cluster.begin(),
                         out.distance.begin());
+  kmed::SizeBounds* bounds = nullptr;
+  if (Rf_isNull(control["bounds"]) == FALSE) {
+    SEXP flags = control["was_outlier"];
+    glue::require(
+        Rf_nrows(control["bounds"]) == Rf_nrows(centers) && Rf_xlength(flags) == out.cluster.size(),
+        "sizes");
+    bounds = &local.bound_sizes(glue::view(control["bounds"]), LOGICAL_RO(flags));
+  }
   const kmed::Result result =
       kmed::fit(local, options, glue::as_centers(centers, data.x.n_cols, rule.shapes));
   local.forget();
+  const Rcpp::NumericVector offsets =
+      glue::to_r(bounds != nullptr ? bounds->central_offsets() : arma::vec());
   return Rcpp::List::create(Rcpp::Named("run") = glue::to_r(result),
+                            Rcpp::Named("offsets") = offsets,
                             Rcpp::Named("rows") = out.finish(result.cutoffs, executor));
 }
 
@@ -49,9 +60,17 @@ Rcpp::List core_label(const Rcpp::List& rows, SEXP centers, SEXP cutoffs,
   const kmed::Executor executor = glue::as_executor(engine["threads"]);
   glue::RowResults out(data.x.n_rows);
   const kmed::LabelingRule rule = glue::as_rule(rows, engine);
-  kmed::Labeler(data, rule, glue::as_centers(centers, data.x.n_cols, rule.shapes),
-                out.cluster.begin(), out.distance.begin())
-      .run(executor);
+  const arma::mat points = glue::as_centers(centers, data.x.n_cols, rule.shapes);
+  int* const label = out.cluster.begin();
+  if (Rf_isNull(rows["offsets"])) {
+    kmed::Labeler(data, rule, points, label, out.distance.begin()).run(executor);
+  } else {
+    kmed::for_costs(data, rule, points, glue::as_per_cluster(rows["offsets"], Rf_nrows(centers)),
+                    executor, [&](const kmed::Chunk chunk, const arma::mat& costs) {
+                      kmed::label_cheapest(costs, label + chunk.first);
+                    });
+    kmed::measure_to_own(data, rule, points, label, out.distance.begin(), executor);
+  }
   return out.finish(glue::as_cutoffs(cutoffs, Rf_nrows(centers)), executor);
 }
 

@@ -112,3 +112,6 @@ Rcpp::List core_sketch(const Rcpp::S4& sparse, SEXP common, const int width,
       Rcpp::Named("rows") = glue::to_r(rows),
       Rcpp::Named("products") = glue::to_r(kmed::gram(rows, kernel, executor)));
 }
+
+// [[Rcpp::export(rng = false)]]
+int core_projection_sweeps() { return kmed::kProjectionSweeps; }

@@ -50,3 +50,6 @@ Rcpp::List core_learn_shapes(SEXP sample, SEXP labels, const int k, const Rcpp::
 
 // [[Rcpp::export(rng = false)]]
 int core_most_full_columns() { return kmed::mixture::kMostFullColumns; }
+
+// [[Rcpp::export(rng = false)]]
+double core_tail() { return kmed::kTail; }

@@ -8,6 +8,7 @@
 
 #include "fit/labeling.h"
 #include "fit/rows.h"
+#include "fit/size_bounds.h"
 #include "fit/subsample.h"
 #include "medians/estimation.h"
 
@@ -33,12 +34,23 @@ class LocalRows final : public Rows {
   const Geometry& geometry() const override { return geometry_; }
   const Executor& executor() const override { return executor_; }
 
+  // From now on, labels meet these bounds. The clusters must then keep their numbers.
+  SizeBounds& bound_sizes(const arma::mat& bounds, const int* const was_outlier) {
+    return bounds_.emplace(data_, rule_, bounds, was_outlier, executor_, label_);
+  }
+
   void label(const arma::mat& centers) override {
+    if (bounds_) return bounds_->label(centers);
     Labeler(data_, rule_, centers, label_, nullptr).run(executor_);
   }
 
   arma::vec measure(const arma::mat& centers) override {
-    Labeler(data_, rule_, centers, label_, distance_).run(executor_);
+    if (bounds_) {
+      bounds_->label(centers);
+      measure_to_own(data_, rule_, centers, label_, distance_, executor_);
+    } else {
+      Labeler(data_, rule_, centers, label_, distance_).run(executor_);
+    }
     const arma::vec sizes = sampler_.count(centers.n_rows, false);
     weighted_sizes_ = has_weightless_ ? sampler_.count(centers.n_rows, true) : sizes;
     return sizes;
@@ -51,6 +63,10 @@ class LocalRows final : public Rows {
 
   // `sizes` are the weighted_sizes() of the whole data.
   DistanceSample sample_among(const arma::vec& sizes) { return sampler_.sample(sizes); }
+
+  void widen(arma::vec& fences) const override {
+    if (bounds_) bounds_->widen(fences, distance_);
+  }
 
   double distance_cutoff(const double share) override {
     const Span distances{distance_, data_.x.n_rows,
@@ -115,6 +131,7 @@ class LocalRows final : public Rows {
   bool has_weightless_;
   arma::vec weighted_sizes_;
   std::optional<State> state_;
+  std::optional<SizeBounds> bounds_;
 };
 
 }  // namespace kmed

@@ -60,6 +60,9 @@ class Rows {
   // The measured distances of the rows that have weight, thinned in a large cluster.
   virtual DistanceSample sample_distances() = 0;
 
+  // Moves the fences out for the rows that are far from their centre by no fault of their own.
+  virtual void widen(arma::vec& /*fences*/) const {}
+
   // The least distance that leaves at most `share` of the weight beyond it.
   virtual double distance_cutoff(double share) = 0;
 

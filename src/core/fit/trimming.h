@@ -21,6 +21,7 @@ class Trimming {
   void update(Rows& rows, const arma::mat& centers) {
     if (options_.trim_auto && !frozen_) {
       set_fences(rows.sample_distances(), centers, rows.geometry(), rows.executor());
+      rows.widen(cutoffs_);
     } else if (options_.trim_share > 0) {
       cutoffs_.set_size(centers.n_rows);
       cutoffs_.fill(rows.distance_cutoff(options_.trim_share));

@@ -58,11 +58,12 @@ inline ShiftedLog weakest_log(const arma::vec& values, const arma::uvec& labels)
   return {low, bend / unit};
 }
 
-// Some scaled rows' coordinates about `origin` in the orthonormal `basis`. A missing cell takes the
-// value that the row's coordinates imply, which a few sweeps of Gauss and Seidel's method find.
+inline constexpr int kProjectionSweeps = 6;
+
+// Some scaled rows' coordinates about `origin` in the orthonormal `basis`. In each of a few sweeps,
+// a missing cell takes the value that the row's coordinates imply.
 inline arma::mat project_rows(const Data& data, const Chunk rows, const arma::vec& origin,
                               const arma::mat& basis, const Kernel& kernel) {
-  constexpr int kSweeps = 8;
   arma::mat gaps = data.x.rows(rows.first, rows.last - 1);
   gaps.each_row() %= data.factor.t();
   gaps.each_row() -= origin.t();
@@ -74,12 +75,14 @@ inline arma::mat project_rows(const Data& data, const Chunk rows, const arma::ve
   if (missing.is_empty()) return places;
   const arma::mat directions = basis.t();
   arma::inplace_trans(places);
-  for (int sweep = 0; sweep < kSweeps; ++sweep) {
+  for (int sweep = 0; sweep < kProjectionSweeps; ++sweep) {
+    const arma::mat before = places;
     for (const arma::uword cell : missing) {
-      double* const place = places.colptr(cell % gaps.n_rows);
+      const Index i = cell % gaps.n_rows;
       const double* const direction = directions.colptr(cell / gaps.n_rows);
-      const double implied = dot(place, direction, basis.n_cols);
-      add_scaled(place, implied - std::exchange(gaps[cell], implied), direction, basis.n_cols);
+      const double implied = dot(before.colptr(i), direction, basis.n_cols);
+      add_scaled(places.colptr(i), implied - std::exchange(gaps[cell], implied), direction,
+                 basis.n_cols);
     }
   }
   return places.t();

@@ -1,0 +1,119 @@
+# Bounds on the clusters' sizes. They are met by an offset for each cluster in the labeling step,
+# which is the last step of the fit's space.
+
+has_offsets <- function(space) !is.null(space$offsets)
+
+apply_offsets <- function(rows, offsets, threads) replace(rows, "offsets", list(offsets))
+
+# The user's `size` as a k x 2 matrix in the unit of `rows$weights`, or `NULL`
+size_bounds <- function(size, k, rows) {
+  if (is.null(size)) {
+    return(NULL)
+  }
+  total <- if (rows$is_weighted) sum(rows$weights) else nrow(rows$x)
+  if (identical(size, "equal")) {
+    even <- total / k
+    return(matrix(if (rows$is_weighted) even else c(floor(even), ceiling(even)), k, 2, byrow = TRUE))
+  }
+  bounds <- check_size(size, k) / rows$weight_size
+  if (!rows$is_weighted) {
+    whole <- cbind(ceiling(bounds[, 1] - 1e-9), floor(bounds[, 2] + 1e-9))
+    # Rows of one weight, other than 1, may miss a bound by that weight, as other weights may.
+    is_loosened <- rows$weight_size != 1 && can_hold(bounds, total) && !can_hold(whole, total)
+    bounds <- if (is_loosened) cbind(floor(bounds[, 1]), ceiling(bounds[, 2])) else whole
+  }
+  if (!can_hold(bounds, total)) abort_sizes(bounds, total, rows)
+  pmin(bounds, total)
+}
+
+can_hold <- function(bounds, total) {
+  all(bounds[, 1] <= bounds[, 2]) && sum(bounds[, 1]) <= total * (1 + 1e-12) &&
+    sum(bounds[, 2]) >= total * (1 - 1e-12)
+}
+
+check_size <- function(size, k) {
+  if (is.data.frame(size)) size <- as.matrix(size)
+  is_pair <- is.null(dim(size)) && length(size) == 2
+  if (!is.numeric(size) || !is_pair && !identical(dim(size), c(as.integer(k), 2L))) {
+    abort(
+      "{.arg size} must be \"equal\", {.code c(min, max)} or a {k} x 2 matrix, not {describe(size)}."
+    )
+  }
+  bounds <- matrix(as.double(size), k, 2, byrow = is_pair)
+  bad <- match(FALSE, is.finite(bounds[, 1]) & (bounds[, 1] >= 0 & bounds[, 1] <= bounds[, 2]) %in% TRUE)
+  if (!is.na(bad)) {
+    abort(
+      "{.arg size} runs from {bounds[bad, 1]} to {bounds[bad, 2]} for cluster {bad}.",
+      "Give the least size, from 0 up, and then the greatest, which may be Inf."
+    )
+  }
+  bounds
+}
+
+abort_sizes <- function(bounds, total, rows) {
+  amount <- function(value) format_count(signif(value * rows$weight_size, 10))
+  if (any(bounds[, 1] > bounds[, 2])) {
+    abort("{.arg size} allows no whole number of rows in some cluster.", "Widen its bounds.")
+  }
+  need <- if (sum(bounds[, 1]) > total) {
+    paste("need at least", amount(sum(bounds[, 1])))
+  } else {
+    paste("hold at most", amount(sum(bounds[, 2])))
+  }
+  have <- paste(
+    if (rows$is_weighted || rows$weight_size != 1) "the weights add up to" else "the rows number",
+    amount(total)
+  )
+  abort(
+    "{.arg size} cannot be met: {count_of(nrow(bounds), 'cluster')} {need}, but {have}.",
+    "Change {.arg size} or {.arg k}."
+  )
+}
+
+check_size_suits <- function(size, x) {
+  if (!is.null(size) && inherits(x, "kmed_shards")) {
+    abort("Shards do not support {.arg size}.", "Fit the rows in memory, or leave {.arg size} out.")
+  }
+}
+
+# Go on under the bounds from a run without them, unless it meets them as it is
+# @param out List from `run_from()`.
+meet_bounds <- function(out, bounds, rows, engine, control) {
+  k <- nrow(bounds)
+  sizes <- if (rows$is_weighted) cluster_masses(out$rows$cluster, rows$weights, k) else out$run$size
+  if (all(sizes >= bounds[, 1] & sizes <= bounds[, 2])) {
+    return(out)
+  }
+  # Clusters that the user has not numbered take the bounds in the order of their sizes.
+  order <- seq_len(k)
+  if (control$renumber) order[order(-rowSums(bounds))] <- order(-sizes)
+  from <- list(
+    centers = out$run$centers[order, , drop = FALSE], shapes = select_shapes(out$shapes, order)
+  )
+  control[c("bounds", "was_outlier", "renumber")] <- list(bounds, out$rows$outlier, FALSE)
+  run_from(from, rows, engine, control)
+}
+
+cluster_masses <- function(cluster, weights, k) {
+  c(rowsum(c(weights, numeric(k)), c(cluster, seq_len(k))))
+}
+
+# A fit's `size` for a part of its rows, as shares of theirs
+# @param total Number: the part's rows or weight.
+part_size <- function(fit, total) {
+  shares <- fit$settings$size_shares
+  if (!is.null(shares)) cbind(floor(shares[, 1] * total), ceiling(shares[, 2] * total))
+}
+
+size_line <- function(fit) {
+  size <- fit$settings$size
+  if (!is.null(size)) {
+    ends <- format_count(range(if (is.numeric(size)) size else 0))
+    asked <- if (is.numeric(size)) paste("from", ends[1], "to", ends[2]) else "equal"
+    paste0(
+      if (fit$settings$weighted) "Total weights" else "Sizes", " were to be ",
+      if (length(size) > 2) "within each cluster's bounds" else asked, ", outliers included",
+      if (!has_offsets(fit$space)) "; no row had to move for that"
+    )
+  }
+}

@@ -1,0 +1,72 @@
+# The lines of a contrast, as the table and the profile plot show them.
+
+# The encoded columns that get a line, for some of the user's columns in their order. Of two levels,
+# one says it all: the one that means yes, or else the second.
+shown_lines <- function(contrast, sources) {
+  coding <- contrast$coding
+  unlist(lapply(sources, function(j) {
+    own <- which(coding$source == j)
+    if (length(own) != 2) {
+      return(own)
+    }
+    own[c(which(tolower(as_ascii(coding$levels[[j]])) %in% c("yes", "y", "true", "1")), 2)[1]]
+  }))
+}
+
+# @param labels Character vector from `variable_labels()`, or `NULL`.
+# @param marks_medians Flag: say "median" too, and not only the other statistics?
+line_titles <- function(contrast, columns, labels, marks_medians) {
+  coding <- contrast$coding
+  source <- coding$source[columns]
+  names <- if (is.numeric(coding$names)) column_phrases(coding$names) else filled_names(coding$names)
+  names <- ifelse(names %in% names(labels), labels[match(names, names(labels))], names)[source]
+  statistic <- contrast$statistic[columns]
+  is_level <- is_category(coding)[source]
+  names[is_level] <- paste0(names, ": ", level_names(columns, 1, coding))[is_level]
+  marks <- c(
+    median = if (marks_medians) "median" else "", mean = "mean", share = "",
+    "share above 0" = "share above 0"
+  )[statistic]
+  marks[contrast$is_yes_no[columns]] <- "share"
+  other <- ifelse(contrast$is_clustered[source], "", "not clustered")
+  notes <- paste0(marks, ifelse(nzchar(marks) & nzchar(other), ", ", ""), other)
+  paste0(one_line(names), ifelse(nzchar(notes), paste0(" (", notes, ")"), ""))
+}
+
+# A character matrix with a row a line, and a column for each cluster and for all rows
+line_texts <- function(contrast, columns) {
+  coding <- contrast$coding
+  t(vapply(columns, function(j) {
+    values <- c(contrast$typical[, j], contrast$overall[j])
+    source <- coding$source[j]
+    text <- if (startsWith(contrast$statistic[j], "share")) {
+      format_shares(values)
+    } else if (coding$ordered[source] || isTRUE(coding$kinds[source] %in% time_kinds)) {
+      format_column(matrix(values), coding, source, 3, "")
+    } else {
+      format_numbers(values)
+    }
+    replace(text, is.na(values), "")
+  }, character(nrow(contrast$typical) + 1)))
+}
+
+# A line of rare things gets a decimal.
+format_shares <- function(shares) {
+  is_rare <- any(shares > 0 & shares < 0.005, max(shares, 0, na.rm = TRUE) < 0.1, na.rm = TRUE)
+  paste0(formatC(100 * shares, format = "f", digits = if (is_rare) 1 else 0), "%")
+}
+
+# Numbers in one format, with the decimals that give three digits of most and two of their range
+format_numbers <- function(values) {
+  known <- values[is.finite(values) & values != 0]
+  sizes <- c(stats::median(abs(known)) / 100, if (length(known) > 0) diff(range(known)) / 10)
+  most <- max(0, -floor(log10(sizes[which(sizes > 0)])))
+  if (most > 8 || any(abs(known) >= 1e15)) {
+    return(formatC(values, format = "e", digits = 2))
+  }
+  is_exact <- function(decimals) all(abs(round(known, decimals) - known) < 1e-3 * 10^-most)
+  decimals <- Find(is_exact, 0:most, nomatch = most)
+  mark <- if (getOption("OutDec") == ",") " " else ","
+  # Years have no separator.
+  formatC(values, format = "f", digits = decimals, big.mark = if (any(abs(known) >= 1e4)) mark else "")
+}

@@ -1,0 +1,111 @@
+#' Write the SQL that labels rows in a database
+#'
+#' The query does what [predict.kmed()] does, without R: it reads levels and dates, sets outlying
+#' cells aside, allows for missing ones, and applies the fit's transforms, shapes and size bounds. It
+#' is tested in SQLite and PostgreSQL. Other databases need correlated subqueries with `WITH`.
+#'
+#' The table needs the columns that the fit uses, under their names and in their units. Those of a
+#' fit without names are `V1`, `V2` and so on. Dates and times must have the database's own types, or
+#' be text such as `2024-01-31`. A row that `predict()` would omit or refuse gets `NULL`.
+#'
+#' Some fits are too wide for SQL, and are refused: those to a sparse table, or with over 500 columns
+#' and levels, over 500 clusters, or a query of over 5 MB. So is a full covariance among over 50
+#' columns, if cells can be missing or outlying. In PostgreSQL, `SET jit = off` saves the time that
+#' it would spend on compiling a long query.
+#'
+#' @param fit A fit of class `"kmed"`.
+#' @param table String: the name of a table or view; or a [DBI::Id()], for one in a schema.
+#' @param con A DBI connection, or one from dbplyr such as `dbplyr::simulate_postgres()`, which sets
+#'   the dialect. `NULL` writes for PostgreSQL, in a form that SQLite runs too unless the fit has
+#'   dates or times. Nothing is sent to the database.
+#' @param na_action String, as in [kmed_hybrid()]. By default the fit's own.
+#' @return One `SELECT` statement, of class `"SQL"`. It returns the table's columns, and `cluster`,
+#'   `distance` and `outlier`; and `cluster_name` if the clusters have names. If the fitted table had
+#'   a column of such a name, each starts with `kmed_`.
+#' @examples
+#' if (requireNamespace("dbplyr", quietly = TRUE) && requireNamespace("RSQLite", quietly = TRUE)) {
+#'   fit <- kmed_auto(airquality, 3, ignore = c("Month", "Day"))
+#'   con <- DBI::dbConnect(RSQLite::SQLite())
+#'   DBI::dbWriteTable(con, "air", airquality)
+#'   print(head(DBI::dbGetQuery(con, scoring_sql(fit, "air", con))))
+#'   DBI::dbDisconnect(con)
+#' }
+#' @export
+scoring_sql <- function(fit, table, con = NULL, na_action = fit$settings$na_action) {
+  fit <- check_is_fit(fit)
+  na_action <- check_choice(na_action, na_actions, "na_action")
+  dialect <- new_dialect(con)
+  check_fits_sql(fit, na_action)
+  added <- added_columns(fit, dialect)
+  cluster <- paste0("t.", added[["cluster"]])
+  source <- read_stages(fit, na_action, dialect)
+  with_columns <- function(from, columns) {
+    columns <- paste0(",\n", columns, " AS ", added[names(columns)], collapse = "")
+    paste0("SELECT t.*", columns, "\nFROM ", from, " t")
+  }
+  nested <- function(query) paste0("(", query, dialect$fence, ")")
+  query <- with_columns(table_name(table, dialect), c(cluster = sql_answer(source, fit, NULL)))
+  query <- with_columns(nested(query), c(distance = sql_answer(source, fit, cluster)))
+  by_cluster <- function(values) sql_case(cluster, seq_along(values), values)
+  # A cutoff can be some row's very distance, where rounding must not decide.
+  cutoffs <- sql_number(pmin(fit$cutoff * (1 + 1e-10), 1e300))
+  DBI::SQL(with_columns(nested(query), c(
+    outlier = paste0("t.", added[["distance"]], " > ", by_cluster(cutoffs)),
+    cluster_name = if (!is.null(fit$cluster_names)) by_cluster(dialect$string(fit$cluster_names))
+  )))
+}
+
+added_columns <- function(fit, dialect) {
+  added <- c("cluster", "distance", "outlier", "cluster_name")
+  is_taken <- any(tolower(as_utf8(c(sql_names(fit), fit$space$columns$plan$column))) %in% added)
+  stats::setNames(dialect$name(paste0(if (is_taken) "kmed_", added)), added)
+}
+
+sql_names <- function(fit) {
+  names <- fit_coding(fit)$names
+  if (is.numeric(names)) paste0("V", names) else names
+}
+
+# The subquery for a row's cluster, by its clean cells; or for its distance, by all of them
+# @param cluster String: the column that holds the cluster, or `NULL` if that is what is wanted.
+sql_answer <- function(query, fit, cluster) {
+  space <- if (is.null(cluster)) fit$space else without_step(fit$space, "limits")
+  steps <- space_steps()
+  for (name in names(steps)) {
+    if (!is.null(space[[name]]) && !is.null(steps[[name]]$sql)) query <- steps[[name]]$sql(query, space[[name]])
+  }
+  query <- add_stage(query, c(query$x, observed = observed_columns(query)))
+  answer <- function(is_complete) sql_nearest(query, fit, cluster, is_complete)
+  if (!query$has_missing || !has_shapes(space)) {
+    return(finish_query(query, answer(!query$has_missing)))
+  }
+  finish_query(query, sql_if(paste("observed =", length(query$x)), answer(TRUE), answer(FALSE)))
+}
+
+# Refuse what a database could not parse, before any of it is written
+check_fits_sql <- function(fit, na_action) {
+  refuse <- function(...) {
+    abort(paste0("This fit is too wide for SQL: ", ..., "."), "Label the rows with {.fn predict}.")
+  }
+  if (has_terms(fit)) refuse("it is to a sparse table")
+  # SQLite nests an expression 1,000 deep and joins 500 selects; PostgreSQL selects 1,664 columns.
+  d <- ncol(fit$centers)
+  k <- nrow(fit$centers)
+  if (d > 500) refuse("it has ", format_count(d), " columns and levels, and the limit is 500")
+  if (k > 500) refuse("it has ", format_count(k), " clusters, and the limit is 500")
+  width <- ncol(space_centers(fit))
+  is_full <- has_shapes(fit$space) && is.matrix(whitening_of(fit$space, 1))
+  may_lack <- na_action == "partial" || !is.null(fit$space$limits) || !is.null(fit$space$columns$coding)
+  if (is_full && width > 50 && (may_lack || has_own_shapes(fit$space))) {
+    refuse("it has a covariance among ", width, " columns, and the limit is 50")
+  }
+  terms <- k * width + is_full * (width^2 + has_own_shapes(fit$space) * k * width^2 + may_lack * width^3 / 3) +
+    is_projected(fit$space) * d * width * (1 + 2 * may_lack * core_projection_sweeps())
+  megabytes <- 2 * 30 * terms / 1e6
+  if (megabytes > 5) refuse("its query would take ", ceiling(megabytes), " MB, and the limit is 5")
+  names <- sql_names(fit)
+  bad <- match(TRUE, is_blank(names) | duplicated(names))
+  if (!is.na(bad)) {
+    abort("Column {bad} of the fit has no name of its own.", "Name the columns, and fit again.")
+  }
+}

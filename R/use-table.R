@@ -1,0 +1,66 @@
+#' Make the table of clusters for a report
+#'
+#' One wide table, ready for `knitr::kable()`: a column for each cluster and one for all rows, and a
+#' line for each column or level of `data`. Columns that were not clustered, such as outcomes, come
+#' last and are marked.
+#'
+#' A line holds medians, unless the column is a rating or the like, which gets means, or has levels,
+#' or is mostly 0, which get shares. They are exact, over all of a cluster's rows, and weighted if
+#' the fit is. Missing and outlying cells are left out, and so are IDs and free text. A yes/no column
+#' takes one line. Variable labels from haven stand in for the columns' names.
+#'
+#' @param fit A fit of class `"kmed"`.
+#' @param data Matrix or data frame with the fit's columns and any others. If it is `NULL`, a small
+#'   fit uses its own rows. For a large fit without `data`, for shards and for a sparse table, the
+#'   values are those of [profile_clusters()], which leaves out outliers and may use a sample.
+#' @return A data frame of text, with each line's description as `column`. The attribute `"values"`
+#'   is a matrix of the same figures, unrounded.
+#' @examples
+#' fit <- name_clusters(kmed_auto(iris, 3, ignore = "Species"), c("A", "B", "C"))
+#' cluster_table(fit, iris)
+#' @export
+cluster_table <- function(fit, data = NULL) {
+  fit <- check_fit(check_is_fit(fit))
+  if (is.null(data) && !has_terms(fit) && !is.null(fit$data)) data <- as_encoded(fit$data, fit$space)
+  counts <- list(size = fit$size, share = c(fit$weighted_share, fit$size / sum(fit$size))[seq_along(fit$size)])
+  if (is.null(data) || has_terms(fit) || inherits(data, "kmed_shards")) {
+    contrast <- contrast_table(fit, data)
+    if (!is.null(data) && !fit$settings$weighted) counts <- count_shares(count_labels(fit, data)[, 1])
+  } else {
+    labelled <- label_table(fit, data)
+    contrast <- join_contrasts(exact_contrast(fit, labelled), contrast_others(fit, data, labelled))
+    counts <- count_labelled(labelled)
+  }
+  columns <- shown_lines(contrast, seq_along(contrast$coding$names))
+  values <- rbind(
+    c(counts$share, 1), c(counts$size, sum(counts$size)),
+    t(rbind(contrast$typical, contrast$overall)[, columns, drop = FALSE])
+  )
+  text <- rbind(format_shares(values[1, ]), format_count(values[2, ]), line_texts(contrast, columns))
+  lines <- c(
+    if (fit$settings$weighted) "Share of rows (weighted)" else "Share of rows", "Rows",
+    line_titles(contrast, columns, c(variable_labels(data), fit$settings$variable_labels), TRUE)
+  )
+  dimnames(values) <- list(lines, c(cluster_titles(fit), "All"))
+  table <- data.frame(lines, text)
+  names(table) <- make.unique(c("column", colnames(values)))
+  structure(table, values = values)
+}
+
+count_shares <- function(size, mass = size) list(size = size, share = mass / sum(mass))
+
+count_labelled <- function(labelled) {
+  used <- !is.na(labelled$cluster)
+  size <- tabulate(labelled$cluster, labelled$k)
+  weights <- labelled$weights[used]
+  count_shares(size, if (is.null(weights)) size else cluster_masses(labelled$cluster[used], weights, labelled$k))
+}
+
+# The clustered columns over all rows
+exact_contrast <- function(fit, labelled) {
+  statistic <- typical_of(fit)$statistic
+  # A median of 0s and 1s says nothing, whatever the fit took for its centres.
+  is_binary <- colSums(labelled$x != 0 & labelled$x != 1, na.rm = TRUE) == 0
+  statistic[is_binary & statistic != "share" & are_numbers_in(fit$space$columns)] <- "share above 0"
+  contrast_rows(labelled$x, labelled, statistic, fit_coding(fit))
+}
