@@ -112,7 +112,7 @@ chosen_k <- function(choice) {
 # The fewest and the most clusters that can meet a pair of bounds, or `NULL` without such
 allowed_k <- function(size, rows) {
   if (!is.null(size) && !identical(size, "equal")) {
-    total <- rows$weight_size * if (rows$is_weighted) sum(rows$weights) else nrow(rows$x)
+    total <- rows$weight_size * total_weight(rows)
     ends <- total / check_size(size, 1)
     c(ceiling(min(ends[2], total)), max(floor(ends[1]), 1))
   }

@@ -25,7 +25,8 @@ new_engine <- function(metric = "euclidean", estimator = "upper",
 #   whether clusters go by size, and `resolution`, as `find_ties()` gives it. With `picks_shape`,
 #   the ties choose the shape too. With `unit_centers`, every centre is given length 1. With
 #   `may_settle`, a large table stops once its labels have settled. The user's `size` becomes the
-#   `bounds` of a run that must meet it, which knows whether each row `was_outlier` without them.
+#   `bounds` of a run that must meet it, which knows whether each row `was_outlier` without them,
+#   and may have `offsets` to start from.
 new_control <- function(trim, max_iter, tol, shape = "round", on_step = NULL,
                         picks_median = FALSE, size = NULL) {
   automatic <- identical(trim, "auto")
@@ -42,6 +43,7 @@ new_control <- function(trim, max_iter, tol, shape = "round", on_step = NULL,
     may_settle = FALSE,
     size = size,
     bounds = NULL,
+    offsets = NULL,
     unit_centers = FALSE,
     on_step = on_step,
     picks_median = picks_median,
@@ -63,7 +65,7 @@ new_settings <- function(start, rows, engine, control, na_action, limits, bounds
   settings$variable_labels <- rows$variable_labels
   if (!is.null(bounds)) {
     settings$size <- if (is.data.frame(control$size)) as.matrix(control$size) else control$size
-    settings$size_shares <- bounds / if (rows$is_weighted) sum(rows$weights) else nrow(rows$x)
+    settings$size_shares <- bounds / total_weight(rows)
   }
   settings$iod <- attr(start$draw, "settings")
   settings

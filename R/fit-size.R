@@ -10,7 +10,7 @@ size_bounds <- function(size, k, rows) {
   if (is.null(size)) {
     return(NULL)
   }
-  total <- if (rows$is_weighted) sum(rows$weights) else nrow(rows$x)
+  total <- total_weight(rows)
   if (identical(size, "equal")) {
     even <- total / k
     return(matrix(if (rows$is_weighted) even else c(floor(even), ceiling(even)), k, 2, byrow = TRUE))
@@ -91,18 +91,33 @@ meet_bounds <- function(out, bounds, rows, engine, control) {
     centers = out$run$centers[order, , drop = FALSE], shapes = select_shapes(out$shapes, order)
   )
   control[c("bounds", "was_outlier", "renumber")] <- list(bounds, out$rows$outlier, FALSE)
+  misfit <- sum(pmax(sizes[order] - bounds[, 2], bounds[, 1] - sizes[order], 0)) / sum(sizes)
+  sampled <- length(rows$sample$rows)
+  # The sample's own sizes are off by about sqrt(k / sampled).
+  if (2 * sampled < nrow(rows$x) && misfit > sqrt(k / sampled) && control$max_iter > 0) {
+    first <- bounded_sample_run(from, rows, engine, control)
+    from$centers <- first$run$centers
+    control$offsets <- first$offsets
+  }
   run_from(from, rows, engine, control)
 }
 
-cluster_masses <- function(cluster, weights, k) {
-  c(rowsum(c(weights, numeric(k)), c(cluster, seq_len(k))))
+# The long way from the unbounded centres is much cheaper on the sample.
+bounded_sample_run <- function(from, rows, engine, control) {
+  chosen <- rows$sample$rows
+  shares <- control$bounds / total_weight(rows)
+  control[c("bounds", "was_outlier")] <- list(whole_bounds(shares, length(chosen)), control$was_outlier[chosen])
+  rows[c("x", "weights")] <- list(sample_matrix(rows, engine$threads), NULL)
+  run_from(from, rows, engine, control)
 }
 
-# A fit's `size` for a part of its rows, as shares of theirs
-# @param total Number: the part's rows or weight.
-part_size <- function(fit, total) {
-  shares <- fit$settings$size_shares
-  if (!is.null(shares)) cbind(floor(shares[, 1] * total), ceiling(shares[, 2] * total))
+total_weight <- function(rows) if (rows$is_weighted) sum(rows$weights) else nrow(rows$x)
+
+# Bounds for a part of the rows, from their shares of all
+whole_bounds <- function(shares, total) cbind(floor(shares[, 1] * total), ceiling(shares[, 2] * total))
+
+cluster_masses <- function(cluster, weights, k) {
+  c(rowsum(c(weights, numeric(k)), c(cluster, seq_len(k))))
 }
 
 size_line <- function(fit) {

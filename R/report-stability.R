@@ -109,7 +109,8 @@ refit_labels <- function(fit, x, weights) {
   if (is.list(settings$iod)) init <- do.call(iod_start, settings$iod)
   request <- list(limits = settings$limits, space = fit$space)
   if (is.null(request$limits)) request$limits <- "none"
-  size <- part_size(fit, if (is.null(weights)) nrow(x) else sum(weights))
+  total <- if (is.null(weights)) nrow(x) else sum(weights)
+  size <- if (!is.null(settings$size_shares)) whole_bounds(settings$size_shares, total)
   suppressWarnings(classes = "kmedhybrid_warning", fit_kmed(
     as_encoded(x, fit$space), k, init, if (is_named) settings$nstart, weights, "partial", request,
     new_engine(settings$metric, settings$estimator),

@@ -28,6 +28,8 @@ Rcpp::List core_fit(const Rcpp::List& rows, SEXP centers, SEXP labels, const Rcp
         Rf_nrows(control["bounds"]) == Rf_nrows(centers) && Rf_xlength(flags) == out.cluster.size(),
         "sizes");
     bounds = &local.bound_sizes(glue::view(control["bounds"]), LOGICAL_RO(flags));
+    if (Rf_isNull(control["offsets"]) == FALSE)
+      bounds->start_from(glue::as_per_cluster(control["offsets"], Rf_nrows(centers)));
   }
   const kmed::Result result =
       kmed::fit(local, options, glue::as_centers(centers, data.x.n_cols, rule.shapes));
@@ -65,10 +67,8 @@ Rcpp::List core_label(const Rcpp::List& rows, SEXP centers, SEXP cutoffs,
   if (Rf_isNull(rows["offsets"])) {
     kmed::Labeler(data, rule, points, label, out.distance.begin()).run(executor);
   } else {
-    kmed::for_costs(data, rule, points, glue::as_per_cluster(rows["offsets"], Rf_nrows(centers)),
-                    executor, [&](const kmed::Chunk chunk, const arma::mat& costs) {
-                      kmed::label_cheapest(costs, label + chunk.first);
-                    });
+    const arma::vec offsets = glue::as_per_cluster(rows["offsets"], Rf_nrows(centers));
+    kmed::OffsetLabeler(data, rule, points, offsets, 0, label).run(executor, [](const auto&...) {});
     kmed::measure_to_own(data, rule, points, label, out.distance.begin(), executor);
   }
   return out.finish(glue::as_cutoffs(cutoffs, Rf_nrows(centers)), executor);

@@ -30,38 +30,49 @@ inline arma::mat costs_of(arma::mat some_rows, const Data& data, const LabelingR
   return costs;
 }
 
-inline Chunks cost_chunks(const Data& data, const arma::mat& centers) {
-  return {data.x.n_rows,
-          std::clamp<Index>(16384 / (centers.n_rows + centers.n_cols) / 64 * 64, 64, 1024)};
-}
-
-// Calls task(chunk, costs) for a few rows at a time, so that no n x k matrix is ever held.
-template <class Task>
-void for_costs(const Data& data, const LabelingRule& rule, const arma::mat& centers,
-               const arma::vec& offsets, const Executor& executor, const Task& task) {
-  const double work = static_cast<double>(data.x.n_rows) * static_cast<double>(centers.n_elem) / 4;
-  executor.run(cost_chunks(data, centers), work, [&](const Chunk chunk) {
-    task(chunk, costs_of(data.x.rows(chunk.first, chunk.last - 1), data, rule, centers, offsets));
-  });
-}
-
-// A tie goes to the lower number.
-inline void label_cheapest(const arma::mat& costs, int* const label) {
-  arma::vec least = costs.col(0);
-  arma::vec cheapest(costs.n_rows);
-  double* const best = least.memptr();
-  double* const number = cheapest.memptr();
-  for (Index h = 1; h < costs.n_cols; ++h) {
-    const double* const cost = costs.colptr(h);
-    const auto own = static_cast<double>(h);
-    KMED_SIMD
-    for (Index i = 0; i < costs.n_rows; ++i) {
-      number[i] += (cost[i] < best[i] ? 1.0 : 0.0) * (own - number[i]);
-      best[i] = cost[i] < best[i] ? cost[i] : best[i];
-    }
+// Labels each row by its least cost plus offset, with a tie for the lower number. Rows are taken a
+// few at a time, so that no n x k matrix is ever held.
+class OffsetLabeler {
+ public:
+  // Rows that have a second cluster within `reach` are sure to be among those that run() shows.
+  OffsetLabeler(const Data& data, const LabelingRule& rule, const arma::mat& centers,
+                const arma::vec& offsets, const double reach, int* const label)
+      : data_(data),
+        rule_(rule),
+        centers_(centers),
+        offsets_(offsets),
+        label_(label),
+        filter_(data, rule, centers, label, nullptr),
+        chunks_(shared_out(data.x.n_rows,
+                           std::min<Index>(262144 / (centers.n_rows + centers.n_cols), 4096))) {
+    filter_.widen_borders(offsets, reach);
   }
-  std::transform(cheapest.begin(), cheapest.end(), label,
-                 [](const double h) { return static_cast<int>(h); });
-}
+
+  Index count_chunks() const { return chunks_.count(); }
+
+  // Calls show(chunk number, rows, costs) for the rows near a border, once they are labelled.
+  template <class Show>
+  void run(const Executor& executor, const Show& show) const {
+    const double work =
+        static_cast<double>(data_.x.n_rows) * static_cast<double>(centers_.n_elem) / 4;
+    executor.run(chunks_, work, [&](const Chunk chunk) {
+      const std::vector<Index> open = filter_.label_clear({chunk.first, chunk.size()});
+      const arma::uvec rows = arma::conv_to<arma::uvec>::from(open);
+      const arma::mat costs = costs_of(data_.x.rows(rows), data_, rule_, centers_, offsets_);
+      const arma::uvec cheapest = arma::index_min(costs, 1);
+      for (Index i = 0; i < rows.n_elem; ++i) label_[rows[i]] = static_cast<int>(cheapest[i]);
+      show(chunk.number, rows, costs);
+    });
+  }
+
+ private:
+  const Data& data_;
+  const LabelingRule& rule_;
+  const arma::mat& centers_;
+  const arma::vec& offsets_;
+  int* label_;
+  Labeler filter_;
+  Chunks chunks_;
+};
 
 }  // namespace kmed

@@ -9,8 +9,6 @@
 
 #include "base/base.h"
 
-#include <queue>
-
 #include "base/executor.h"
 
 namespace kmed {
@@ -88,6 +86,32 @@ class Exchange {
     }
   };
 
+  // The moves along one arc. Most arcs are never used, so they become a heap only when asked.
+  class Moves {
+   public:
+    void push(const Move& move) {
+      moves_.push_back(move);
+      if (is_heap_) std::push_heap(moves_.begin(), moves_.end());
+    }
+
+    const Move& top() {
+      if (!std::exchange(is_heap_, true)) std::make_heap(moves_.begin(), moves_.end());
+      return moves_.front();
+    }
+
+    // The top must have been looked at.
+    void pop() {
+      std::pop_heap(moves_.begin(), moves_.end());
+      moves_.pop_back();
+    }
+
+    bool empty() const { return moves_.empty(); }
+
+   private:
+    std::vector<Move> moves_;
+    bool is_heap_ = false;
+  };
+
   // Calls task(q) for the other places of the row at place p.
   template <class Task>
   void for_others(const Index p, const Task& task) const {
@@ -95,9 +119,7 @@ class Exchange {
     for (Index q = p + 1; q < places_.size() && places_[q].row == places_[p].row; ++q) task(q);
   }
 
-  std::priority_queue<Move>& moves(const Index from, const Index to) {
-    return moves_[from * hub_ + to];
-  }
+  Moves& moves(const Index from, const Index to) { return moves_[from * hub_ + to]; }
 
   void offer_moves(const Index p) {
     for_others(p, [&](const Index q) {
@@ -110,7 +132,9 @@ class Exchange {
 
   void withdraw_moves(const Index p) {
     for_others(p, [&](const Index q) {
-      std::priority_queue<Move>& queue = moves(places_[p].cluster, places_[q].cluster);
+      if (places_[q].cost - places_[p].cost > cheapest_.at(places_[q].cluster, places_[p].cluster))
+        return;
+      Moves& queue = moves(places_[p].cluster, places_[q].cluster);
       while (!queue.empty() && places_[queue.top().from].mass == 0) queue.pop();
       cheapest_.at(places_[q].cluster, places_[p].cluster) =
           queue.empty() ? kInfinity : queue.top().cost;
@@ -204,7 +228,7 @@ class Exchange {
   // The size that each cluster is to have, and by how much it is larger.
   arma::vec quota_;
   arma::vec excess_;
-  std::vector<std::priority_queue<Move>> moves_;
+  std::vector<Moves> moves_;
   // The cost of the first of those, with a column for the cluster that it leaves.
   arma::mat cheapest_;
   double negligible_;

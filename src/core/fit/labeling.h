@@ -69,6 +69,28 @@ class Labeler {
     });
   }
 
+  // From now on, label_clear() adds `offsets` to the squared distances, and leaves open each row
+  // that has a second cluster within `reach`.
+  void widen_borders(const arma::vec& offsets, const double reach) {
+    const arma::vec raised = offsets - offsets.min();
+    // The filter passes over a repeated centre, which an offset can make the cheapest.
+    if (filter_ &&
+        !(filter_->offset.head(raised.n_elem).is_finite() && raised.max() + reach < 1e36))
+      filter_.reset();
+    if (!filter_) return;
+    filter_->offset.head(raised.n_elem) += arma::conv_to<arma::fvec>::from(raised / 2);
+    filter_->least_lead +=
+        static_cast<float>(0.501 * reach + 2 * filter_->error_rate * raised.max());
+  }
+
+  // Labels those of some contiguous rows that the filter can, and returns the others.
+  std::vector<Index> label_clear(const RowSet rows) const {
+    if (filter_) return kernel_.label_clear_rows(job_, *filter_, rows);
+    std::vector<Index> all(rows.count);
+    std::iota(all.begin(), all.end(), rows.first);
+    return all;
+  }
+
   // Labels rows without the filter, which needs them to be contiguous.
   void label_listed(const std::vector<Index>& list) const {
     const RowSet rows{0, list.size(), list.data()};

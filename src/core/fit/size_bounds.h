@@ -25,6 +25,12 @@ class SizeBounds {
         offsets_(bounds_.n_rows),
         wanted_places_(static_cast<double>(data.x.n_rows) / 2) {}
 
+  // Offsets such as a sample has found, which save work if they are nearly right.
+  void start_from(const arma::vec& offsets) {
+    offsets_ = offsets;
+    wanted_places_ /= 8;
+  }
+
   // Gives the rows the cheapest labels that meet the bounds.
   void label(const arma::mat& centers) {
     centers_ = centers;
@@ -37,9 +43,10 @@ class SizeBounds {
       offsets_ = exchange.offsets();
       take_labels(exchange.places());
       paths += exchange.paths();
-      wanted_places_ *= 2;
+      // Few paths mean that the offsets have far to go, through thinly spread rows.
+      if (64 * static_cast<double>(exchange.paths()) < wanted_places_) wanted_places_ *= 1.5;
     }
-    wanted_places_ = 1000 + 8 * static_cast<double>(paths);
+    wanted_places_ = 4000 + 4 * static_cast<double>(paths);
   }
 
   // The bounds push rows and centres apart, which must make no row an outlier.
@@ -88,12 +95,18 @@ class SizeBounds {
 
   // The places of each row that has weight, and another cluster within `reach` of its own.
   std::vector<Place> find_places(const double reach, const bool relabels) {
-    std::vector<std::vector<Place>> parts(cost_chunks(data_, centers_).count());
-    for_costs(data_, rule_, centers_, offsets_, executor_,
-              [&](const Chunk chunk, const arma::mat& costs) {
-                if (relabels) label_cheapest(costs, label_ + chunk.first);
-                parts[chunk.number] = places_in(chunk, costs, reach);
-              });
+    // Tied rows that have been divided must stay so.
+    const std::vector<int> kept(label_, label_ + (relabels ? 0 : data_.x.n_rows));
+    const OffsetLabeler labeler(data_, rule_, centers_, offsets_, reach, label_);
+    std::vector<std::vector<Place>> parts(labeler.count_chunks());
+    labeler.run(executor_, [&](const Index part, const arma::uvec& rows, const arma::mat& costs) {
+      for (Index i = 0; i < rows.n_elem; ++i) {
+        const Index row = rows[i];
+        if (data_.weight(row) == 0) continue;
+        if (!relabels) label_[row] = kept[row];
+        add_places(row, costs, i, reach, parts[part]);
+      }
+    });
     std::vector<Place> places;
     for (std::vector<Place>& part : parts) {
       places.insert(places.end(), part.begin(), part.end());
@@ -102,28 +115,17 @@ class SizeBounds {
     return places;
   }
 
-  std::vector<Place> places_in(const Chunk chunk, const arma::mat& costs,
-                               const double reach) const {
-    arma::vec own_costs(chunk.size(), arma::fill::none);
-    arma::vec counts(chunk.size());
-    double* const own = own_costs.memptr();
-    double* const count = counts.memptr();
-    for (Index i = 0; i < chunk.size(); ++i) own[i] = costs.at(i, label_[chunk.first + i]);
-    for (Index h = 0; h < costs.n_cols; ++h) {
-      const double* const cost = costs.colptr(h);
-      KMED_SIMD
-      for (Index i = 0; i < costs.n_rows; ++i) count[i] += cost[i] - own[i] < reach ? 1.0 : 0.0;
+  // The row has the i-th line of `costs`.
+  void add_places(const Index row, const arma::mat& costs, const Index i, const double reach,
+                  std::vector<Place>& places) const {
+    const Index before = places.size();
+    const int own = label_[row];
+    for (int h = 0; h < static_cast<int>(costs.n_cols); ++h) {
+      const double extra = costs.at(i, h) - costs.at(i, own);
+      if (extra < reach)
+        places.push_back({row, h, std::max(extra, 0.0), h == own ? data_.weight(row) : 0});
     }
-    std::vector<Place> places;
-    for (Index i = 0, row = chunk.first; row < chunk.last; ++i, ++row) {
-      if (count[i] < 2 || data_.weight(row) == 0) continue;
-      for (int h = 0; h < static_cast<int>(costs.n_cols); ++h) {
-        const double extra = std::max(costs.at(i, h) - own[i], 0.0);
-        if (extra < reach)
-          places.push_back({row, h, extra, h == label_[row] ? data_.weight(row) : 0});
-      }
-    }
-    return places;
+    if (places.size() == before + 1) places.pop_back();
   }
 
   arma::vec sizes() const {

@@ -56,7 +56,7 @@ class StoppingRule {
   // The default tolerance comes from the distances of the second step.
   bool wants_distances() const { return !tol_ && trace_.steps() == 1; }
 
-  // Centres have settled when they move a ten-thousandth of the typical distance to a centre.
+  // Centres have settled when they move a small share of the typical distance to a centre.
   void calibrate(Rows& rows, const arma::vec& sizes) {
     if (!wants_distances()) return;
     DistanceSample sample = rows.sample_distances();
@@ -86,13 +86,10 @@ class StoppingRule {
 
  private:
   // Where clusters overlap, border rows of a large table go on trading places long after that has
-  // ceased to matter. A tenth of a standard error is what about 1% of them cause.
+  // ceased to matter. Under 1% of the rows cause the larger of these shifts.
   double settled_share(const arma::vec& sizes) const {
-    constexpr double kExact = 1e-4;
-    constexpr double kStandardErrors = 0.1;
-    constexpr double kLeastRows = 5000;
-    if (!options_.may_settle || arma::accu(sizes) <= kLeastRows) return kExact;
-    return std::max(kExact, kStandardErrors / std::sqrt(arma::mean(sizes)));
+    constexpr double kLargeTable = 5000;
+    return options_.may_settle && arma::accu(sizes) > kLargeTable ? 3e-3 : 1e-4;
   }
 
   double mean_squared_shift(const arma::mat& centers) const {

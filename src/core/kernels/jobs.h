@@ -66,6 +66,8 @@ struct FilterCenters {
   float error_rate = 0;
   // The largest squared norm.
   float largest = 0;
+  // What the best score must lead by besides. This much covers underflow.
+  float least_lead = 1e-30F;
 };
 
 // A code stands for a value, and is below kCodeCount. A panel holds the codes of some columns.

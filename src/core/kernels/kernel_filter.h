@@ -93,13 +93,12 @@ KMED_IN_PLACE void score_group(const FilterCenters& centers, const FloatStrip* c
 // up, which allows for the errors of the norm and the score themselves.
 KMED_IN_PLACE bool store_clear_rows(const Leaders& leaders, const FloatStrip& norms,
                                     const FilterCenters& centers, int* const label) {
-  constexpr float kUnderflow = 1e-30F;
   Floats least{};
 #pragma GCC unroll 4
   for (Index v = 0; v < kVectors; ++v) {
     const Floats leader =
         lesser(5.0F * (norms.part[v] + leaders.best.part[v]), Floats{} + centers.largest);
-    const Floats margin = centers.error_rate * (norms.part[v] + 2.0F * leader) + kUnderflow;
+    const Floats margin = centers.error_rate * (norms.part[v] + 2.0F * leader) + centers.least_lead;
     const Floats lead = leaders.second.part[v] - leaders.best.part[v];
     const Floats none = Floats{} + static_cast<float>(kNoCluster);
     const Floats labels = lead > margin ? leaders.label.part[v] : none;
