@@ -10,7 +10,8 @@ python <- Find(function(path) {
 if (is.null(python)) message("Skipping scikit-learn, which is not installed.")
 
 # @param data List of `x` and `start`.
-# @param steps Whole number: the most; or 0 for the default call, which finds its own start.
+# @param steps Whole number: the most; or 0 for the default call, which finds its own start; or -1
+#   for that call after `log1p` and `StandardScaler`.
 # @return Seconds and steps of scikit-learn's faster algorithm.
 run_sklearn <- function(data, steps) {
   path <- tempfile()

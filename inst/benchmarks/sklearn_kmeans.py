@@ -1,7 +1,7 @@
 """Times scikit-learn's KMeans, and prints the faster algorithm's seconds and steps.
 
 The file holds k starting centres and then the rows. With 0 steps, the centres are ignored and the
-whole default call is timed, with one k-means++ start.
+whole default call is timed, with one k-means++ start. With -1, log1p and StandardScaler come first.
 """
 
 import sys
@@ -9,25 +9,26 @@ import time
 
 import numpy as np
 from sklearn.cluster import KMeans
+from sklearn.preprocessing import StandardScaler
 
 
-def run(model: KMeans, x: np.ndarray) -> tuple[float, int]:
+def run(model: KMeans, x: np.ndarray, is_raw: bool) -> tuple[float, int]:
     KMeans(2, n_init=1, max_iter=2).fit(x[:2000])  # Starts the thread pools.
     began = time.perf_counter()
-    model.fit(x)
+    model.fit(StandardScaler().fit_transform(np.log1p(x)) if is_raw else x)
     return time.perf_counter() - began, model.n_iter_
 
 
 def main(path: str, columns: int, k: int, steps: int) -> None:
     rows = np.fromfile(path).reshape(-1, columns)
-    if steps == 0:
+    if steps <= 0:
         models = [KMeans(k, n_init=1)]
     else:
         models = [
             KMeans(k, init=rows[:k], n_init=1, max_iter=steps, tol=0, algorithm=name)
             for name in ("lloyd", "elkan")
         ]
-    print(*min(run(model, rows[k:]) for model in models))
+    print(*min(run(model, rows[k:], steps < 0) for model in models))
 
 
 if __name__ == "__main__":
