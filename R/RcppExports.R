@@ -145,8 +145,8 @@ core_projection_sweeps <- function() {
     .Call(`_kmedhybrid_core_projection_sweeps`)
 }
 
-core_robust_start <- function(sample, indicator_weights, k, effort, engine) {
-    .Call(`_kmedhybrid_core_robust_start`, sample, indicator_weights, k, effort, engine)
+core_robust_start <- function(sample, indicator_weights, k, effort, centers, engine) {
+    .Call(`_kmedhybrid_core_robust_start`, sample, indicator_weights, k, effort, centers, engine)
 }
 
 core_gap_clarity <- function(sample, indicator_weights, labels, k, engine) {

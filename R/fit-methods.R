@@ -52,7 +52,7 @@
 #' @param tol Number, the paper's epsilon: from the second iteration on, stop when the mean squared
 #'   shift of the centres is at most `tol`. `NULL` stops at a shift of 1e-4 times the median
 #'   distance from a row to its centre, so that neither units nor outliers matter. On over 5,000
-#'   rows, the robust start stops at 3e-3 times that distance; a few border rows
+#'   rows, the robust start stops at 5e-3 times that distance; a few border rows
 #'   may then still be changing sides. `0` iterates until nothing changes.
 #' @param threads Whole number. It never changes the result. Small data and forked processes use
 #'   one thread.

@@ -104,6 +104,9 @@ scaled_sample <- function(rows, engine, chosen = rows$sample$rows) {
 
 # The same with missing cells filled in, as the starts need them
 complete_sample <- function(rows, k, engine, chosen = rows$sample$rows) {
+  if (!is.null(rows$completed) && identical(chosen, rows$sample$rows)) {
+    return(rows$completed)
+  }
   sample <- scaled_sample(rows, engine, chosen)
   if (rows$has_missing) core_fill_from_neighbours(sample, k, engine) else sample
 }

@@ -1,6 +1,8 @@
 # What one run starts from
 # @return A list of `centers`, and of `labels` or `shapes` if there are any.
 draw_start <- function(start, rows, engine, control) {
+  # The start and the shapes both need it.
+  if (control$shape != "round") rows$completed <- complete_sample(rows, start$k, engine)
   from <- list(centers = draw_centers(start, rows, engine), labels = start$labels)
   if (control$shape == "round") from else learn_shapes(from, start, rows, engine, control)
 }

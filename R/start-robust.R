@@ -12,26 +12,45 @@ robust_centers <- function(rows, start, engine) {
     distinct <- core_distinct_rows(rows$x, c(distinct, start$distinct), k)
     return(complete_centers(rows$x[distinct, , drop = FALSE], rows))
   }
-  search <- function(some, effort) {
-    sample <- complete_sample(rows, k, engine, some)
-    core_robust_start(sample, rows$indicator_weights, k, effort, engine)
-  }
-  pilot <- pilot_rows(rows, chosen, k)
-  found <- if (!is.null(pilot)) search(pilot, 0)
-  if (!isTRUE(found$is_well_separated)) found <- search(chosen, max(start$nstart, 1))
-  unscaled_centers(found$centers, rows)
+  unscaled_centers(search_growing_samples(rows, k, max(start$nstart, 1), engine)$centers, rows)
 }
 
-# A few of the chosen rows, which suffice where the clusters are well separated; or `NULL` if that
-# would save little. They are taken evenly in sorted order, so neither order nor units matter.
-pilot_rows <- function(rows, chosen, k) {
+# Search no more of the sample than it takes. A pilot suffices where the clusters are well separated.
+# Where they all overlap, restarts from it do, unless the sample has strays that it has missed.
+# @param effort Number that multiplies the restarts.
+search_growing_samples <- function(rows, k, effort, engine) {
+  search <- function(some, effort, centers = NULL) {
+    sample <- complete_sample(rows, k, engine, some)
+    core_robust_start(sample, rows$indicator_weights, k, effort, centers, engine)
+  }
+  chosen <- rows$sample$rows
   # Noise grows with the columns, and takes more rows to see through.
   size <- max(500, 60 * k, ncol(rows$x) %/% 3)
-  if (length(chosen) > 2 * size && length(chosen) * ncol(rows$x) >= 1e5) {
-    keys <- lapply(spread_indices(ncol(rows$x), 4), function(j) rows$x[chosen, j])
-    pilot <- chosen[do.call(order, unname(keys))][spread_indices(length(chosen), size)]
-    if (length(core_distinct_rows(rows$x, pilot, k + 1L)) > k) pilot
+  if (length(chosen) <= 2 * size || length(chosen) * ncol(rows$x) < 1e5) {
+    return(search(chosen, effort))
   }
+  # Rows are taken evenly in sorted order, so neither their order nor units matter.
+  keys <- lapply(spread_indices(ncol(rows$x), 4), function(j) rows$x[chosen, j])
+  sorted <- chosen[do.call(order, unname(keys))]
+  some <- function(size) sorted[spread_indices(length(sorted), size)]
+  found <- if (length(core_distinct_rows(rows$x, some(size), k + 1L)) > k) search(some(size), 0)
+  if (isTRUE(found$is_well_separated)) {
+    return(found)
+  }
+  if (isTRUE(found$all_overlap) && !has_strays(rows, found$centers, engine)) {
+    found <- search(some(4 * size * effort), effort, found$centers)
+    if (found$all_overlap) {
+      return(found)
+    }
+  }
+  search(chosen, effort)
+}
+
+# Whether enough of the sample lies beyond the cutoffs about some centres to hold a rare cluster
+has_strays <- function(rows, centers, engine) {
+  least_share <- 0.0025
+  sample <- new_rows(scaled_sample(rows, engine), has_missing = rows$has_missing)
+  mean(core_fit(sample, centers, NULL, engine, new_control("auto", 0, NULL))$rows$outlier) >= least_share
 }
 
 # Run again while a cluster is empty, with its centre on a row that no centre serves well

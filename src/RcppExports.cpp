@@ -451,16 +451,17 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_robust_start
-Rcpp::List core_robust_start(SEXP sample, SEXP indicator_weights, const int k, const double effort, const Rcpp::List& engine);
-RcppExport SEXP _kmedhybrid_core_robust_start(SEXP sampleSEXP, SEXP indicator_weightsSEXP, SEXP kSEXP, SEXP effortSEXP, SEXP engineSEXP) {
+Rcpp::List core_robust_start(SEXP sample, SEXP indicator_weights, const int k, const double effort, SEXP centers, const Rcpp::List& engine);
+RcppExport SEXP _kmedhybrid_core_robust_start(SEXP sampleSEXP, SEXP indicator_weightsSEXP, SEXP kSEXP, SEXP effortSEXP, SEXP centersSEXP, SEXP engineSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type sample(sampleSEXP);
     Rcpp::traits::input_parameter< SEXP >::type indicator_weights(indicator_weightsSEXP);
     Rcpp::traits::input_parameter< const int >::type k(kSEXP);
     Rcpp::traits::input_parameter< const double >::type effort(effortSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type centers(centersSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type engine(engineSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_robust_start(sample, indicator_weights, k, effort, engine));
+    rcpp_result_gen = Rcpp::wrap(core_robust_start(sample, indicator_weights, k, effort, centers, engine));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -675,7 +676,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_kmedhybrid_core_unit_rows", (DL_FUNC) &_kmedhybrid_core_unit_rows, 2},
     {"_kmedhybrid_core_sketch", (DL_FUNC) &_kmedhybrid_core_sketch, 4},
     {"_kmedhybrid_core_projection_sweeps", (DL_FUNC) &_kmedhybrid_core_projection_sweeps, 0},
-    {"_kmedhybrid_core_robust_start", (DL_FUNC) &_kmedhybrid_core_robust_start, 5},
+    {"_kmedhybrid_core_robust_start", (DL_FUNC) &_kmedhybrid_core_robust_start, 6},
     {"_kmedhybrid_core_gap_clarity", (DL_FUNC) &_kmedhybrid_core_gap_clarity, 5},
     {"_kmedhybrid_core_fill_from_neighbours", (DL_FUNC) &_kmedhybrid_core_fill_from_neighbours, 3},
     {"_kmedhybrid_core_learn_shapes", (DL_FUNC) &_kmedhybrid_core_learn_shapes, 5},

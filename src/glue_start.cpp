@@ -8,13 +8,18 @@
 
 // [[Rcpp::export(rng = false)]]
 Rcpp::List core_robust_start(SEXP sample, SEXP indicator_weights, const int k, const double effort,
-                             const Rcpp::List& engine) {
+                             SEXP centers, const Rcpp::List& engine) {
+  const arma::mat pilot = Rf_isNull(centers) == FALSE ? glue::view(centers) : arma::mat();
+  glue::require(
+      pilot.is_empty() || (Rf_nrows(centers) == k && Rf_ncols(centers) == Rf_ncols(sample)),
+      "centres");
   const kmed::start::Found found = kmed::start::robust_start(
       glue::view(sample),
-      {static_cast<kmed::Index>(k), effort, glue::view_vector(indicator_weights)},
+      {static_cast<kmed::Index>(k), effort, glue::view_vector(indicator_weights), pilot},
       glue::as_kernel(engine), glue::as_executor(engine["threads"]));
   return Rcpp::List::create(Rcpp::Named("centers") = glue::to_r(found.centers),
-                            Rcpp::Named("is_well_separated") = found.is_well_separated);
+                            Rcpp::Named("is_well_separated") = found.is_well_separated,
+                            Rcpp::Named("all_overlap") = found.all_overlap);
 }
 
 // `labels` count from 1, with 0 for a row that is left out.

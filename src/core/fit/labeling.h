@@ -170,7 +170,7 @@ class Labeler {
 
   // `open` has the rows that the kernels may have left without a label.
   void finish(std::vector<Index> open) const {
-    constexpr Index kBatch = 64;
+    constexpr Index kBatch = 256;
     open.erase(std::remove_if(open.begin(), open.end(),
                               [&](const Index row) { return job_.label[row] != kNoCluster; }),
                open.end());

@@ -29,21 +29,32 @@ inline double scalar_distance(const arma::vec& gap, const Metric metric) {
 // Some rows, and which of their cells are missing.
 struct Batch {
   Batch(const Data& data, const Index* const rows, const Index count)
-      : x(count, data.x.n_cols, arma::fill::none), missing(count) {
+      : x(count, data.x.n_cols, arma::fill::none), starts(count + 1) {
     for (Index j = 0; j < x.n_cols; ++j) {
       for (Index i = 0; i < count; ++i) {
         x.at(i, j) = data.x.at(rows[i], j);
         if (!std::isnan(x.at(i, j))) continue;
-        missing[i].push_back(j);
+        ++starts[i + 1];
         missing_cells.push_back(j * count + i);
       }
     }
+    std::partial_sum(starts.begin(), starts.end(), starts.begin());
+    columns.resize(missing_cells.size());
+    std::vector<Index> next = starts;
+    for (const Index cell : missing_cells) columns[next[cell % count]++] = cell / count;
+  }
+
+  // The columns that row i lacks.
+  RowSet missing(const Index i) const {
+    return {0, starts[i + 1] - starts[i], columns.data() + starts[i]};
   }
 
   arma::mat x;
-  // Each row's columns, and the same as places in `x`.
-  std::vector<std::vector<Index>> missing;
+  // Places in `x`.
   std::vector<Index> missing_cells;
+  // Their columns, row by row, and where each row's start.
+  std::vector<Index> starts;
+  std::vector<Index> columns;
 };
 
 // A shape as seen in the columns that a row has. The distance there is the least that any missing
@@ -58,19 +69,10 @@ class Marginal {
     if (is_own_) log_prior_factor_ = (kTail + d()) / 2 * std::log(shapes.prior_factor[h]);
   }
 
-  // Gives cluster h each row for which it is cheaper than `best`.
-  void offer(const Batch& batch, const arma::rowvec& center, const arma::vec& factor, const int h,
-             std::vector<Placement>& best) const {
-    arma::mat gaps(arma::size(batch.x), arma::fill::none);
-    for (Index j = 0; j < gaps.n_cols; ++j) {
-      const double* const from = batch.x.colptr(j);
-      double* const to = gaps.colptr(j);
-      const double origin = center[j];
-      const double times = factor[j];
-      KMED_SIMD
-      for (Index i = 0; i < gaps.n_rows; ++i) to[i] = (from[i] - origin) * times;
-    }
-    for (const Index cell : batch.missing_cells) gaps[cell] = 0;
+  // Gives each row its cluster among `offered`, if that is cheaper than `best`.
+  void offer(const Batch& batch, const arma::mat& centers, const arma::vec& factor,
+             const std::vector<int>& offered, std::vector<Placement>& best) const {
+    arma::mat gaps = gaps_to(batch, centers, factor, offered);
     arma::vec sizes(gaps.n_rows, arma::fill::ones);
     arma::mat pulls = pull(gaps);
     arma::vec squares(gaps.n_rows);
@@ -86,14 +88,60 @@ class Marginal {
     }
     std::vector<double> scratch;
     for (Index i = 0; i < gaps.n_rows; ++i) {
-      const Freed freed = free_missing(batch.missing[i], pulls, i, scratch);
+      const Freed freed = free_missing(batch.missing(i), pulls, i, scratch);
       const double distance = sizes[i] * std::sqrt(std::max(squares[i] - freed.slack, 0.0));
-      const double cost = is_own_ ? own_cost(distance, freed, batch.missing[i].size()) : distance;
-      if (cost < best[i].cost) best[i] = {cost, distance, h};
+      const double cost = is_own_ ? own_cost(distance, freed, batch.missing(i).count) : distance;
+      if (cost < best[i].cost) best[i] = {cost, distance, offered[i]};
     }
   }
 
+  // Each row's nearest centre under a shared shape, at the cost of little more than one offer: a
+  // row's gaps to the centres differ only by the steps between those. Nothing is returned if the
+  // steps are so long that rounding could decide.
+  std::vector<int> nearest(const Batch& batch, const arma::mat& centers,
+                           const arma::vec& factor) const {
+    if (is_diagonal_) return {};
+    const arma::mat steps = (centers.each_row() - centers.row(0)).eval().each_row() % factor.t();
+    const arma::mat step_pulls = pull(steps);
+    const arma::vec lengths = arma::sum(steps % step_pulls, 1);
+    std::vector<int> labels(batch.x.n_rows, 0);
+    const arma::mat gaps = gaps_to(batch, centers, factor, labels);
+    const arma::mat pulls = pull(gaps).t();
+    const arma::mat along = product(steps, pulls, kernel_, Executor());
+    if (!(arma::all(lengths < 1e6) && along.is_finite())) return {};
+    std::vector<double> lines;
+    arma::vec costs(centers.n_rows);
+    arma::mat solved(centers.n_rows, centers.n_cols, arma::fill::none);
+    for (Index i = 0; i < labels.size(); ++i) {
+      const RowSet missing = batch.missing(i);
+      const Index m = missing.count;
+      factorize(missing, lines);
+      costs = lengths - 2 * along.col(i);
+      for (Index b = 0; b < m; ++b) {
+        solved.col(b) = pulls.at(missing[b], i) - step_pulls.col(missing[b]);
+        for (Index c = 0; c < b; ++c)
+          add_scaled(solved.colptr(b), -lines[b * m + c], solved.colptr(c), costs.n_elem);
+        solved.col(b) *= 1 / lines[b * m + b];
+        costs -= arma::square(solved.col(b));
+      }
+      labels[i] = static_cast<int>(costs.index_min());
+    }
+    return labels;
+  }
+
  private:
+  // With 0 for a missing cell.
+  static arma::mat gaps_to(const Batch& batch, const arma::mat& centers, const arma::vec& factor,
+                           const std::vector<int>& labels) {
+    arma::mat gaps(arma::size(batch.x), arma::fill::none);
+    for (Index j = 0; j < gaps.n_cols; ++j) {
+      for (Index i = 0; i < gaps.n_rows; ++i)
+        gaps.at(i, j) = (batch.x.at(i, j) - centers.at(labels[i], j)) * factor[j];
+    }
+    for (const Index cell : batch.missing_cells) gaps[cell] = 0;
+    return gaps;
+  }
+
   // What a row's squared distance loses when its missing cells are free, and what dropping them
   // multiplies the shape's volume by.
   struct Freed {
@@ -122,24 +170,33 @@ class Marginal {
                         : product(gaps, precision_, kernel_, Executor());
   }
 
-  // Cholesky's method, with row i's pulls as a last line.
-  Freed free_missing(const std::vector<Index>& missing, const arma::mat& pulls, const Index i,
+  // Cholesky's method on the precision among the missing columns, with room for one more line.
+  void factorize(const RowSet missing, std::vector<double>& lines) const {
+    const Index m = missing.count;
+    if (lines.size() < (m + 1) * m) lines.resize((m + 1) * m);
+    for (Index a = 0; a < m; ++a) {
+      for (Index b = 0; b <= a; ++b) {
+        double rest = precision_.at(missing[a], missing[b]);
+        for (Index c = 0; c < b; ++c) rest -= lines[a * m + c] * lines[b * m + c];
+        lines[a * m + b] = a == b ? std::sqrt(rest) : rest / lines[b * m + b];
+      }
+    }
+  }
+
+  Freed free_missing(const RowSet missing, const arma::mat& pulls, const Index i,
                      std::vector<double>& lines) const {
-    const Index m = missing.size();
+    const Index m = missing.count;
     Freed freed;
     if (is_diagonal_) {
-      for (const Index j : missing) freed.widen(std::sqrt(precision_[j]));
+      for (Index b = 0; b < m; ++b) freed.widen(std::sqrt(precision_[missing[b]]));
       return freed;
     }
-    if (lines.size() < (m + 1) * m) lines.resize((m + 1) * m);
-    for (Index a = 0; a <= m; ++a) {
-      for (Index b = 0; b < std::min(a + 1, m); ++b) {
-        double rest = a < m ? precision_.at(missing[a], missing[b]) : pulls.at(i, missing[b]);
-        for (Index c = 0; c < b; ++c) rest -= lines[a * m + c] * lines[b * m + c];
-        const double entry = lines[a * m + b] = a == b ? std::sqrt(rest) : rest / lines[b * m + b];
-        if (a == b) freed.widen(entry);
-        if (a == m) freed.slack += entry * entry;
-      }
+    factorize(missing, lines);
+    for (Index b = 0; b < m; ++b) {
+      double rest = pulls.at(i, missing[b]);
+      for (Index c = 0; c < b; ++c) rest -= lines[m * m + c] * lines[b * m + c];
+      freed.slack += square(lines[m * m + b] = rest / lines[b * m + b]);
+      freed.widen(lines[b * m + b]);
     }
     return freed;
   }
@@ -157,9 +214,17 @@ inline std::vector<Placement> place_by_fallback(const Batch& batch, const arma::
                                                 const arma::vec& factor, const Metric metric,
                                                 const std::vector<Marginal>& marginals) {
   std::vector<Placement> best(batch.x.n_rows);
+  if (marginals.size() == 1 && centers.n_rows > 2) {
+    const std::vector<int> nearest = marginals[0].nearest(batch, centers, factor);
+    if (!nearest.empty()) {
+      marginals[0].offer(batch, centers, factor, nearest, best);
+      return best;
+    }
+  }
   for (int h = 0; h < static_cast<int>(centers.n_rows); ++h) {
     if (!marginals.empty()) {
-      marginals[h % marginals.size()].offer(batch, centers.row(h), factor, h, best);
+      marginals[h % marginals.size()].offer(batch, centers, factor,
+                                            std::vector<int>(best.size(), h), best);
       continue;
     }
     for (Index i = 0; i < best.size(); ++i) {

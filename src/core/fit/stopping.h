@@ -89,7 +89,7 @@ class StoppingRule {
   // ceased to matter. Under 1% of the rows cause the larger of these shifts.
   double settled_share(const arma::vec& sizes) const {
     constexpr double kLargeTable = 5000;
-    return options_.may_settle && arma::accu(sizes) > kLargeTable ? 3e-3 : 1e-4;
+    return options_.may_settle && arma::accu(sizes) > kLargeTable ? 5e-3 : 1e-4;
   }
 
   double mean_squared_shift(const arma::mat& centers) const {

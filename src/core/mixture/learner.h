@@ -183,18 +183,24 @@ class Learner {
     squares_ = arma::square(arma::clamp(squares_, 0, 1e100));
   }
 
-  void share_out() {
+  void share_out(const Index i, arma::rowvec& costs) {
     const double power = (kTail + d()) / 2;
-    arma::rowvec costs(k());
-    for (Index i = 0; i < n(); ++i) {
-      costs = shapes_.prior_factor.t() % (kTail + squares_.row(i));
-      label_[i] = static_cast<int>(costs.index_min());
-      const double least = costs[label_[i]];
-      costs.transform([&](const double cost) { return std::pow(least / cost, power); });
-      const double total = arma::accu(costs);
-      shares_.row(i) = costs / total;
-      density_[i] = std::log(total) - power * std::log(least);
-    }
+    costs = shapes_.prior_factor.t() % (kTail + squares_.row(i));
+    label_[i] = static_cast<int>(costs.index_min());
+    const double least = costs[label_[i]];
+    costs.transform([&](const double cost) { return std::pow(least / cost, power); });
+    const double total = arma::accu(costs);
+    shares_.row(i) = costs / total;
+    density_[i] = std::log(total) - power * std::log(least);
+  }
+
+  void share_out() {
+    // A power costs about as much as visiting 50 values.
+    executor_.run(Chunks{n(), 256}, 50 * static_cast<double>(shares_.n_elem),
+                  [&](const Chunk chunk) {
+                    arma::rowvec costs(k());
+                    for (Index i = chunk.first; i < chunk.last; ++i) share_out(i, costs);
+                  });
     fence_out();
   }
 

@@ -119,10 +119,7 @@ inline Partition restart_on_budget(const arma::mat& points, const Partition& giv
 // every point comes back that the fit itself would keep.
 inline void readmit(const arma::mat& points, Partition& partition, const Executor& executor) {
   const Groups groups(points, partition, executor);
-  arma::mat squares(points.n_cols, groups.count());
-  executor.run(
-      groups.count(), static_cast<double>(points.n_elem * groups.count()),
-      [&](const Index h) { squares.col(h) = squared_distances(points, groups.means.colptr(h)); });
+  const arma::mat squares = squares_to(points, groups.means, executor);
   const arma::uvec nearest = arma::index_min(squares, 1);
   for (Index h = 0; h < groups.count(); ++h) {
     const arma::uvec own = arma::find(nearest == h);

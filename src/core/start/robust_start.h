@@ -37,6 +37,8 @@ struct Request {
   double effort = 0;
   // As in Data.
   arma::vec indicator_weights = {};
+  // Those of a pilot whose groups all overlap, which then stand in for the pruning. One a row.
+  arma::mat centers = {};
 };
 
 struct Found {
@@ -46,6 +48,8 @@ struct Found {
   // a clump of outliers that stands in for two close clusters, and no dropped one came close in
   // size.
   bool is_well_separated;
+  // Whether no firm density gap sets any group apart, so that restarts decide them all.
+  bool all_overlap = false;
 };
 
 inline bool is_well_separated(const Sample& sample, const Groups& groups, const Index k,
@@ -59,6 +63,7 @@ struct Outcome {
   Groups groups;
   // As in Found.
   bool is_well_separated;
+  bool all_overlap;
 };
 
 // Amid many groups that overlap, a speck of nearly equal rows has a density gap and so outranks
@@ -74,15 +79,29 @@ inline std::vector<int> with_inner_groups(const Sample& sample, const Partition&
   return all;
 }
 
+// The k groups among the sample's first points, and the size of the largest distinct one that was
+// dropped.
+inline std::pair<Partition, double> first_groups(const Sample& sample, const Request& request,
+                                                 const Kernel& kernel, const Executor& executor) {
+  if (!request.centers.is_empty()) {
+    const arma::uvec in_order = arma::regspace<arma::uvec>(0, request.k - 1);
+    const arma::mat centers = sample.standardizer.enter(request.centers, in_order, executor);
+    const arma::uvec nearest = arma::index_min(squares_to(sample.points, centers, executor), 1);
+    return {{arma::conv_to<std::vector<int>>::from(nearest), request.k}, 0};
+  }
+  const Sample first = sample.head(search_size(request.k));
+  Pruning pruning(first, first_partition(first, request.k, kernel, executor), kernel, executor);
+  pruning.prune(request.k);
+  return {resized(pruning.partition(), sample.points.n_cols), pruning.runner_up()};
+}
+
 inline Outcome search_groups(const Sample& sample, const Request& request, const Kernel& kernel,
                              const Executor& executor) {
   const Index k = request.k;
-  const Index n = sample.points.n_cols;
-  const Sample first = sample.head(search_size(k));
-  Pruning early(first, first_partition(first, k, kernel, executor), kernel, executor);
-  early.prune(k);
-  Pruning search(sample, resized(early.partition(), n), kernel, executor);
+  const auto [pruned, runner_up] = first_groups(sample, request, kernel, executor);
+  Pruning search(sample, pruned, kernel, executor);
   std::vector<int> open = search.open_groups();
+  const bool all_overlap = open.size() == k && k > 2 && sample.indicators.is_empty();
   Partition partition = search.partition();
   if (open.size() >= kManyOverlapping) open = with_inner_groups(sample, partition, open, executor);
   // Two groups have one border between them, and their covariance places it better than k-means
@@ -90,8 +109,8 @@ inline Outcome search_groups(const Sample& sample, const Request& request, const
   if (open.size() > (sample.indicators.is_empty() ? 2 : 1))
     restart(sample.points, open, request.effort, kernel, executor, partition);
   Groups groups(sample.points, partition, executor);
-  const bool is_settled = open.empty() && is_well_separated(sample, groups, k, early.runner_up());
-  return {std::move(partition), std::move(groups), is_settled};
+  const bool is_settled = open.empty() && is_well_separated(sample, groups, k, runner_up);
+  return {std::move(partition), std::move(groups), is_settled, all_overlap};
 }
 
 // Each of k centres from its group's mean, in the data's units.
@@ -124,7 +143,8 @@ inline Found robust_start(const arma::mat& rows, const Request& request, const K
   if (width > 0) return projected_start(rows, width, request, kernel, executor);
   const Sample sample(rows, request.indicator_weights, kernel, executor);
   const Outcome outcome = search_groups(sample, request, kernel, executor);
-  return {centers_of(outcome.groups, sample.standardizer, request.k), outcome.is_well_separated};
+  return {centers_of(outcome.groups, sample.standardizer, request.k), outcome.is_well_separated,
+          outcome.all_overlap};
 }
 
 }  // namespace kmed::start
