@@ -12,14 +12,19 @@ as_matching_matrix <- function(x, columns, arg) {
   if (!is.null(columns$coding) && (!is_encoded(x, columns) || holds_levels(x, columns$coding))) {
     return(convert_units(encode_matching(x, columns$coding, arg), columns$units, arg))
   }
-  if (columns$d > 1 && is.numeric(x) && length(dim(x)) < 2) {
-    row <- as_numeric_matrix(x, arg)
-    x <- structure(t(row), column_units = rep(attr(row, "column_units"), nrow(row)))
-  }
+  if (columns$d > 1) x <- vector_as_row(x, arg)
   # A data frame's other columns may be of any type, so they go before types are checked.
   x <- if (is.data.frame(x)) flatten_frame(x) else as_numeric_matrix(x, arg)
   x <- as_numeric_matrix(match_columns(x, columns$names, columns$d, arg), arg)
   convert_units(x, columns$units, arg)
+}
+
+vector_as_row <- function(x, arg) {
+  if (!is.numeric(x) || length(dim(x)) >= 2) {
+    return(x)
+  }
+  row <- as_numeric_matrix(x, arg)
+  structure(t(row), column_units = rep(attr(row, "column_units"), nrow(row)))
 }
 
 # Whether a table has the encoded columns already, as a fit's centres and data do

@@ -46,7 +46,7 @@ unwrap_table <- function(x, arg) {
       "Pass the table that the distances came from."
     )
   }
-  if (is_sparse(x) || inherits(x, "Matrix")) {
+  if (inherits(x, c("Matrix", "simple_triplet_matrix"))) {
     return(as_dense(x, arg))
   }
   if (is.data.frame(x)) {

@@ -83,19 +83,21 @@ augment.kmed <- function(x, data = NULL, newdata = NULL, ...) {
     is_one_row <- length(dim(newdata)) < 2 && ncol(x$centers) > 1
     data <- if (is_one_row) t(as_numeric_matrix(newdata)) else newdata
   }
-  if (has_terms(x) && !is.data.frame(data)) data <- document_frame(result$cluster)
-  if (is_sparse(data) || inherits(data, c("Matrix", "table", "ftable"))) {
-    data <- as_numeric_matrix(data, "data")
-  }
-  coding <- x$space$columns$coding
-  is_coded <- !is.null(coding) && is_encoded(data, x$space$columns) && !holds_levels(data, coding)
-  data <- decode_table(data, if (is_coded) coding)
+  data <- if (has_terms(x) && !is.data.frame(data)) document_frame(result$cluster) else user_frame(x, data)
   if (is_own) data <- restore_times(data, fit_coding(x)$kinds)
   data$.cluster <- cluster_factor(x, unname(result$cluster))
   data$.distance <- unname(result$distance)
   data$.outlier <- unname(result$outlier)
   if (is.character(attr(data, "row.names"))) data <- cbind(.rownames = rownames(data), data)
   as_tidy(data)
+}
+
+# Any table as a data frame in the user's columns
+user_frame <- function(fit, data) {
+  if (inherits(data, c("Matrix", "simple_triplet_matrix", "table", "ftable"))) data <- as_numeric_matrix(data, "data")
+  columns <- fit$space$columns
+  is_coded <- !is.null(columns$coding) && is_encoded(data, columns) && !holds_levels(data, columns$coding)
+  decode_table(data, if (is_coded) columns$coding)
 }
 
 # Documents have too many columns to repeat, so only their names are kept.

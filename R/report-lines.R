@@ -14,8 +14,8 @@ shown_lines <- function(contrast, sources) {
 }
 
 # @param labels Character vector from `variable_labels()`, or `NULL`.
-# @param marks_medians Flag: say "median" too, and not only the other statistics?
-line_titles <- function(contrast, columns, labels, marks_medians) {
+# @param marks_all Flag: mark medians and shares too, and not only means?
+line_titles <- function(contrast, columns, labels, marks_all) {
   coding <- contrast$coding
   source <- coding$source[columns]
   names <- if (is.numeric(coding$names)) column_phrases(coding$names) else filled_names(coding$names)
@@ -23,11 +23,10 @@ line_titles <- function(contrast, columns, labels, marks_medians) {
   statistic <- contrast$statistic[columns]
   is_level <- is_category(coding)[source]
   names[is_level] <- paste0(names, ": ", level_names(columns, 1, coding))[is_level]
-  marks <- c(
-    median = if (marks_medians) "median" else "", mean = "mean", share = "",
-    "share above 0" = "share above 0"
-  )[statistic]
-  marks[contrast$is_yes_no[columns]] <- "share"
+  is_positive <- statistic == "share above 0" & !contrast$is_yes_no[columns]
+  names[is_positive] <- paste(names[is_positive], "> 0")
+  marks <- ifelse(statistic == "share above 0", "share", replace(statistic, is_level, ""))
+  if (!marks_all) marks[marks != "mean"] <- ""
   other <- ifelse(contrast$is_clustered[source], "", "not clustered")
   notes <- paste0(marks, ifelse(nzchar(marks) & nzchar(other), ", ", ""), other)
   paste0(one_line(names), ifelse(nzchar(notes), paste0(" (", notes, ")"), ""))

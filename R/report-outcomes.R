@@ -10,7 +10,7 @@ contrast_others <- function(fit, data, labelled) {
   encoded <- Map(encode_other, list(others), seq_along(others))
   is_known <- lengths(encoded) > 0
   if (!all(is_known)) {
-    message("Not shown, being IDs, free text or empty: ", list_some(column_phrases(names(others))[!is_known], 10), ".")
+    message("Not shown, being IDs, free text, constant or empty: ", list_some(column_phrases(names(others))[!is_known], 10), ".")
   }
   encoded <- encoded[is_known]
   if (length(encoded) == 0) {
@@ -44,7 +44,7 @@ other_columns <- function(fit, data) {
 encode_other <- function(table, j) {
   values <- table[[j]]
   kind <- tryCatch(column_kind(cbind(table[j], 0), 1), kmedhybrid_error = function(error) "text")
-  if (kind %in% setdiff(names(unused_kinds), "constant")) {
+  if (kind %in% names(unused_kinds)) {
     return(NULL)
   }
   time <- time_format(values)
@@ -100,20 +100,21 @@ contrast_rows <- function(x, labelled, statistic, coding) {
   new_contrast(found, statistic, coding, is_yes_no)
 }
 
-# Every row's `cluster`, the `weights` if the fit has some, and `k`
+# Every row's `cluster` and clean cells as `x`, the `weights` if the fit has some, and `k`
 label_table <- function(fit, data) {
   n <- NROW(data)
   na_action <- if (fit$settings$na_action == "partial") "partial" else "omit"
   x <- as_encoded(as_matching_matrix(data, fit$space$columns, "data"), fit$space)
-  is_own <- n == length(fit$cluster) &&
-    (is_rescaled(fit, data) || has_offsets(fit$space) && is_fitted_data(fit, x, NULL))
+  is_raw <- n == length(fit$cluster) && is_rescaled(fit, data)
+  # The fit's own labels stand where prediction cannot repeat them.
+  is_own <- is_raw || has_offsets(fit$space) && is_fitted_data(fit, x, NULL)
   cluster <- if (is_own) fit$cluster else label_rows(fit, x, na_action, arg = "data")$cluster
   if (all(is.na(cluster))) abort_no_rows()
   weights <- if (fit$settings$weighted) known_weights(data, fit, seq_len(n))
   if (!is.null(weights)) check_row_order(fit, x, "Pass them in the order of their weights.")
   list(
     cluster = unname(cluster), weights = if (!is.null(weights)) replace(weights, is.na(weights), 0),
-    k = length(fit$size), x = if (is_own && is_rescaled(fit, data)) x else with_lengths(fit$space, clean_cells(fit$space, x))
+    k = length(fit$size), x = if (is_raw) x else with_lengths(fit$space, clean_cells(fit$space, x))
   )
 }
 

@@ -31,6 +31,13 @@ print.kmed_stability <- function(x, ...) {
   invisible(x)
 }
 
+#' @export
+as.data.frame.kmed_stability <- function(x, ...) {
+  table <- NextMethod()
+  if (is.numeric(table$stability)) table$reading <- read_stability(round(table$stability, 2))
+  table
+}
+
 read_stability <- function(stability) {
   words <- c("unstable", "doubtful", "stable", "very stable")
   words[findInterval(stability, c(0.6, 0.75, 0.85)) + 1]

@@ -18,8 +18,9 @@
 #' @param x,object A result of `cluster_stability()`.
 #' @param ... For `plot()`, arguments of [graphics::barplot()], such as `main`.
 #' @return A data frame of class `"kmed_stability"`, with each `cluster`, its `size`, and its mean
-#'   Jaccard index as `stability`. That is `NA` for a cluster with no row in the sample. `reading`
-#'   has it in words, and `name` any name.
+#'   Jaccard index as `stability`. That is `NA` for a cluster with no row in the sample. Named
+#'   clusters have their `name`. The printout, `as.data.frame()` and `knitr::kable()` add a
+#'   `reading` in words.
 #' @references Hennig, C. (2007). Cluster-wise assessment of cluster stability. *Computational
 #'   Statistics & Data Analysis* 52, 258-271.
 #' @examples
@@ -41,7 +42,6 @@ cluster_stability <- function(fit, data = NULL, times = 20, progress = interacti
   stability <- mean_jaccard(fit, sample, times, resample)
   report_failures(attr(stability, "failures"), times)
   table <- data.frame(cluster = seq_along(fit$size), size = fit$size, stability = c(stability))
-  table$reading <- read_stability(round(table$stability, 2))
   table <- with_cluster_names(table, fit)
   sampled <- if (!sample$is_whole) c(nrow(sample$x), sample$total, sample_size(length(fit$size)))
   structure(table, sampled = sampled, class = c("kmed_stability", "data.frame"))

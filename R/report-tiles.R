@@ -36,7 +36,7 @@ profile_view <- function(fit, data) {
     line_titles(contrast, columns, labels, FALSE), stats::setNames(seq_len(k + 1), ticks),
     "What sets the clusters apart", if (k <= 12) "Cluster, and its share of the rows" else "Cluster",
     paste0(
-      "Numbers are medians unless marked. Orange is higher than in all rows, and blue lower",
+      "Medians and shares, unless marked. Orange is higher than in all rows, and blue lower",
       columns_note(length(unique(contrast$coding$source[columns])), count_shown(fit, contrast), "most distinctive")
     ),
     if (k <= 12) line_texts(contrast, columns)

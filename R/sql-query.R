@@ -5,42 +5,51 @@
 #   and `double`; whether it `is_sqlite`; and the clauses that take the `first` row and `fence` a stage.
 new_dialect <- function(con) {
   for (package in c("DBI", "dbplyr")) need_package(package, "`scoring_sql()`")
-  is_simulated <- inherits(con, "TestConnection")
-  if (!is.null(con) && !is_simulated && !methods::is(con, "DBIConnection")) {
+  if (!is.null(con) && !inherits(con, c("DBIConnection", "TestConnection"))) {
     abort("{.arg con} must be a DBI connection or NULL, not {describe(con)}.")
   }
   # dbplyr no longer knows the connections of RPostgreSQL.
   is_postgres <- is.null(con) || inherits(con, "PostgreSQLConnection")
   translator <- if (is_postgres) dbplyr::simulate_postgres() else con
-  quoter <- if (is.null(con) || inherits(con, "PqConnection") && is_simulated) DBI::ANSI() else con
-  is_real <- !inherits(quoter, "TestConnection")
-  quote_with <- function(by_dbi, as_dbplyr) {
-    function(text) {
-      text <- enc2utf8(as_utf8(text))
-      as.character(if (is_real) by_dbi(quoter, text) else dbplyr::escape(as_dbplyr(text), FALSE, NULL, quoter))
-    }
-  }
-  translated <- function(name) {
-    template <- dbplyr::translate_sql_(list(call(name, dbplyr::sql("%s"))), con = translator)
-    function(x) sprintf(as.character(template), x)
-  }
-  double <- if (is_real && !is.null(con) && !is_simulated) DBI::dbDataType(con, 0.5) else "DOUBLE PRECISION"
-  # Elsewhere REAL has single precision, and SQLite reads both alike.
-  if (toupper(double) %in% c("REAL", "FLOAT")) double <- "DOUBLE PRECISION"
-  sample <- dbplyr::sql_render(utils::head(dbplyr::lazy_frame(x = 1, con = translator), 1), translator)
-  has_limit <- grepl("LIMIT", sample, fixed = TRUE)
-  # LOG has base 10 in some builds of SQLite, and base e in others.
-  log <- if (is.null(con)) function(x) paste0("LOG(", x, ")") else translated("log")
+  first <- utils::head(dbplyr::lazy_frame(x = 1, con = translator), 1)
+  has_limit <- grepl("LIMIT", dbplyr::sql_render(first, translator), fixed = TRUE)
+  log <- translated("log", if (is.null(con)) dbplyr::simulate_sqlite() else translator)
+  double <- double_type(con)
   list(
-    name = quote_with(DBI::dbQuoteIdentifier, dbplyr::ident),
-    string = quote_with(DBI::dbQuoteString, identity),
+    name = function(text) quote_sql(text, con, DBI::dbQuoteIdentifier, dbplyr::ident),
+    string = function(text) quote_sql(text, con, DBI::dbQuoteString, identity),
+    # LOG has base 10 in some databases and builds of SQLite, and base e in others.
     log = function(x) paste0("(", log(x), " / ", log(sql_number(exp(1))), ")"),
-    text = translated("as.character"), double = function(x) paste0("CAST(", x, " AS ", double, ")"),
+    text = translated("as.character", translator),
+    double = function(x) paste0("CAST(", x, " AS ", double, ")"),
     is_sqlite = inherits(con, "SQLiteConnection"),
     first = if (has_limit) " LIMIT 1" else " OFFSET 0 ROWS FETCH FIRST 1 ROWS ONLY",
     # Without it, a planner copies each stage's expressions into every place that uses them.
     fence = if (has_limit) " LIMIT 9000000000000000000 OFFSET 0" else ""
   )
+}
+
+# A function that gives the SQL for R's function of that `name`
+translated <- function(name, con) {
+  template <- dbplyr::translate_sql_(list(call(name, dbplyr::sql("%s"))), con = con)
+  function(x) sprintf(as.character(template), x)
+}
+
+# @param by_dbi,as_dbplyr Functions: DBI's quoting, and how dbplyr is told the same.
+quote_sql <- function(text, con, by_dbi, as_dbplyr) {
+  text <- enc2utf8(as_utf8(text))
+  # The simulated PostgreSQL quotes names as no real one does.
+  if (is.null(con) || all(c("PqConnection", "TestConnection") %in% class(con))) con <- DBI::ANSI()
+  if (inherits(con, "TestConnection")) {
+    return(as.character(dbplyr::escape(as_dbplyr(text), parens = FALSE, collapse = NULL, con = con)))
+  }
+  as.character(by_dbi(con, text))
+}
+
+# SQLite's REAL has single precision elsewhere, and it reads the standard's name too.
+double_type <- function(con) {
+  type <- if (isS4(con)) DBI::dbDataType(con, 0.5) else "REAL"
+  if (toupper(type) %in% c("REAL", "FLOAT")) "DOUBLE PRECISION" else type
 }
 
 table_name <- function(table, dialect) {

@@ -84,28 +84,32 @@ sql_answer <- function(query, fit, cluster) {
 
 # Refuse what a database could not parse, before any of it is written
 check_fits_sql <- function(fit, na_action) {
-  refuse <- function(...) {
-    abort(paste0("This fit is too wide for SQL: ", ..., "."), "Label the rows with {.fn predict}.")
+  excess <- if (has_terms(fit)) "it is to a sparse table" else sql_excess(fit, na_action)
+  if (length(excess) > 0) {
+    abort("This fit is too wide for SQL: {excess[1]}.", "Label the rows with {.fn predict}.")
   }
-  if (has_terms(fit)) refuse("it is to a sparse table")
-  # SQLite nests an expression 1,000 deep and joins 500 selects; PostgreSQL selects 1,664 columns.
-  d <- ncol(fit$centers)
-  k <- nrow(fit$centers)
-  if (d > 500) refuse("it has ", format_count(d), " columns and levels, and the limit is 500")
-  if (k > 500) refuse("it has ", format_count(k), " clusters, and the limit is 500")
-  width <- ncol(space_centers(fit))
-  is_full <- has_shapes(fit$space) && is.matrix(whitening_of(fit$space, 1))
-  may_lack <- na_action == "partial" || !is.null(fit$space$limits) || !is.null(fit$space$columns$coding)
-  if (is_full && width > 50 && (may_lack || has_own_shapes(fit$space))) {
-    refuse("it has a covariance among ", width, " columns, and the limit is 50")
-  }
-  terms <- k * width + is_full * (width^2 + has_own_shapes(fit$space) * k * width^2 + may_lack * width^3 / 3) +
-    is_projected(fit$space) * d * width * (1 + 2 * may_lack * core_projection_sweeps())
-  megabytes <- 2 * 30 * terms / 1e6
-  if (megabytes > 5) refuse("its query would take ", ceiling(megabytes), " MB, and the limit is 5")
   names <- sql_names(fit)
   bad <- match(TRUE, is_blank(names) | duplicated(names))
   if (!is.na(bad)) {
     abort("Column {bad} of the fit has no name of its own.", "Name the columns, and fit again.")
   }
+}
+
+# The limits that a fit passes, in words. SQLite nests an expression 1,000 deep and joins 500 selects,
+# and PostgreSQL selects 1,664 columns.
+sql_excess <- function(fit, na_action) {
+  space <- fit$space
+  d <- ncol(fit$centers)
+  k <- nrow(fit$centers)
+  width <- ncol(space_centers(fit))
+  is_full <- has_shapes(space) && is.matrix(whitening_of(space, 1))
+  may_lack <- any(na_action == "partial", !is.null(space$limits), !is.null(space$columns$coding))
+  shape_terms <- width^2 * (1 + has_own_shapes(space) * k + may_lack * width / 3)
+  projection_terms <- d * width * (1 + 2 * may_lack * core_projection_sweeps())
+  terms <- k * width + is_full * shape_terms + is_projected(space) * projection_terms
+  # Each term is written twice, in about 30 characters.
+  sizes <- c(d, k, width * is_full * (may_lack | has_own_shapes(space)), ceiling(60 * terms / 1e6))
+  limits <- c(500, 500, 50, 5)
+  what <- c("it has %s columns and levels", "it has %s clusters", "it has a covariance among %s columns", "its query would take %s MB")
+  paste0(sprintf(what, format_count(sizes)), ", and the limit is ", limits)[sizes > limits]
 }

@@ -22,18 +22,12 @@
 cluster_table <- function(fit, data = NULL) {
   fit <- check_fit(check_is_fit(fit))
   if (is.null(data) && !has_terms(fit) && !is.null(fit$data)) data <- as_encoded(fit$data, fit$space)
-  counts <- list(size = fit$size, share = c(fit$weighted_share, fit$size / sum(fit$size))[seq_along(fit$size)])
-  if (is.null(data) || has_terms(fit) || inherits(data, "kmed_shards")) {
-    contrast <- contrast_table(fit, data)
-    if (!is.null(data) && !fit$settings$weighted) counts <- count_shares(count_labels(fit, data)[, 1])
-  } else {
-    labelled <- label_table(fit, data)
-    contrast <- join_contrasts(exact_contrast(fit, labelled), contrast_others(fit, data, labelled))
-    counts <- count_labelled(labelled)
-  }
+  is_in_memory <- !is.null(data) && !has_terms(fit) && !inherits(data, "kmed_shards")
+  found <- (if (is_in_memory) describe_in_memory else describe_by_profile)(fit, data)
+  contrast <- found$contrast
   columns <- shown_lines(contrast, seq_along(contrast$coding$names))
   values <- rbind(
-    c(counts$share, 1), c(counts$size, sum(counts$size)),
+    c(found$mass / sum(found$mass), 1), c(found$size, sum(found$size)),
     t(rbind(contrast$typical, contrast$overall)[, columns, drop = FALSE])
   )
   text <- rbind(format_shares(values[1, ]), format_count(values[2, ]), line_texts(contrast, columns))
@@ -47,13 +41,22 @@ cluster_table <- function(fit, data = NULL) {
   structure(table, values = values)
 }
 
-count_shares <- function(size, mass = size) list(size = size, share = mass / sum(mass))
-
-count_labelled <- function(labelled) {
+# @return A list: the `contrast`, and each cluster's `size` and `mass`.
+describe_in_memory <- function(fit, data) {
+  labelled <- label_table(fit, data)
   used <- !is.na(labelled$cluster)
-  size <- tabulate(labelled$cluster, labelled$k)
-  weights <- labelled$weights[used]
-  count_shares(size, if (is.null(weights)) size else cluster_masses(labelled$cluster[used], weights, labelled$k))
+  weights <- if (is.null(labelled$weights)) rep(1, sum(used)) else labelled$weights[used]
+  list(
+    contrast = join_contrasts(exact_contrast(fit, labelled), contrast_others(fit, data, labelled)),
+    size = tabulate(labelled$cluster, labelled$k),
+    mass = cluster_masses(labelled$cluster[used], weights, labelled$k)
+  )
+}
+
+describe_by_profile <- function(fit, data) {
+  size <- if (is.null(data)) fit$size else count_labels(fit, data)[, 1]
+  mass <- if (is.null(fit$weighted_share)) size else fit$weighted_share
+  list(contrast = contrast_table(fit, data), size = size, mass = mass)
 }
 
 # The clustered columns over all rows

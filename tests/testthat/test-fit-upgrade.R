@@ -28,7 +28,7 @@ test_that("fits that were saved without limits or sums of squares still tidy and
     expect_identical(tidy(fit)$withinss, c(NA_real_, NA_real_))
     expect_identical(glance(fit)$totss, NA_real_)
     expect_identical(nrow(wild_cells(fit, airquality)), 0L)
-    expect_identical(nrow(profile_clusters(fit, airquality)), 8L)
+    expect_identical(nrow(profile_clusters(fit, airquality[1:4])), 8L)
     expect_gt(min(withr::with_seed(1, cluster_stability(fit, airquality, 2))$stability), 0.3)
   }
 })

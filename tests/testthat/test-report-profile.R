@@ -16,7 +16,7 @@ test_that("a profile has a line for each cluster and column, the most telling fi
     c(typical, stats::median(income), (typical - stats::median(income)) / stats::sd(income))
   )
   expect_identical(lines$level[lines$column == "plan"], "basic")
-  expect_equal(profile_clusters(fit, cbind(table[4:1], note = "text")), profile)
+  expect_equal(suppressMessages(profile_clusters(fit, cbind(table[4:1], note = "text"))), profile)
   expect_refusal(profile_clusters(table), "`fit` must come from")
 })
 

@@ -47,8 +47,8 @@ test_that("codes are left out, and other columns of any kind are shown or named"
   )
   data$waiting[1:30] <- 9999
   fit <- kmed_hybrid(data[1:2], 2, scale = TRUE)
-  expect_message(table <- cluster_table(fit, data), "Not shown.*`note`")
-  expect_identical(table$All[4:6], c(format(median(faithful$waiting[-(1:30)])), "2024-05-15", "100%"))
+  expect_message(table <- cluster_table(fit, data), "Not shown.*`note`, `site`")
+  expect_identical(table$All[-(1:3)], c(format(median(faithful$waiting[-(1:30)])), "2024-05-15"))
 })
 
 test_that("a large fit has a table without its data", {
