@@ -7,7 +7,7 @@ install_system_packages() {
     qemu-user g++-aarch64-linux-gnu g++-mingw-w64-x86-64-posix
     r-cran-{rcpp,rcpparmadillo,cli,clue,generics,testthat,withr,callr,roxygen2,lintr,knitr,rmarkdown}
     r-cran-{mlbench,ggplot2,broom,factoextra,fpc,palmerpenguins,data.table,hardhat,modeltools}
-    r-cran-{haven,units,hms,slam,tm,janeaustenr}
+    r-cran-{haven,units,hms,slam,tm,janeaustenr,modeldata}
     postgresql r-cran-{dbi,dbplyr,rsqlite,rpostgresql}
   )
   dpkg -s "${packages[@]}" >/dev/null 2>&1 && return

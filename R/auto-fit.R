@@ -66,7 +66,9 @@ kmed_auto <- function(x, k = NULL, ignore = NULL, weights = NULL, ...) {
     projection = TRUE
   )
   choice <- auto_choice(x, k, weights, request, engine, options)
-  fit <- run_auto(x, if (is.null(choice)) k else chosen_k(choice), weights, request, engine, options)
+  fit <- run_auto(
+    x, if (is.null(choice)) k else chosen_k(choice), weights, request, engine, options
+  )
   fit$columns <- describe_columns(fit)
   fit$choice <- choice
   fit$method <- describe_method(fit)

@@ -24,7 +24,9 @@ check_model <- function(fit) {
   require_part(is.list(fit$space) && is.list(fit$space$columns), "space")
   require_part(is_valid_space(fit$space, ncol(matched_centers(fit))), "space")
   names <- fit$cluster_names
-  require_part(is.null(names) || is.character(names) && length(names) == nrow(fit$centers), "cluster_names")
+  require_part(
+    is.null(names) || is.character(names) && length(names) == nrow(fit$centers), "cluster_names"
+  )
   require_part(is.null(fit$temperature) || isTRUE(fit$temperature > 0), "temperature")
   fit
 }

@@ -87,10 +87,10 @@
 #' numbers the clusters, the largest takes the largest bounds.
 #'
 #' Each cluster then has an offset that is added to its squared distances, so a row need not join
-#' its nearest centre. With `trim = "auto"`, cutoffs widen so that the bounds make no row an outlier.
-#' [predict.kmed()] and [scoring_sql()] use the same offsets. They repeat the fit's labels, except
-#' for tied rows that a border had to divide, and do not bound the sizes of new data. Shards are not
-#' supported.
+#' its nearest centre. With `trim = "auto"`, cutoffs widen so that the bounds make no row an
+#' outlier. [predict.kmed()] and [scoring_sql()] use the same offsets. They repeat the fit's labels,
+#' except for tied rows that a border had to divide, and do not bound the sizes of new data. Shards
+#' are not supported.
 #'
 #' @section Cosine:
 #' Each row is divided by its length, after any `scale`. A centre is the coordinatewise median of

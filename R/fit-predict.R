@@ -149,7 +149,9 @@ distance_matrix <- function(fit, data, na_action, threads) {
 
 # @param values Matrix with a row for each of the used rows.
 align_matrix <- function(values, rows) {
-  if (!is.null(rows$used)) values <- values[align(seq_len(nrow(values)), rows$used, NULL), , drop = FALSE]
+  if (!is.null(rows$used)) {
+    values <- values[align(seq_len(nrow(values)), rows$used, NULL), , drop = FALSE]
+  }
   if (!is.null(rownames(rows$input))) rownames(values) <- rownames(rows$input)
   values
 }

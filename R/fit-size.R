@@ -12,8 +12,8 @@ size_bounds <- function(size, k, rows) {
   }
   total <- total_weight(rows)
   if (identical(size, "equal")) {
-    even <- total / k
-    return(matrix(if (rows$is_weighted) even else c(floor(even), ceiling(even)), k, 2, byrow = TRUE))
+    even <- matrix(1 / k, k, 2)
+    return(if (rows$is_weighted) total * even else whole_bounds(even, total))
   }
   bounds <- check_size(size, k) / rows$weight_size
   if (!rows$is_weighted) {
@@ -36,11 +36,13 @@ check_size <- function(size, k) {
   is_pair <- is.null(dim(size)) && length(size) == 2
   if (!is.numeric(size) || !is_pair && !identical(dim(size), c(as.integer(k), 2L))) {
     abort(
-      "{.arg size} must be \"equal\", {.code c(min, max)} or a {k} x 2 matrix, not {describe(size)}."
+      "{.arg size} must be \"equal\", a pair or a {k} x 2 matrix, not {describe(size)}.",
+      "Give the least and the greatest size, as in {.code c(10, 50)}."
     )
   }
   bounds <- matrix(as.double(size), k, 2, byrow = is_pair)
-  bad <- match(FALSE, is.finite(bounds[, 1]) & (bounds[, 1] >= 0 & bounds[, 1] <= bounds[, 2]) %in% TRUE)
+  is_valid <- is.finite(bounds[, 1]) & bounds[, 1] >= 0 & bounds[, 1] <= bounds[, 2]
+  bad <- match(FALSE, is_valid %in% TRUE)
   if (!is.na(bad)) {
     abort(
       "{.arg size} runs from {bounds[bad, 1]} to {bounds[bad, 2]} for cluster {bad}.",
@@ -106,7 +108,9 @@ meet_bounds <- function(out, bounds, rows, engine, control) {
 bounded_sample_run <- function(from, rows, engine, control) {
   chosen <- rows$sample$rows
   shares <- control$bounds / total_weight(rows)
-  control[c("bounds", "was_outlier")] <- list(whole_bounds(shares, length(chosen)), control$was_outlier[chosen])
+  control[c("bounds", "was_outlier")] <- list(
+    whole_bounds(shares, length(chosen)), control$was_outlier[chosen]
+  )
   rows[c("x", "weights")] <- list(sample_matrix(rows, engine$threads), NULL)
   run_from(from, rows, engine, control)
 }
@@ -114,7 +118,9 @@ bounded_sample_run <- function(from, rows, engine, control) {
 total_weight <- function(rows) if (rows$is_weighted) sum(rows$weights) else nrow(rows$x)
 
 # Bounds for a part of the rows, from their shares of all
-whole_bounds <- function(shares, total) cbind(floor(shares[, 1] * total), ceiling(shares[, 2] * total))
+whole_bounds <- function(shares, total) {
+  cbind(floor(shares[, 1] * total + 1e-6), ceiling(shares[, 2] * total - 1e-6))
+}
 
 cluster_masses <- function(cluster, weights, k) {
   c(rowsum(c(weights, numeric(k)), c(cluster, seq_len(k))))

@@ -40,7 +40,7 @@ labelled_columns <- function(x) {
 
 # SQL must know these, since not every database casts them to numbers.
 logical_columns <- function(x) {
-  found <- if (is.data.frame(x)) names(x)[vapply(x, is.logical, TRUE)] else if (is.logical(x)) colnames(x)
+  found <- colnames(x)[if (is.data.frame(x)) vapply(x, is.logical, TRUE) else is.logical(x)]
   if (length(found) > 0) found
 }
 

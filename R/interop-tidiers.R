@@ -83,7 +83,11 @@ augment.kmed <- function(x, data = NULL, newdata = NULL, ...) {
     is_one_row <- length(dim(newdata)) < 2 && ncol(x$centers) > 1
     data <- if (is_one_row) t(as_numeric_matrix(newdata)) else newdata
   }
-  data <- if (has_terms(x) && !is.data.frame(data)) document_frame(result$cluster) else user_frame(x, data)
+  data <- if (has_terms(x) && !is.data.frame(data)) {
+    document_frame(result$cluster)
+  } else {
+    user_frame(x, data)
+  }
   if (is_own) data <- restore_times(data, fit_coding(x)$kinds)
   data$.cluster <- cluster_factor(x, unname(result$cluster))
   data$.distance <- unname(result$distance)
@@ -94,9 +98,12 @@ augment.kmed <- function(x, data = NULL, newdata = NULL, ...) {
 
 # Any table as a data frame in the user's columns
 user_frame <- function(fit, data) {
-  if (inherits(data, c("Matrix", "simple_triplet_matrix", "table", "ftable"))) data <- as_numeric_matrix(data, "data")
+  if (inherits(data, c("Matrix", "simple_triplet_matrix", "table", "ftable"))) {
+    data <- as_numeric_matrix(data, "data")
+  }
   columns <- fit$space$columns
-  is_coded <- !is.null(columns$coding) && is_encoded(data, columns) && !holds_levels(data, columns$coding)
+  is_coded <- !is.null(columns$coding) && is_encoded(data, columns) &&
+    !holds_levels(data, columns$coding)
   decode_table(data, if (is_coded) columns$coding)
 }
 

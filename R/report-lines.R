@@ -1,15 +1,13 @@
 # The lines of a contrast, as the table and the profile plot show them.
 
-# The encoded columns that get a line, for some of the user's columns in their order. Of two levels,
-# one says it all: the one that means yes, or else the second.
+# The encoded columns that get a line, for some of the user's columns in their order. Of yes and no,
+# the first says it all.
 shown_lines <- function(contrast, sources) {
   coding <- contrast$coding
   unlist(lapply(sources, function(j) {
     own <- which(coding$source == j)
-    if (length(own) != 2) {
-      return(own)
-    }
-    own[c(which(tolower(as_ascii(coding$levels[[j]])) %in% c("yes", "y", "true", "1")), 2)[1]]
+    is_yes <- tolower(as_ascii(as.character(coding$levels[[j]]))) %in% c("yes", "y", "true", "1")
+    if (length(own) == 2 && sum(is_yes) == 1) own[is_yes] else own
   }))
 }
 
@@ -18,7 +16,7 @@ shown_lines <- function(contrast, sources) {
 line_titles <- function(contrast, columns, labels, marks_all) {
   coding <- contrast$coding
   source <- coding$source[columns]
-  names <- if (is.numeric(coding$names)) column_phrases(coding$names) else filled_names(coding$names)
+  names <- filled_names(coding$names, numbers_too = TRUE)
   names <- ifelse(names %in% names(labels), labels[match(names, names(labels))], names)[source]
   statistic <- contrast$statistic[columns]
   is_level <- is_category(coding)[source]
@@ -67,5 +65,7 @@ format_numbers <- function(values) {
   decimals <- Find(is_exact, 0:most, nomatch = most)
   mark <- if (getOption("OutDec") == ",") " " else ","
   # Years have no separator.
-  formatC(values, format = "f", digits = decimals, big.mark = if (any(abs(known) >= 1e4)) mark else "")
+  formatC(
+    values, format = "f", digits = decimals, big.mark = if (any(abs(known) >= 1e4)) mark else ""
+  )
 }

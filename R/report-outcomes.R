@@ -10,7 +10,10 @@ contrast_others <- function(fit, data, labelled) {
   encoded <- Map(encode_other, list(others), seq_along(others))
   is_known <- lengths(encoded) > 0
   if (!all(is_known)) {
-    message("Not shown, being IDs, free text, constant or empty: ", list_some(column_phrases(names(others))[!is_known], 10), ".")
+    message(
+      "Not shown, being IDs, free text, constant or empty: ",
+      list_some(column_phrases(names(others))[!is_known], 10), "."
+    )
   }
   encoded <- encoded[is_known]
   if (length(encoded) == 0) {
@@ -19,10 +22,7 @@ contrast_others <- function(fit, data, labelled) {
   part <- function(name) lapply(encoded, `[[`, name)
   coding <- new_coding(names(others)[is_known], part("levels"), logical(length(encoded)))
   coding$kinds <- unlist(part("kind"))
-  x <- do.call(cbind, part("x"))
-  statistic <- ifelse(is_category(coding)[coding$source], "share", apply(x, 2, suitable_statistic))
-  statistic[(coding$kinds %in% time_kinds)[coding$source]] <- "median"
-  contrast_rows(x, labelled, statistic, coding)
+  contrast_rows(do.call(cbind, part("x")), labelled, coding)
 }
 
 # The columns of the user's table that a fit does not use, as a data frame
@@ -72,21 +72,24 @@ encode_other_levels <- function(values) {
   list(x = outer(rank, seq_along(levels), "==") + 0, levels = levels, kind = "category")
 }
 
-# As for the clustered columns: a share for yes or no and for mostly 0, and a mean for a rating
+# A share for yes or no and for mostly 0, and a mean for a rating
 suitable_statistic <- function(values) {
   values <- values[!is.na(values)]
-  if (all(values %in% 0:1) || all(values >= 0) && mean(values == 0) > 0.5) {
-    "share above 0"
-  } else if (length(unique(values)) <= most_heavy_levels && length(values) > 3 * most_heavy_levels) {
-    "mean"
-  } else {
-    "median"
+  kinds <- length(unique(values))
+  is_mostly_zero <- all(values >= 0) && mean(values == 0) > 0.5
+  if (all(values %in% 0:1) || is_mostly_zero) {
+    return("share above 0")
   }
+  if (kinds <= most_heavy_levels && length(values) > 3 * kinds) "mean" else "median"
 }
 
 # The contrast of some columns over all rows that have a cluster
 # @param labelled List of the rows' `cluster` and `weights`, and `k`.
-contrast_rows <- function(x, labelled, statistic, coding) {
+contrast_rows <- function(x, labelled, coding) {
+  statistic <- vapply(seq_len(ncol(x)), function(j) suitable_statistic(x[, j]), "")
+  statistic[is_category(coding)[coding$source]] <- "share"
+  by_median <- c(which(coding$ordered), which(coding$kinds %in% time_kinds))
+  statistic[coding$source %in% by_median] <- "median"
   is_share <- statistic == "share above 0"
   is_yes_no <- is_share & colSums(x != 0 & x != 1, na.rm = TRUE) == 0
   x[, is_share] <- x[, is_share] > 0

@@ -28,7 +28,11 @@ project_rows <- function(fit, x, cluster, typical, names) {
   centers <- coordinates(space, fit$centers) / rescale
   title <- function(loadings, share) {
     terms <- space$columns$terms
-    if (is.null(terms)) axis_title(loadings, names, share) else term_axis_title(terms, loadings, share)
+    if (is.null(terms)) {
+      axis_title(loadings, names, share)
+    } else {
+      term_axis_title(terms, loadings, share)
+    }
   }
   principal_plane(coordinates(space, x) / rescale, centers, cluster, typical, title)
 }

@@ -10,9 +10,9 @@
 #'
 #' @section Profile and cells:
 #' The profile shows each cluster's typical values beside those of all rows, coloured by the
-#' `difference` of [profile_clusters()] up to 2 either way. Columns of `data` that were not clustered
-#' come last. A factor shows up to 6 levels. The map of [wild_cells()] joins the rows of a long table
-#' in 200 blocks. Of a wide table, both show the 30 columns that matter most.
+#' `difference` of [profile_clusters()] up to 2 either way. Columns of `data` that were not
+#' clustered come last. A factor shows up to 6 levels. The map of [wild_cells()] joins the rows of a
+#' long table in 200 blocks. Of a wide table, both show the 30 columns that matter most.
 #'
 #' @param x,object A fit of class `"kmed"`.
 #' @param data Matrix, data frame or shards to draw. By default the rows that the fit kept: all of a
@@ -80,7 +80,8 @@ draw_center_tags <- function(centers) {
   width <- graphics::strwidth(paste0(centers$text, "m"), cex = 0.8, font = 2) / 2
   height <- graphics::strheight("M", cex = 0.8) * 1.1
   graphics::rect(
-    centers$x - width, centers$y - height, centers$x + width, centers$y + height, col = "white", xpd = TRUE
+    centers$x - width, centers$y - height, centers$x + width, centers$y + height, col = "white",
+    xpd = TRUE
   )
   graphics::text(centers$x, centers$y, centers$text, cex = 0.8, font = 2, xpd = TRUE)
 }
@@ -104,7 +105,8 @@ draw_tiles <- function(view, ...) {
   frame <- utils::modifyList(defaults, list(...))
   do.call(graphics::plot.default, replace(frame, "sub", list(NULL)))
   graphics::mtext(
-    frame$sub, 1, 3.7, at = graphics::grconvertX(0.5, "nfc"), padj = 1, cex = 0.75 * graphics::par("cex")
+    frame$sub, 1, 3.7, at = graphics::grconvertX(0.5, "nfc"), padj = 1,
+    cex = 0.75 * graphics::par("cex")
   )
   graphics::rect(
     tiles$x - 0.5, tiles$y - 0.47, tiles$x + 0.5, tiles$y + 0.47, col = tiles$fill, border = NA
@@ -113,7 +115,8 @@ draw_tiles <- function(view, ...) {
   room <- graphics::par("pin")[1] / length(view$ticks)
   fitting <- 0.95 * room / max(graphics::strwidth(names(view$ticks), "inches"))
   graphics::axis(
-    1, view$ticks, names(view$ticks), lwd = 0, lwd.ticks = 1, cex.axis = min(0.85, max(0.5, fitting)),
+    1, view$ticks, names(view$ticks), lwd = 0, lwd.ticks = 1,
+    cex.axis = min(0.85, max(0.5, fitting)),
     padj = 1, mgp = c(0, -0.1, 0), gap.axis = 0
   )
   graphics::mtext(

@@ -146,7 +146,9 @@ profile_lines <- function(contrast) {
   if (any(contrast$statistic %in% c("mean", "share above 0"))) {
     lines$statistic <- contrast$statistic[cells[, 2]]
   }
-  if (!all(contrast$is_clustered)) lines$clustered <- contrast$is_clustered[coding$source[cells[, 2]]]
+  if (!all(contrast$is_clustered)) {
+    lines$clustered <- contrast$is_clustered[coding$source[cells[, 2]]]
+  }
   with_times(lines, lines$typical, coding$source[cells[, 2]], coding)
 }
 

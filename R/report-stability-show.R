@@ -48,7 +48,9 @@ stability_view <- function(x) {
     abort("{.arg x} lacks its `cluster` or `stability`.", "Plot the whole result.")
   }
   reading <- read_stability(round(x$stability, 2))
-  fills <- c(unstable = "#F0B484", doubtful = "#F3E2A9", stable = "#BBD8EA", "very stable" = "#8CC0E0")
+  fills <- c(
+    unstable = "#F0B484", doubtful = "#F3E2A9", stable = "#BBD8EA", "very stable" = "#8CC0E0"
+  )
   bars <- data.frame(
     y = rev(seq_len(nrow(x))), stability = replace(x$stability, is.na(reading), 0),
     name = if (is.null(x$name)) paste("Cluster", x$cluster) else shorten(one_line(x$name), 30),

@@ -81,7 +81,9 @@ outlier_terms <- function(fit, data) {
 # @param loadings Double vector over the components.
 term_axis_title <- function(terms, loadings, share) {
   loadings <- drop(terms$basis %*% loadings)
-  ends <- function(order) toString(shorten(term_names(terms)[terms$used[utils::head(order, 2)]], 12))
+  ends <- function(order) {
+    toString(shorten(term_names(terms)[terms$used[utils::head(order, 2)]], 12))
+  }
   paste0(
     "from ", ends(order(loadings)), " to ", ends(order(-loadings)), " (", format_percent(share), ")"
   )

@@ -34,10 +34,14 @@ profile_view <- function(fit, data) {
   new_tiles(
     cbind(t(contrast$difference[, columns, drop = FALSE]) / 2, 0),
     line_titles(contrast, columns, labels, FALSE), stats::setNames(seq_len(k + 1), ticks),
-    "What sets the clusters apart", if (k <= 12) "Cluster, and its share of the rows" else "Cluster",
+    "What sets the clusters apart",
+    if (k <= 12) "Cluster, and its share of the rows" else "Cluster",
     paste0(
       "Medians and shares, unless marked. Orange is higher than in all rows, and blue lower",
-      columns_note(length(unique(contrast$coding$source[columns])), count_shown(fit, contrast), "most distinctive")
+      columns_note(
+        length(unique(contrast$coding$source[columns])), count_shown(fit, contrast),
+        "most distinctive"
+      )
     ),
     if (k <= 12) line_texts(contrast, columns)
   )
@@ -99,7 +103,8 @@ cells_view <- function(fit, data) {
     ),
     if (width > 1) paste("Row, in blocks of", format_count(width)) else "Row",
     paste0(
-      "Orange cells are far too high, and blue ones far too low", if (width > 1) "; darker means more",
+      "Orange cells are far too high, and blue ones far too low",
+      if (width > 1) "; darker means more",
       if (is_sampled) ". Pass `data` to see all rows",
       columns_note(length(shown), length(names), "worst")
     )

@@ -2,7 +2,11 @@
 # @param names Character vector of the clusters' names, or `NULL`.
 describe_clusters <- function(contrast, names) {
   coding <- contrast$coding
-  titles <- if (is.null(names)) paste("cluster", seq_len(nrow(contrast$typical))) else one_line(names)
+  titles <- if (is.null(names)) {
+    paste("cluster", seq_len(nrow(contrast$typical)))
+  } else {
+    one_line(names)
+  }
   # Smaller differences are not worth a word, by themselves or beside the cluster's largest.
   least <- 0.15
   least_share <- 0.4

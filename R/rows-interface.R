@@ -14,10 +14,9 @@
 # @return A list of those, of `indicator_weights()`, and of the `sample` from `draw_sample()`. The
 #   `space` that the rows have entered sets the rest, and keeps `x` as `original`. Distances
 #   multiply each column by its `factor`, which includes a `rescale` against overflow, and then use
-#   any `shapes` and `offsets`. The core's distances are the user's times `distance_unit`. `masked` is described
-#   at `apply_limits()`, and `labelled` at `labelled_columns()`.
-#   `logical` names the columns that were TRUE or FALSE, and `variable_labels` is from the
-#   function of that name.
+#   any `shapes` and `offsets`. The core's distances are the user's times `distance_unit`. `masked`
+#   is described at `apply_limits()`, and `labelled` at `labelled_columns()`. `logical` names the
+#   columns that were TRUE or FALSE, and `variable_labels` is from the function of that name.
 new_rows <- function(x, weights = NULL, has_missing = anyNA(x), input = x, used = NULL,
                      total = nrow(input), is_weighted = !is.null(weights), weight_size = 1,
                      held = NULL, coding = NULL) {

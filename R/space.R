@@ -31,7 +31,9 @@ space_steps <- function() {
     ),
     # Shapes and offsets belong to the clusters, so each run learns its own after the start.
     shapes = list(apply = apply_shapes, is_valid = are_valid_shapes),
-    offsets = list(apply = apply_offsets, is_valid = function(learned, d) is_finite_array(learned, 0))
+    offsets = list(
+      apply = apply_offsets, is_valid = function(learned, d) is_finite_array(learned, 0)
+    )
   )
 }
 

@@ -18,7 +18,11 @@ sql_nearest <- function(row, fit, cluster, is_complete) {
   query <- if (has_shapes(fit$space)) {
     shaped_squares(query, gaps, constants, if (!is_complete) paste(outer(row$x), "IS NULL"))
   } else {
-    terms <- if (fit$settings$metric == "manhattan") paste0("ABS(", gaps, ")") else paste(gaps, "*", gaps)
+    terms <- if (fit$settings$metric == "manhattan") {
+      paste0("ABS(", gaps, ")")
+    } else {
+      paste(gaps, "*", gaps)
+    }
     add_stage(query, c("h", constants$kept, squares = sql_sum(terms)))
   }
   width <- if (is.null(row$source)) length(gaps) else max(row$source)
@@ -26,10 +30,12 @@ sql_nearest <- function(row, fit, cluster, is_complete) {
   inflated <- paste("squares *", paste0("(", width, " / ", observed, ")"))
   if (is.null(cluster)) {
     cost <- sql_cost(fit$space, value, inflated, observed, width, dialect)
-    return(finish_query(add_stage(query, c("h", cost = cost)), "h", paste0(" ORDER BY cost, h", dialect$first)))
+    query <- add_stage(query, c("h", cost = cost))
+    return(finish_query(query, "h", paste0(" ORDER BY cost, h", dialect$first)))
   }
   if (fit$settings$metric != "manhattan") inflated <- paste0("SQRT(", inflated, ")")
-  finish_query(query, paste(inflated, "/", sql_number(if (has_shapes(fit$space)) 1 else fit$space$scales$rescale)))
+  unit <- if (has_shapes(fit$space)) 1 else fit$space$scales$rescale
+  finish_query(query, paste(inflated, "/", sql_number(unit)))
 }
 
 # What the labeling step minimises, as in src/core/fit/scalar_fallback.h and costs.h
@@ -40,28 +46,46 @@ sql_cost <- function(space, value, inflated, observed, d, dialect) {
     return(if (has_offsets(space)) paste(inflated, "+", value$offset) else "squares")
   }
   if (has_offsets(space)) {
-    return(paste(value$prior, "+", tail + d, "*", dialect$log(paste(tail, "+", inflated)), "+", value$offset))
+    return(
+      paste(
+        value$prior, "+", tail + d, "*", dialect$log(paste(tail, "+", inflated)), "+", value$offset
+      )
+    )
   }
-  paste0(value$prior, " + volume + (", tail, " + ", observed, ") * ", dialect$log(paste(tail, "+ squares")))
+  paste0(
+    value$prior, " + volume + (", tail, " + ", observed, ") * ",
+    dialect$log(paste(tail, "+ squares"))
+  )
 }
 
 # The numbers that describe the clusters
 # @return A list: by kind, their `names` in SQL, which are the numbers themselves if all clusters
-#   share them; a matrix of the others' `values`, with a row a cluster; and the columns that are `kept`
-#   to the end.
+#   share them; a matrix of the others' `values`, with a row a cluster; and the columns that are
+#   `kept` to the end.
 cluster_constants <- function(fit, factor, is_complete) {
   space <- fit$space
   k <- nrow(fit$centers)
   kinds <- list(center = t(t(space_centers(fit)) * factor), offset = space$offsets)
   if (has_shapes(space)) {
-    of_each <- function(part) do.call(rbind, lapply(seq_len(k), function(h) c(part(whitening_of(space, h)))))
+    of_each <- function(part) {
+      do.call(rbind, lapply(seq_len(k), function(h) c(part(whitening_of(space, h)))))
+    }
     kinds$whitening <- of_each(identity)
-    if (!is_complete) kinds$precision <- of_each(function(w) if (is.matrix(w)) upper_part(tcrossprod(w)) else w^2)
-    if (has_own_shapes(space)) kinds$prior <- (core_tail() + length(factor)) * log(space$shapes$prior_factor)
+    if (!is_complete) {
+      kinds$precision <- of_each(function(w) if (is.matrix(w)) upper_part(tcrossprod(w)) else w^2)
+    }
+    if (has_own_shapes(space)) {
+      kinds$prior <- (core_tail() + length(factor)) * log(space$shapes$prior_factor)
+    }
   }
   kinds <- lapply(Filter(Negate(is.null), kinds), function(values) matrix(sql_number(values), k))
   varies <- lapply(kinds, function(values) colSums(values != rep(values[1, ], each = k)) > 0)
-  names <- Map(function(values, varies, kind) ifelse(varies, paste0("k_", kind, seq_along(varies)), values[1, ]), kinds, varies, names(kinds))
+  names <- Map(
+    function(values, varies, kind) {
+      ifelse(varies, paste0("k_", kind, seq_along(varies)), values[1, ])
+    },
+    kinds, varies, names(kinds)
+  )
   values <- do.call(cbind, kinds)[, unlist(varies), drop = FALSE]
   colnames(values) <- unlist(names)[unlist(varies)]
   list(names = names, values = values, kept = setdiff(colnames(values), names$center))
@@ -71,13 +95,16 @@ upper_part <- function(square) square[upper.tri(square, diag = TRUE)]
 
 constants_table <- function(constants, dialect) {
   values <- constants$values
-  first <- paste(c("1 AS h", paste(dialect$double(values[1, ]), "AS", colnames(values))[ncol(values) > 0]), collapse = ", ")
+  first <- paste(
+    c("1 AS h", paste(dialect$double(values[1, ]), "AS", colnames(values))[ncol(values) > 0]),
+    collapse = ", "
+  )
   lines <- apply(cbind(seq_len(nrow(values)), values), 1, paste, collapse = ", ")
   paste0("(SELECT ", paste(c(first, lines[-1]), collapse = "\nUNION ALL SELECT "), ") clusters")
 }
 
-# The stages for the squared Mahalanobis distance, as `squares`; and as `volume`, twice the logarithm
-# of what the missing columns multiply the shape's volume by
+# The stages for the squared Mahalanobis distance, as `squares`; and as `volume`, twice the
+# logarithm of what the missing columns multiply the shape's volume by
 # @param is_missing Character vector of conditions, or `NULL` for a complete row.
 shaped_squares <- function(query, gaps, constants, is_missing) {
   d <- length(gaps)
@@ -85,16 +112,24 @@ shaped_squares <- function(query, gaps, constants, is_missing) {
   kept <- c("h", intersect(constants$kept, c(value$offset, value$prior)))
   is_full <- length(value$whitening) > d
   whitening <- matrix(value$whitening, d)
-  white <- if (is_full) apply(whitening, 2, sql_dot, columns = gaps) else paste(gaps, "*", whitening)
+  white <- if (is_full) {
+    apply(whitening, 2, sql_dot, columns = gaps)
+  } else {
+    paste(gaps, "*", whitening)
+  }
   needed <- if (!is.null(is_missing)) constants$kept else kept[-1]
   query <- add_stage(query, c("h", needed, named(white, gaps)))
   squares <- sql_sum(paste(gaps, "*", gaps))
   if (is.null(is_missing) || !is_full) {
-    volume <- sql_sum(if (!is.null(is_missing)) sql_if(is_missing, query$dialect$log(value$precision), 0))
+    volume <- sql_sum(
+      if (!is.null(is_missing)) sql_if(is_missing, query$dialect$log(value$precision), 0)
+    )
     return(add_stage(query, c(kept, squares = squares, volume = volume)))
   }
   pulls <- apply(whitening, 1, sql_dot, columns = gaps)
-  precision <- outer(seq_len(d), seq_len(d), function(a, b) paste0("p", pmin(a, b), "_", pmax(a, b)))
+  precision <- outer(
+    seq_len(d), seq_len(d), function(a, b) paste0("p", pmin(a, b), "_", pmax(a, b))
+  )
   query <- add_stage(query, c(
     kept, squares = squares, volume = "0", named(pulls, gaps),
     named(query$dialect$double(value$precision), upper_part(precision))
@@ -117,6 +152,11 @@ free_column <- function(query, j, is_missing, pulls, precision, kept) {
     kept, lessened("squares", pulls[j], pulls[j]),
     volume = sql_if(is_missing, paste("volume +", query$dialect$log(pivot)), "volume"),
     if (length(later) > 0) lessened(pulls[later], side, pulls[j]),
-    if (length(later) > 0) lessened(precision[later, later][is_upper], side[row(is_upper)[is_upper]], side[col(is_upper)[is_upper]])
+    if (length(later) > 0) {
+      lessened(
+        precision[later, later][is_upper], side[row(is_upper)[is_upper]],
+        side[col(is_upper)[is_upper]]
+      )
+    }
   ))
 }

@@ -2,7 +2,8 @@
 
 # What differs between databases
 # @return A list: functions that quote a `name` and a `string`, and that give SQL for `log`, `text`
-#   and `double`; whether it `is_sqlite`; and the clauses that take the `first` row and `fence` a stage.
+#   and `double`; whether it `is_sqlite`; and the clauses that take the `first` row and `fence` a
+#   stage.
 new_dialect <- function(con) {
   for (package in c("DBI", "dbplyr")) need_package(package, "`scoring_sql()`")
   if (!is.null(con) && !inherits(con, c("DBIConnection", "TestConnection"))) {
@@ -41,7 +42,9 @@ quote_sql <- function(text, con, by_dbi, as_dbplyr) {
   # The simulated PostgreSQL quotes names as no real one does.
   if (is.null(con) || all(c("PqConnection", "TestConnection") %in% class(con))) con <- DBI::ANSI()
   if (inherits(con, "TestConnection")) {
-    return(as.character(dbplyr::escape(as_dbplyr(text), parens = FALSE, collapse = NULL, con = con)))
+    return(
+      as.character(dbplyr::escape(as_dbplyr(text), parens = FALSE, collapse = NULL, con = con))
+    )
   }
   as.character(by_dbi(con, text))
 }
@@ -57,7 +60,11 @@ table_name <- function(table, dialect) {
   if (length(parts) == 0 || any(is_blank(parts))) {
     abort("{.arg table} must be the name of a table or a {.fn DBI::Id}, not {describe(table)}.")
   }
-  if (methods::is(table, "SQL")) as.character(table) else paste(dialect$name(unname(parts)), collapse = ".")
+  if (methods::is(table, "SQL")) {
+    as.character(table)
+  } else {
+    paste(dialect$name(unname(parts)), collapse = ".")
+  }
 }
 
 # @param prefix String: what the stages' names start with.
@@ -93,7 +100,10 @@ set_values <- function(query, values, where = NULL) {
 }
 
 finish_query <- function(query, answer, ending = NULL) {
-  paste0("(WITH ", paste(query$stages, collapse = ",\n"), "\nSELECT ", answer, " FROM ", query$from, ending, ")")
+  paste0(
+    "(WITH ", paste(query$stages, collapse = ",\n"), "\nSELECT ", answer, " FROM ", query$from,
+    ending, ")"
+  )
 }
 
 named <- function(values, names) stats::setNames(as.vector(values), names)
@@ -112,7 +122,9 @@ sql_case <- function(value, keys, results) {
   paste("CASE", value, paste("WHEN", keys, "THEN", results, collapse = " "), "END")
 }
 
-sql_sum <- function(terms) paste0("(", if (length(terms) == 0) "0" else paste(terms, collapse = " + "), ")")
+sql_sum <- function(terms) {
+  paste0("(", if (length(terms) == 0) "0" else paste(terms, collapse = " + "), ")")
+}
 
 # The sum of some columns times their weights
 # @param weights Character vector, in which "0.0" is passed over.

@@ -1,17 +1,17 @@
 #' Write the SQL that labels rows in a database
 #'
 #' The query does what [predict.kmed()] does, without R: it reads levels and dates, sets outlying
-#' cells aside, allows for missing ones, and applies the fit's transforms, shapes and size bounds. It
-#' is tested in SQLite and PostgreSQL. Other databases need correlated subqueries with `WITH`.
+#' cells aside, allows for missing ones, and applies the fit's transforms, shapes and size bounds.
+#' It is tested in SQLite and PostgreSQL. Other databases need correlated subqueries with `WITH`.
 #'
 #' The table needs the columns that the fit uses, under their names and in their units. Those of a
-#' fit without names are `V1`, `V2` and so on. Dates and times must have the database's own types, or
-#' be text such as `2024-01-31`. A row that `predict()` would omit or refuse gets `NULL`.
+#' fit without names are `V1`, `V2` and so on. Dates and times must have the database's own types,
+#' or be text such as `2024-01-31`. A row that `predict()` would omit or refuse gets `NULL`.
 #'
-#' Some fits are too wide for SQL, and are refused: those to a sparse table, or with over 500 columns
-#' and levels, over 500 clusters, or a query of over 5 MB. So is a full covariance among over 50
-#' columns, if cells can be missing or outlying. In PostgreSQL, `SET jit = off` saves the time that
-#' it would spend on compiling a long query.
+#' Some fits are too wide for SQL, and are refused: those to a sparse table, or with over 500
+#' columns and levels, over 500 clusters, or a query of over 5 MB. So is a full covariance among
+#' over 50 columns, if cells can be missing or outlying. In PostgreSQL, `SET jit = off` saves the
+#' time that it would spend on compiling a long query.
 #'
 #' @param fit A fit of class `"kmed"`.
 #' @param table String: the name of a table or view; or a [DBI::Id()], for one in a schema.
@@ -20,8 +20,8 @@
 #'   dates or times. Nothing is sent to the database.
 #' @param na_action String, as in [kmed_hybrid()]. By default the fit's own.
 #' @return One `SELECT` statement, of class `"SQL"`. It returns the table's columns, and `cluster`,
-#'   `distance` and `outlier`; and `cluster_name` if the clusters have names. If the fitted table had
-#'   a column of such a name, each starts with `kmed_`.
+#'   `distance` and `outlier`; and `cluster_name` if the clusters have names. If the fitted table
+#'   had a column of such a name, each starts with `kmed_`.
 #' @examples
 #' if (requireNamespace("dbplyr", quietly = TRUE) && requireNamespace("RSQLite", quietly = TRUE)) {
 #'   fit <- kmed_auto(airquality, 3, ignore = c("Month", "Day"))
@@ -72,7 +72,9 @@ sql_answer <- function(query, fit, cluster) {
   space <- if (is.null(cluster)) fit$space else without_step(fit$space, "limits")
   steps <- space_steps()
   for (name in names(steps)) {
-    if (!is.null(space[[name]]) && !is.null(steps[[name]]$sql)) query <- steps[[name]]$sql(query, space[[name]])
+    if (!is.null(space[[name]]) && !is.null(steps[[name]]$sql)) {
+      query <- steps[[name]]$sql(query, space[[name]])
+    }
   }
   query <- add_stage(query, c(query$x, observed = observed_columns(query)))
   answer <- function(is_complete) sql_nearest(query, fit, cluster, is_complete)
@@ -95,8 +97,8 @@ check_fits_sql <- function(fit, na_action) {
   }
 }
 
-# The limits that a fit passes, in words. SQLite nests an expression 1,000 deep and joins 500 selects,
-# and PostgreSQL selects 1,664 columns.
+# The limits that a fit passes, in words. SQLite nests an expression 1,000 deep and joins 500
+# selects, and PostgreSQL selects 1,664 columns.
 sql_excess <- function(fit, na_action) {
   space <- fit$space
   d <- ncol(fit$centers)
@@ -110,6 +112,9 @@ sql_excess <- function(fit, na_action) {
   # Each term is written twice, in about 30 characters.
   sizes <- c(d, k, width * is_full * (may_lack | has_own_shapes(space)), ceiling(60 * terms / 1e6))
   limits <- c(500, 500, 50, 5)
-  what <- c("it has %s columns and levels", "it has %s clusters", "it has a covariance among %s columns", "its query would take %s MB")
+  what <- c(
+    "it has %s columns and levels", "it has %s clusters", "it has a covariance among %s columns",
+    "its query would take %s MB"
+  )
   paste0(sprintf(what, format_count(sizes)), ", and the limit is ", limits)[sizes > limits]
 }

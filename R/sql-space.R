@@ -6,7 +6,11 @@ read_stages <- function(fit, na_action, dialect) {
   columns <- paste0("t.", dialect$name(sql_names(fit)))
   has_levels <- lengths(coding$levels) > 0
   cells <- vapply(seq_along(columns), function(j) {
-    if (has_levels[j]) sql_rank(columns[j], coding$levels[[j]], dialect) else sql_value(columns[j], j, fit, dialect)
+    if (has_levels[j]) {
+      sql_rank(columns[j], coding$levels[[j]], dialect)
+    } else {
+      sql_value(columns[j], j, fit, dialect)
+    }
   }, "")
   read <- paste0("c", seq_along(cells))
   query <- add_stage(new_query(dialect, "kmed_row"), named(cells, read))
@@ -15,10 +19,13 @@ read_stages <- function(fit, na_action, dialect) {
   cell <- read[coding$source]
   rank <- seq_along(cell) - match(coding$source, coding$source) + 1
   values <- ifelse(
-    is_category(coding)[coding$source], paste("CASE WHEN", cell, "=", rank, "THEN 1 WHEN", cell, "> 0 THEN 0 END"),
+    is_category(coding)[coding$source],
+    paste("CASE WHEN", cell, "=", rank, "THEN 1 WHEN", cell, "> 0 THEN 0 END"),
     ifelse(is_coded(coding), paste0("NULLIF(", cell, ", 0)"), within_sql_reach(cell, fit$space))
   )
-  has_value <- paste0("(", paste(read, ifelse(has_levels, "> 0", "IS NOT NULL"), collapse = " OR "), ")")
+  has_value <- paste0(
+    "(", paste(read, ifelse(has_levels, "> 0", "IS NOT NULL"), collapse = " OR "), ")"
+  )
   if (na_action != "partial") has_value <- c(has_value, paste(read, "IS NOT NULL"))
   set_values(query, dialect$double(values), paste(has_value, collapse = " AND "))
 }
@@ -26,7 +33,9 @@ read_stages <- function(fit, na_action, dialect) {
 # A level's number, with 0 for an unknown one and NULL for a blank
 sql_rank <- function(column, levels, dialect) {
   text <- dialect$text(column)
-  tests <- ifelse(levels == "<NA>", paste(column, "IS NULL"), paste(text, "=", dialect$string(levels)))
+  tests <- ifelse(
+    levels == "<NA>", paste(column, "IS NULL"), paste(text, "=", dialect$string(levels))
+  )
   paste(
     "CASE", paste("WHEN", tests, "THEN", seq_along(levels), collapse = " "),
     paste0("WHEN TRIM(REPLACE(", text, ", '\t', '')) <> '' THEN 0 END")
@@ -42,7 +51,12 @@ sql_value <- function(column, j, fit, dialect) {
   }
   if (sql_names(fit)[j] %in% fit$settings$logical) {
     text <- paste0("LOWER(", dialect$text(column), ")")
-    return(paste("CASE WHEN", text, "IN ('true', '1', '1.0') THEN 1 WHEN", text, "IN ('false', '0', '0.0') THEN 0 END"))
+    return(
+      paste(
+        "CASE WHEN", text, "IN ('true', '1', '1.0') THEN 1 WHEN", text,
+        "IN ('false', '0', '0.0') THEN 0 END"
+      )
+    )
   }
   # SQLite lets a column of numbers hold text, and would read a blank or "NA" as 0.
   if (dialect$is_sqlite) column <- sql_if(paste(column, "GLOB '*[0-9]*'"), column, "NULL")
@@ -61,7 +75,10 @@ sql_time <- function(column, line, dialect) {
   is_date <- startsWith(line$kind, "date")
   value <- if (dialect$is_sqlite) {
     # RSQLite stores dates and times as R's own numbers. SQLite dates a bare time to 2000.
-    seconds <- paste0("ROUND((JULIANDAY(", column, ") - ", if (is_date) "2440587.5" else "2451544.5", ") * 86400, 3)")
+    seconds <- paste0(
+      "ROUND((JULIANDAY(", column, ") - ", if (is_date) "2440587.5" else "2451544.5",
+      ") * 86400, 3)"
+    )
     sql_if(paste0("TYPEOF(", column, ") = 'text'"), paste(seconds, "/", unit), column)
   } else {
     moment <- paste0("CAST(", column, " AS ", if (is_date) "TIMESTAMP" else "INTERVAL", ")")
@@ -74,7 +91,10 @@ sql_time <- function(column, line, dialect) {
     return(value)
   }
   ends <- sql_number(line$start + c(0, day_seconds))
-  paste(value, "+ CASE WHEN", value, "<", ends[1], "THEN 86400 WHEN", value, ">=", ends[2], "THEN -86400 ELSE 0 END")
+  paste(
+    value, "+ CASE WHEN", value, "<", ends[1], "THEN 86400 WHEN", value, ">=", ends[2],
+    "THEN -86400 ELSE 0 END"
+  )
 }
 
 # PostgreSQL stops a whole query at one product that overflows or underflows.
@@ -91,16 +111,26 @@ within_sql_reach <- function(x, space) {
 sql_limits <- function(query, limits) {
   bounds <- pmin(pmax(limits$bounds, -1e300), 1e300)
   is_limited <- colSums(is.finite(limits$bounds)) > 0
-  is_beyond <- paste0("(", query$x, " < ", sql_number(bounds[1, ]), " OR ", query$x, " > ", sql_number(bounds[2, ]), ")")
+  is_beyond <- paste0(
+    "(", query$x, " < ", sql_number(bounds[1, ]), " OR ", query$x, " > ", sql_number(bounds[2, ]),
+    ")"
+  )
   # A row in which most cells are outlying keeps them all.
-  surplus <- paste("2 *", sql_sum(sql_if(is_beyond, 1, 0)[is_limited]), "-", observed_columns(query))
+  surplus <- paste(
+    "2 *", sql_sum(sql_if(is_beyond, 1, 0)[is_limited]), "-", observed_columns(query)
+  )
   query <- add_stage(query, c(query$x, surplus = surplus))
   query$has_missing <- query$has_missing || any(is_limited)
-  set_values(query, ifelse(is_limited, sql_if(paste("surplus <= 0 AND", is_beyond), "NULL", query$x), query$x))
+  set_values(
+    query,
+    ifelse(is_limited, sql_if(paste("surplus <= 0 AND", is_beyond), "NULL", query$x), query$x)
+  )
 }
 
 sql_logs <- function(query, logs) {
-  place <- paste0(sql_number(logs$maps[2, ]), " * (", query$x, " - ", sql_number(logs$maps[1, ]), ")")
+  place <- paste0(
+    sql_number(logs$maps[2, ]), " * (", query$x, " - ", sql_number(logs$maps[1, ]), ")"
+  )
   logged <- sql_if(paste(place, "> 0"), query$dialect$log(paste("1 +", place)), place)
   set_values(query, ifelse(logs$maps[2, ] > 0, logged, query$x))
 }
@@ -129,7 +159,9 @@ sql_projection <- function(query, projection) {
 
 sql_lengths <- function(query, learned) {
   squares <- sql_sum(or_zero(paste(query$x, "*", query$x)))
-  size <- paste0("SQRT(", squares, " * ", length(query$x), " / NULLIF(", observed_columns(query), ", 0))")
+  size <- paste0(
+    "SQRT(", squares, " * ", length(query$x), " / NULLIF(", observed_columns(query), ", 0))"
+  )
   query <- add_stage(query, c(query$x, row_length = size))
   set_values(query, paste(query$x, "/ NULLIF(row_length, 0)"), "row_length > 0")
 }

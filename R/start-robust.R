@@ -15,8 +15,9 @@ robust_centers <- function(rows, start, engine) {
   unscaled_centers(search_growing_samples(rows, k, max(start$nstart, 1), engine)$centers, rows)
 }
 
-# Search no more of the sample than it takes. A pilot suffices where the clusters are well separated.
-# Where they all overlap, restarts from it do, unless the sample has strays that it has missed.
+# Search no more of the sample than it takes. A pilot suffices where the clusters are well
+# separated. Where they all overlap, restarts from it do, unless the sample has strays that it has
+# missed.
 # @param effort Number that multiplies the restarts.
 search_growing_samples <- function(rows, k, effort, engine) {
   search <- function(some, effort, centers = NULL) {
@@ -50,7 +51,8 @@ search_growing_samples <- function(rows, k, effort, engine) {
 has_strays <- function(rows, centers, engine) {
   least_share <- 0.0025
   sample <- new_rows(scaled_sample(rows, engine), has_missing = rows$has_missing)
-  mean(core_fit(sample, centers, NULL, engine, new_control("auto", 0, NULL))$rows$outlier) >= least_share
+  fenced <- core_fit(sample, centers, NULL, engine, new_control("auto", 0, NULL))
+  mean(fenced$rows$outlier) >= least_share
 }
 
 # Run again while a cluster is empty, with its centre on a row that no centre serves well

@@ -15,7 +15,8 @@
 #' @param newdata Matrix, data frame or handle from [kmed_shards()], matched to the fit's columns as
 #'   by [predict.kmed()]. Missing values are allowed.
 #' @param data The table that was fitted, or `NULL` to compare the columns with the rows that the
-#'   fit kept. Of a large table those are a sample of 20,000 values, so `data` finds smaller changes.
+#'   fit kept. Of a large table those are a sample of 20,000 values, so `data` finds smaller
+#'   changes.
 #' @param x A result of `cluster_drift()`.
 #' @param ... Ignored.
 #' @return A data frame of class `"kmed_drift"`, with a line for each `cluster`: its `share` of the
@@ -30,7 +31,9 @@
 #' @export
 cluster_drift <- function(fit, newdata, data = NULL) {
   fit <- check_fit(check_is_fit(fit))
-  if (missing(newdata)) abort("{.arg newdata} is missing.", "Pass the rows to compare with the fit.")
+  if (missing(newdata)) {
+    abort("{.arg newdata} is missing.", "Pass the rows to compare with the fit.")
+  }
   old <- cbind(fit$size, fit$outlier_count)
   new <- count_labels(fit, newdata)
   if (sum(new[, 1]) == 0) abort("{.arg newdata} has no row with values.", "Pass at least one.")
@@ -59,7 +62,9 @@ cluster_drift <- function(fit, newdata, data = NULL) {
 drift_level <- 0.001
 
 # A k x 2 matrix of each cluster's rows and outliers
-count_labels <- function(fit, data) Reduce(`+`, map_parts(data, "count_labels_part", portable_fit(fit)))
+count_labels <- function(fit, data) {
+  Reduce(`+`, map_parts(data, "count_labels_part", portable_fit(fit)))
+}
 
 count_labels_part <- function(x, before, fit) {
   result <- label_rows(fit, x, if (fit$settings$na_action == "omit") "omit" else "partial")
@@ -94,11 +99,13 @@ column_changes <- function(fit, newdata, data) {
     observed <- lapply(parts, function(x) x[!is.na(x[, 1]), , drop = FALSE])
     changes <- c(
       if (all(lengths(observed) > 0)) value_change(observed, coding, j, level),
-      share_change(lapply(parts, function(x) is.na(x[, 1, drop = FALSE])), "missing or unknown", level)
+      share_change(
+        lapply(parts, function(x) is.na(x[, 1, drop = FALSE])), "missing or unknown", level
+      )
     )
     paste(changes, collapse = "; ")
   }, "")
-  names(changes) <- if (is.numeric(coding$names)) column_phrases(coding$names) else filled_names(coding$names)
+  names(changes) <- filled_names(coding$names, numbers_too = TRUE)
   changes[nzchar(changes)]
 }
 
@@ -112,7 +119,9 @@ share_change <- function(parts, names, level) {
   is_sure <- share_p_values(shares[[1]], shares[[2]], vapply(parts, nrow, 1)) < level
   j <- which.max(gaps * is_sure)
   if (is_sure[j] && gaps[j] >= least_column_change) {
-    paste(names[j], "went from", format_percent(shares[[1]][j]), "to", format_percent(shares[[2]][j]))
+    paste(
+      names[j], "went from", format_percent(shares[[1]][j]), "to", format_percent(shares[[2]][j])
+    )
   }
 }
 
@@ -143,11 +152,17 @@ drift_verdict <- function(fit, moved, outliers, changes) {
     if (length(moved$clusters) > 0) {
       paste0("These shares have moved: ", list_some(cluster_titles(fit)[moved$clusters], 10), ".")
     },
-    if (moved$outliers) sprintf("Outliers have risen from %.1f%% to %.1f%%.", 100 * outliers[1], 100 * outliers[2]),
-    if (length(changes) > 0) c("These columns have moved:", paste0("  ", names(shown), ": ", shown)),
+    if (moved$outliers) {
+      sprintf("Outliers have risen from %.1f%% to %.1f%%.", 100 * outliers[1], 100 * outliers[2])
+    },
+    if (length(changes) > 0) {
+      c("These columns have moved:", paste0("  ", names(shown), ": ", shown))
+    },
     if (length(changes) > length(shown)) paste("  and", length(changes) - length(shown), "more"),
     if (length(c(moved$clusters, changes)) == 0 && !moved$outliers) "No drift was found.",
-    if (is.null(changes) && !has_terms(fit)) "To compare the columns too, pass the fitted table as `data`."
+    if (is.null(changes) && !has_terms(fit)) {
+      "To compare the columns too, pass the fitted table as `data`."
+    }
   )
 }
 

@@ -65,7 +65,8 @@ calibrated <- function(fit) {
 find_temperature <- function(fit, rows, engine) {
   k <- nrow(fit$centers)
   result <- label_in_space(fit, rows, engine)$clean
-  weights <- (if (is.null(rows$weights)) 1 else replace(rows$weights, is.na(rows$weights), 0)) * !result$outlier
+  weights <- !result$outlier
+  if (!is.null(rows$weights)) weights <- weights * rows$weights
   kept <- which(weights > 0)
   if (has_own_shapes(fit$space) || k == 1 || length(kept) == 0) {
     return(2)
@@ -74,7 +75,9 @@ find_temperature <- function(fit, rows, engine) {
   weights <- weights[kept] / sum(weights[kept])
   costs <- labeling_costs(fit, rows, engine)[kept, , drop = FALSE]
   places <- between_centers(fit, rows, kept, cluster)
-  right <- sum(weights * mixture_chances(places, cluster, weights, k)[cbind(seq_along(kept), cluster)])
+  right <- sum(
+    weights * mixture_chances(places, cluster, weights, k)[cbind(seq_along(kept), cluster)]
+  )
   unit <- max(stats::median(abs(costs - rowMeans(costs))), 1e-290)
   surplus <- function(power) {
     chances <- softmax(costs, unit * exp(power))

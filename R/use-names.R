@@ -26,7 +26,9 @@ check_cluster_names <- function(names, present) {
   k <- length(present)
   keys <- base::names(names)
   if (!has_levels(names) || is.null(keys) && length(names) != k) {
-    abort("{.arg names} must be text with one name for each of {k} clusters, not {describe(names)}.")
+    abort(
+      "{.arg names} must be text with one name for each of {k} clusters, not {describe(names)}."
+    )
   }
   places <- seq_len(k)
   if (!is.null(keys)) places <- ifelse(keys %in% present, match(keys, present), match(keys, places))
@@ -59,7 +61,9 @@ cluster_titles <- function(fit) {
 
 # @param cluster Integer vector.
 cluster_factor <- function(fit, cluster) {
-  structure(as.integer(cluster), names = names(cluster), levels = cluster_labels(fit), class = "factor")
+  structure(
+    as.integer(cluster), names = names(cluster), levels = cluster_labels(fit), class = "factor"
+  )
 }
 
 # A table with the clusters' `name` after their number, if they have names

@@ -6,8 +6,8 @@
 #'
 #' A line holds medians, unless the column is a rating or the like, which gets means, or has levels,
 #' or is mostly 0, which get shares. They are exact, over all of a cluster's rows, and weighted if
-#' the fit is. Missing and outlying cells are left out, and so are IDs and free text. A yes/no column
-#' takes one line. Variable labels from haven stand in for the columns' names.
+#' the fit is. Missing and outlying cells are left out, and so are IDs and free text. A yes/no
+#' column takes one line. Variable labels from haven stand in for the columns' names.
 #'
 #' @param fit A fit of class `"kmed"`.
 #' @param data Matrix or data frame with the fit's columns and any others. If it is `NULL`, a small
@@ -21,7 +21,9 @@
 #' @export
 cluster_table <- function(fit, data = NULL) {
   fit <- check_fit(check_is_fit(fit))
-  if (is.null(data) && !has_terms(fit) && !is.null(fit$data)) data <- as_encoded(fit$data, fit$space)
+  if (is.null(data) && !has_terms(fit) && !is.null(fit$data)) {
+    data <- as_encoded(fit$data, fit$space)
+  }
   is_in_memory <- !is.null(data) && !has_terms(fit) && !inherits(data, "kmed_shards")
   found <- (if (is_in_memory) describe_in_memory else describe_by_profile)(fit, data)
   contrast <- found$contrast
@@ -30,7 +32,9 @@ cluster_table <- function(fit, data = NULL) {
     c(found$mass / sum(found$mass), 1), c(found$size, sum(found$size)),
     t(rbind(contrast$typical, contrast$overall)[, columns, drop = FALSE])
   )
-  text <- rbind(format_shares(values[1, ]), format_count(values[2, ]), line_texts(contrast, columns))
+  text <- rbind(
+    format_shares(values[1, ]), format_count(values[2, ]), line_texts(contrast, columns)
+  )
   lines <- c(
     if (fit$settings$weighted) "Share of rows (weighted)" else "Share of rows", "Rows",
     line_titles(contrast, columns, c(variable_labels(data), fit$settings$variable_labels), TRUE)
@@ -46,8 +50,9 @@ describe_in_memory <- function(fit, data) {
   labelled <- label_table(fit, data)
   used <- !is.na(labelled$cluster)
   weights <- if (is.null(labelled$weights)) rep(1, sum(used)) else labelled$weights[used]
+  own <- contrast_rows(labelled$x, labelled, fit_coding(fit))
   list(
-    contrast = join_contrasts(exact_contrast(fit, labelled), contrast_others(fit, data, labelled)),
+    contrast = join_contrasts(own, contrast_others(fit, data, labelled)),
     size = tabulate(labelled$cluster, labelled$k),
     mass = cluster_masses(labelled$cluster[used], weights, labelled$k)
   )
@@ -57,13 +62,4 @@ describe_by_profile <- function(fit, data) {
   size <- if (is.null(data)) fit$size else count_labels(fit, data)[, 1]
   mass <- if (is.null(fit$weighted_share)) size else fit$weighted_share
   list(contrast = contrast_table(fit, data), size = size, mass = mass)
-}
-
-# The clustered columns over all rows
-exact_contrast <- function(fit, labelled) {
-  statistic <- typical_of(fit)$statistic
-  # A median of 0s and 1s says nothing, whatever the fit took for its centres.
-  is_binary <- colSums(labelled$x != 0 & labelled$x != 1, na.rm = TRUE) == 0
-  statistic[is_binary & statistic != "share" & are_numbers_in(fit$space$columns)] <- "share above 0"
-  contrast_rows(labelled$x, labelled, statistic, fit_coding(fit))
 }

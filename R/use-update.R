@@ -50,10 +50,16 @@ refit_from_centers <- function(old, x, weights, size) {
   }
   limits <- c(settings$limits, "none")[1]
   request <- list(limits = limits, space = old$space, relearned = if (limits == "auto") "limits")
-  control <- new_control(settings$trim, settings$max_iter, settings$tol, settings$shape, size = size)
+  control <- new_control(
+    settings$trim, settings$max_iter, settings$tol, settings$shape, size = size
+  )
   control$may_settle <- settings$init == "robust"
   # Centres in components are all that the space knows of them.
-  centers <- if (is_projected(old$space)) leave_space(old$space, old$space_centers) else matched_centers(old)
+  centers <- if (is_projected(old$space)) {
+    leave_space(old$space, old$space_centers)
+  } else {
+    matched_centers(old)
+  }
   fit <- fit_kmed(
     x, NULL, as_encoded(unname(centers), old$space), NULL, weights, settings$na_action, request,
     new_engine(settings$metric, settings$estimator), control

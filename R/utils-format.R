@@ -38,8 +38,12 @@ column_phrases <- function(names) {
 }
 
 # Names for a table or a plot, with "column 2" for a blank
-filled_names <- function(names) {
-  if (is.character(names)) ifelse(is_blank(names), column_phrases(names), names) else names
+# @param numbers_too Flag: the same for columns that have only numbers?
+filled_names <- function(names, numbers_too = FALSE) {
+  if (is.character(names)) {
+    return(ifelse(is_blank(names), column_phrases(names), names))
+  }
+  if (numbers_too) column_phrases(names) else names
 }
 
 # @param most Whole number of them to name.

@@ -16,7 +16,8 @@ cluster_drift(fit, newdata, data = NULL)
 by \code{\link[=predict.kmed]{predict.kmed()}}. Missing values are allowed.}
 
 \item{data}{The table that was fitted, or \code{NULL} to compare the columns with the rows that the
-fit kept. Of a large table those are a sample of 20,000 values, so \code{data} finds smaller changes.}
+fit kept. Of a large table those are a sample of 20,000 values, so \code{data} finds smaller
+changes.}
 
 \item{x}{A result of \code{cluster_drift()}.}
 

@@ -33,8 +33,9 @@ says so. Of more than 10,000 rows, a sample of that size is used.}
 }
 \value{
 A data frame of class \code{"kmed_stability"}, with each \code{cluster}, its \code{size}, and its mean
-Jaccard index as \code{stability}. That is \code{NA} for a cluster with no row in the sample. \code{reading}
-has it in words, and \code{name} any name.
+Jaccard index as \code{stability}. That is \code{NA} for a cluster with no row in the sample. Named
+clusters have their \code{name}. The printout, \code{as.data.frame()} and \code{knitr::kable()} add a
+\code{reading} in words.
 }
 \description{
 Refits with the fit's own settings on resampled rows, and matches each cluster to the most

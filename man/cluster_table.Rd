@@ -25,8 +25,8 @@ last and are marked.
 \details{
 A line holds medians, unless the column is a rating or the like, which gets means, or has levels,
 or is mostly 0, which get shares. They are exact, over all of a cluster's rows, and weighted if
-the fit is. Missing and outlying cells are left out, and so are IDs and free text. A yes/no column
-takes one line. Variable labels from haven stand in for the columns' names.
+the fit is. Missing and outlying cells are left out, and so are IDs and free text. A yes/no
+column takes one line. Variable labels from haven stand in for the columns' names.
 }
 \examples{
 fit <- name_clusters(kmed_auto(iris, 3, ignore = "Species"), c("A", "B", "C"))

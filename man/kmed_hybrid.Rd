@@ -84,7 +84,7 @@ which a quarter of the columns are heavily tied, as ratings and low counts are.}
 \item{tol}{Number, the paper's epsilon: from the second iteration on, stop when the mean squared
 shift of the centres is at most \code{tol}. \code{NULL} stops at a shift of 1e-4 times the median
 distance from a row to its centre, so that neither units nor outliers matter. On over 5,000
-rows, the robust start also stops at a tenth of the centres' standard error; a few border rows
+rows, the robust start stops at 5e-3 times that distance; a few border rows
 may then still be changing sides. \code{0} iterates until nothing changes.}
 
 \item{threads}{Whole number. It never changes the result. Small data and forked processes use
@@ -194,10 +194,10 @@ own shapes, they have the greatest likelihood.) \code{iter} counts those further
 numbers the clusters, the largest takes the largest bounds.
 
 Each cluster then has an offset that is added to its squared distances, so a row need not join
-its nearest centre. A row that is far from its centre only for that reason is no outlier.
-\code{\link[=predict.kmed]{predict.kmed()}} and \code{\link[=scoring_sql]{scoring_sql()}} use the same offsets. They repeat the fit's labels, except
-for tied rows that a border had to divide, and do not bound the sizes of new data. Shards are not
-supported.
+its nearest centre. With \code{trim = "auto"}, cutoffs widen so that the bounds make no row an
+outlier. \code{\link[=predict.kmed]{predict.kmed()}} and \code{\link[=scoring_sql]{scoring_sql()}} use the same offsets. They repeat the fit's labels,
+except for tied rows that a border had to divide, and do not bound the sizes of new data. Shards
+are not supported.
 }
 
 \section{Cosine}{

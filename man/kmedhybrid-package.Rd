@@ -6,7 +6,7 @@
 \alias{kmedhybrid-package}
 \title{kmedhybrid: Fast Clustering that Resists Outliers}
 \description{
-The k-medians-hybrid algorithm of Jana, Yang and Kulkarni (2023) \doi{10.48550/arXiv.2306.09977} labels rows by Euclidean distance and estimates centres by coordinatewise medians. This implementation learns how to treat the columns of a raw table, and adds a robust start and rules for outliers and bad cells that need no tuning. It learns the clusters' shapes, and handles categories, weights, missing values and data spread over a computing cluster. It profiles the clusters and tests their stability, and includes the paper's baselines, simulator and experiments.
+The k-medians-hybrid algorithm of Jana, Yang and Kulkarni (2023) \doi{10.48550/arXiv.2306.09977} labels rows by Euclidean distance and estimates centres by coordinatewise medians. This implementation learns how to treat the columns of a raw table, and adds a robust start and rules for outliers and bad cells that need no tuning. It learns the clusters' shapes, and handles categories, weights, missing values, sparse counts, bounded sizes and data spread over a computing cluster. It profiles the clusters, tests their stability and drift, and writes SQL that scores new rows. It includes the paper's baselines, simulator and experiments.
 }
 \section{Options}{
 

@@ -55,9 +55,9 @@ Up to 60 named rows are labelled, and otherwise the 5 worst outliers that are dr
 \section{Profile and cells}{
 
 The profile shows each cluster's typical values beside those of all rows, coloured by the
-\code{difference} of \code{\link[=profile_clusters]{profile_clusters()}} up to 2 either way. Columns of \code{data} that were not clustered
-come last. A factor shows up to 6 levels. The map of \code{\link[=wild_cells]{wild_cells()}} joins the rows of a long table
-in 200 blocks. Of a wide table, both show the 30 columns that matter most.
+\code{difference} of \code{\link[=profile_clusters]{profile_clusters()}} up to 2 either way. Columns of \code{data} that were not
+clustered come last. A factor shows up to 6 levels. The map of \code{\link[=wild_cells]{wild_cells()}} joins the rows of a
+long table in 200 blocks. Of a wide table, both show the 30 columns that matter most.
 }
 
 \examples{

@@ -19,23 +19,23 @@ dates or times. Nothing is sent to the database.}
 }
 \value{
 One \code{SELECT} statement, of class \code{"SQL"}. It returns the table's columns, and \code{cluster},
-\code{distance} and \code{outlier}; and \code{cluster_name} if the clusters have names. If the fitted table had
-a column of such a name, each starts with \code{kmed_}.
+\code{distance} and \code{outlier}; and \code{cluster_name} if the clusters have names. If the fitted table
+had a column of such a name, each starts with \code{kmed_}.
 }
 \description{
 The query does what \code{\link[=predict.kmed]{predict.kmed()}} does, without R: it reads levels and dates, sets outlying
-cells aside, allows for missing ones, and applies the fit's transforms, shapes and size bounds. It
-is tested in SQLite and PostgreSQL. Other databases need correlated subqueries with \code{WITH}.
+cells aside, allows for missing ones, and applies the fit's transforms, shapes and size bounds.
+It is tested in SQLite and PostgreSQL. Other databases need correlated subqueries with \code{WITH}.
 }
 \details{
 The table needs the columns that the fit uses, under their names and in their units. Those of a
-fit without names are \code{V1}, \code{V2} and so on. Dates and times must have the database's own types, or
-be text such as \code{2024-01-31}. A row that \code{predict()} would omit or refuse gets \code{NULL}.
+fit without names are \code{V1}, \code{V2} and so on. Dates and times must have the database's own types,
+or be text such as \code{2024-01-31}. A row that \code{predict()} would omit or refuse gets \code{NULL}.
 
-Some fits are too wide for SQL, and are refused: those to a sparse table, or with over 500 columns
-and levels, over 500 clusters, or a query of over 5 MB. So is a full covariance among over 50
-columns, if cells can be missing or outlying. In PostgreSQL, \verb{SET jit = off} saves the time that
-it would spend on compiling a long query.
+Some fits are too wide for SQL, and are refused: those to a sparse table, or with over 500
+columns and levels, over 500 clusters, or a query of over 5 MB. So is a full covariance among
+over 50 columns, if cells can be missing or outlying. In PostgreSQL, \verb{SET jit = off} saves the
+time that it would spend on compiling a long query.
 }
 \examples{
 if (requireNamespace("dbplyr", quietly = TRUE) && requireNamespace("RSQLite", quietly = TRUE)) {

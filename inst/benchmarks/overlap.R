@@ -14,7 +14,9 @@ over_tables <- function(make, first, second) {
   }, numeric(2)), 1, stats::median)
 }
 
-mixture <- function(n, d, k, radius) function() c(shuffled_mixture(n, d, k, 1, radius = radius), k = k)
+mixture <- function(n, d, k, radius) {
+  function() c(shuffled_mixture(n, d, k, 1, radius = radius), k = k)
+}
 
 skewed <- function() {
   data <- mixture(1e6, 16, 10, 4)()
@@ -46,11 +48,19 @@ cases <- list(
   "1e5 x 10, k = 5; scikit-learn" = list(mixture(1e5, 10, 5, 1.5), hybrid, peer(0)),
   "2e4 x 768, k = 20; scikit-learn" = list(mixture(2e4, 768, 20, 2.5), hybrid, peer(0)),
   "1e6 x 16, k = 10; scikit-learn" = list(mixture(1e6, 16, 10, 2), hybrid, peer(0)),
-  "`kmed_auto()`, 1e6 x 16, skewed; `log1p`, `StandardScaler` and `KMeans`" = list(skewed, auto, peer(-1)),
+  "`kmed_auto()`, 1e6 x 16, skewed; `log1p`, `StandardScaler` and `KMeans`" = list(
+    skewed, auto, peer(-1)
+  ),
   "The same without k; with k" = list(skewed, function(data) seconds(kmed_auto(data$x)), auto),
-  "Shared shape, 1e5 x 20, 5% missing; round and complete" = list(mixture(1e5, 20, 10, 4), shared_with_gaps, hybrid),
-  "`choose_k()`, 1e5 x 10, four processes on two cores; with `threads = 1`" = list(mixture(1e5, 10, 5, 3), busy(2), busy(1))
+  "Shared shape, 1e5 x 20, 5% missing; round and complete" = list(
+    mixture(1e5, 20, 10, 4), shared_with_gaps, hybrid
+  ),
+  "`choose_k()`, 1e5 x 10, four processes on two cores; with `threads = 1`" = list(
+    mixture(1e5, 10, 5, 3), busy(2), busy(1)
+  )
 )
 times <- t(vapply(cases, function(case) do.call(over_tables, case), numeric(2)))
 parallel::stopCluster(workers)
-save_result(data.frame(case = rownames(times), first = times[, 1], second = times[, 2]), "overlap", here)
+save_result(
+  data.frame(case = rownames(times), first = times[, 1], second = times[, 2]), "overlap", here
+)

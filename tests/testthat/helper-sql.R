@@ -4,7 +4,9 @@ sql_cases <- function() {
   n <- 240
   group <- rep(1:3, length.out = n)
   mixing <- matrix(c(1, 0.6, 0, 0.2, 0, 1, 0.5, 0, 0, 0, 1, 0.3, 0, 0, 0, 1), 4)
-  numbers <- as.data.frame((matrix(rnorm(4 * n), n) * group / 2 + diag(3, 3, 4)[group, ]) %*% mixing)
+  numbers <- as.data.frame(
+    (matrix(rnorm(4 * n), n) * group / 2 + diag(3, 3, 4)[group, ]) %*% mixing
+  )
   names(numbers) <- c("a", "b \"b\"", "select", "c; d")
   spoil <- function(x, columns = seq_along(x)) {
     for (j in columns) {
@@ -61,7 +63,9 @@ expect_sql_agrees <- function(case, con, dialect = con, info = NULL) {
   wanted <- suppressWarnings(label_rows(case$fit, case$data))
   expect_equal(found[[1]], unname(wanted$cluster), info = info)
   ratio <- (found[[2]] + 1e-6) / (unname(wanted$distance) + 1e-6)
-  expect_identical(abs(ratio - 1) < 1e-6, ifelse(is.na(unname(wanted$cluster)), NA, TRUE), info = info)
+  expect_identical(
+    abs(ratio - 1) < 1e-6, ifelse(is.na(unname(wanted$cluster)), NA, TRUE), info = info
+  )
   expect_identical(as.logical(found[[3]]), unname(wanted$outlier), info = info)
   expect_identical(found$cluster_name, case$fit$cluster_names[wanted$cluster], info = info)
 }

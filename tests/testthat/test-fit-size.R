@@ -22,8 +22,14 @@ test_that("the labels are the cheapest that meet the bounds, with ties too", {
     x <- uneven(n, sample(3, 1), k)
     if (run %% 2 == 0) x <- round(x * 2)
     even <- c(floor(n / k), ceiling(n / k))
-    size <- list("equal", even + c(-2, 3), cbind(sample(0:even[1], k, TRUE), even[2] + sample(0:6, k, TRUE)))[[run %% 3 + 1]]
-    bounds <- if (is.matrix(size)) size else matrix(if (is.numeric(size)) size else even, k, 2, TRUE)
+    size <- list(
+      "equal", even + c(-2, 3), cbind(sample(0:even[1], k, TRUE), even[2] + sample(0:6, k, TRUE))
+    )[[run %% 3 + 1]]
+    bounds <- if (is.matrix(size)) {
+      size
+    } else {
+      matrix(if (is.numeric(size)) size else even, k, 2, TRUE)
+    }
     shape <- if (run %% 5 == 0) "shared" else "round"
     fit <- suppressWarnings(kmed_hybrid(x, k, size = size, shape = shape, limits = "none"))
     expect_true(all(fit$size >= bounds[, 1] & fit$size <= bounds[, 2]))
@@ -93,7 +99,9 @@ test_that("the bounds reach kmed_auto(), refits and every kind of distance", {
     expect_identical(predict(fit, x), fit$cluster)
   }
   expect_identical(suppressMessages(update(fit, airquality[1:152, ]))$size, rep(38L, 4))
-  expect_gt(min(cluster_stability(kmed_hybrid(faithful, 2, size = c(130, 142)), times = 3)$stability), 0.8)
+  expect_gt(
+    min(cluster_stability(kmed_hybrid(faithful, 2, size = c(130, 142)), times = 3)$stability), 0.8
+  )
 })
 
 test_that("bounds that cannot be met are refused, with the numbers", {

@@ -13,7 +13,9 @@ test_that("with the cosine a row's length does not matter", {
     plain <- kmed_hybrid(case$x, 3, metric = "cosine", scale = scale)
     long <- kmed_hybrid(case$x * case$lengths, 3, metric = "cosine", scale = scale)
     expect_equal(mislabel_rate(long$cluster, case$labels), 0)
-    expect_equal(long[c("cluster", "centers", "distance")], plain[c("cluster", "centers", "distance")])
+    expect_equal(
+      long[c("cluster", "centers", "distance")], plain[c("cluster", "centers", "distance")]
+    )
     expect_identical(predict(long, case$x * 1e300), long$cluster)
     expect_identical(predict(long, case$x * 1e-300), long$cluster)
   }

@@ -18,7 +18,11 @@ test_that("a row that predict() would refuse gets NULL, unless `na_action` says 
   fit <- kmed_hybrid(unname(as.matrix(faithful)), 2)
   DBI::dbExecute(con, "CREATE TABLE t (V1 REAL, V2 REAL)")
   DBI::dbExecute(con, "INSERT INTO t VALUES (2, 50), (NULL, 50), (2, 'NA'), (2, '')")
-  scored <- function(...) DBI::dbGetQuery(con, paste("SELECT cluster FROM (", scoring_sql(fit, ..., con = con), ")"))$cluster
+  scored <- function(...) {
+    DBI::dbGetQuery(
+      con, paste("SELECT cluster FROM (", scoring_sql(fit, ..., con = con), ")")
+    )$cluster
+  }
   expect_identical(scored(DBI::Id(schema = "main", table = "t")), c(2L, NA, NA, NA))
   expect_identical(scored("t", na_action = "partial"), rep(2L, 4))
 })
@@ -27,7 +31,11 @@ test_that("saved fits of every format are scored", {
   con <- local_sqlite()
   for (format in 1:3) {
     saved <- readRDS(test_path("fixtures", paste0("fit-format-", format, ".rds")))
-    case <- if (format == 3) list(fit = saved$fit, data = saved$table) else list(fit = saved, data = airquality)
+    case <- if (format == 3) {
+      list(fit = saved$fit, data = saved$table)
+    } else {
+      list(fit = saved, data = airquality)
+    }
     case$fit <- check_model(case$fit)
     expect_sql_agrees(case, con, info = format)
   }

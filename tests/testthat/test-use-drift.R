@@ -27,7 +27,10 @@ test_that("moved shares, outliers and columns are each named", {
   later <- clients(1000)
   later$age[1:40] <- 999
   later$home[1:150] <- "boat"
-  expect_output(print(cluster_drift(fit, later)), "Outliers have risen.*home: missing or unknown went from 0% to 15%")
+  expect_output(
+    print(cluster_drift(fit, later)),
+    "Outliers have risen.*home: missing or unknown went from 0% to 15%"
+  )
   expect_error(cluster_drift(fit), "`newdata` is missing")
   expect_error(cluster_drift(fit, later[0, ]), "no row with values")
 })

@@ -1,6 +1,7 @@
 test_that("memberships are calibrated on mixtures", {
   set.seed(1)
-  for (case in list(list(1, 2, "round"), list(10, 4, "round"), list(60, 3, "round"), list(3, 3, "shared"), list(3, 3, "own"))) {
+  cases <- Map(list, c(1, 10, 60, 3, 3), c(2, 4, 3, 3, 3), c(rep("round", 3), "shared", "own"))
+  for (case in cases) {
     d <- case[[1]]
     k <- case[[2]]
     truth <- rep(seq_len(k), length.out = 6000)
@@ -23,7 +24,9 @@ test_that("dirty rows have memberships too, whatever batch they come in", {
     chances <- predict(fit, x, "membership")
     expect_equal(unname(rowSums(chances)), ifelse(is.na(unname(fit$cluster)), NA, 1))
     expect_identical(unname(chances[cbind(1:155, fit$cluster)]), unname(apply(chances, 1, max)))
-    expect_equal(predict(strip_rows(fit), x[3:5, ], "membership"), chances[3:5, ], ignore_attr = TRUE)
+    expect_equal(
+      predict(strip_rows(fit), x[3:5, ], "membership"), chances[3:5, ], ignore_attr = TRUE
+    )
   }
   expect_true(all(predict(kmed_hybrid(faithful, 1), type = "membership") == 1))
   expect_setequal(round(predict(kmed_hybrid(rep(0:1, 9), 2), type = "membership"), 3), 0:1)

@@ -10,12 +10,18 @@ test_that("every result uses the clusters' names", {
   expect_identical(augment(fit, table)$.cluster, wanted)
   expect_identical(levels(tidy(fit)$cluster), segment_names)
   expect_identical(rownames(fit$centers), segment_names)
-  for (type in c("distance", "membership")) expect_identical(colnames(predict(fit, table, type)), segment_names)
+  for (type in c("distance", "membership")) {
+    expect_identical(colnames(predict(fit, table, type)), segment_names)
+  }
   expect_output(print(fit), "Sizes: young \\d+, well off.*\nretired ")
   expect_output(print(summary(fit)), "\nwell off: .*high `income`")
   stability <- cluster_stability(fit, times = 2)
-  results <- list(stability, profile_clusters(fit), explain_outliers(fit), cluster_drift(fit, table), summary(fit))
-  for (result in lapply(results, as.data.frame)) expect_identical(result$name, segment_names[result$cluster])
+  results <- list(
+    stability, profile_clusters(fit), explain_outliers(fit), cluster_drift(fit, table), summary(fit)
+  )
+  for (result in lapply(results, as.data.frame)) {
+    expect_identical(result$name, segment_names[result$cluster])
+  }
   expect_identical(view_of(fit, NULL, "clusters", TRUE)$centers$text, segment_names)
   expect_match(names(view_of(fit, NULL, "profile", TRUE)$ticks)[2], "^well off")
   expect_identical(stability_view(stability)$bars$name, segment_names)

@@ -8,9 +8,12 @@ test_that("the table has true medians and shares, also of columns that were not 
   by_cluster <- function(x, statistic) unname(c(tapply(x, fit$cluster, statistic), statistic(x)))
   wanted <- rbind(
     "Share of rows" = c(fit$size / 600, 1), Rows = c(fit$size, 600),
-    "Yearly income (median)" = by_cluster(c(data$income), median), "age (median)" = by_cluster(data$age, median),
-    "home: other" = by_cluster(data$home == "other", mean), "home: own" = by_cluster(data$home == "own", mean),
-    "home: rent" = by_cluster(data$home == "rent", mean), "online (share)" = by_cluster(data$online, mean),
+    "Yearly income (median)" = by_cluster(c(data$income), median),
+    "age (median)" = by_cluster(data$age, median),
+    "home: other" = by_cluster(data$home == "other", mean),
+    "home: own" = by_cluster(data$home == "own", mean),
+    "home: rent" = by_cluster(data$home == "rent", mean),
+    "online (share)" = by_cluster(data$online, mean),
     "default (share, not clustered)" = by_cluster(data$default, mean),
     "status: yes (not clustered)" = by_cluster(data$status == "yes", mean),
     "spent (median, not clustered)" = by_cluster(data$spent, median)
@@ -43,7 +46,8 @@ test_that("the table is weighted if the fit is", {
 
 test_that("codes are left out, and other columns of any kind are shown or named", {
   data <- cbind(
-    faithful, note = paste("A remark on eruption", 1:272), day = as.Date("2024-01-01") + 0:271, site = "one"
+    faithful, note = paste("A remark on eruption", 1:272), day = as.Date("2024-01-01") + 0:271,
+    site = "one"
   )
   data$waiting[1:30] <- 9999
   fit <- kmed_hybrid(data[1:2], 2, scale = TRUE)
@@ -54,7 +58,9 @@ test_that("codes are left out, and other columns of any kind are shown or named"
 test_that("a large fit has a table without its data", {
   set.seed(3)
   x <- matrix(rnorm(30000), ncol = 3) + 0:1 * 10
-  expect_equal(range(attr(cluster_table(kmed_hybrid(x, 2)), "values")[3, 1:2]), c(0, 10), tolerance = 0.01)
+  expect_equal(
+    range(attr(cluster_table(kmed_hybrid(x, 2)), "values")[3, 1:2]), c(0, 10), tolerance = 0.01
+  )
 })
 
 test_that("a line has one number format", {

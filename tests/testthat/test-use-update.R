@@ -1,7 +1,9 @@
 test_that("on the same data no row moves", {
   set.seed(1)
   x <- matrix(rnorm(24000), ncol = 3)
-  fits <- list(kmed_hybrid(x, 4), kmed_auto(x, 3), kmed_hybrid(x, 3, weights = runif(8000), size = "equal"))
+  fits <- list(
+    kmed_hybrid(x, 4), kmed_auto(x, 3), kmed_hybrid(x, 3, weights = runif(8000), size = "equal")
+  )
   for (fit in fits) {
     expect_message(again <- update(fit, x), "0 of 8,000 rows")
     expect_identical(again$cluster, fit$cluster)
@@ -25,7 +27,9 @@ test_that("on new data the clusters keep their numbers and names, and follow the
 
 test_that("every kind of fit can be updated", {
   set.seed(3)
-  draw <- function(d) matrix(rnorm(300 * d), 300) + outer(rep(1:3, 100), 1:d, function(h, j) 12 * (j %% 3 + 1 == h))
+  draw <- function(d) {
+    matrix(rnorm(300 * d), 300) + outer(rep(1:3, 100), 1:d, function(h, j) 12 * (j %% 3 + 1 == h))
+  }
   calls <- list(
     function(x) kmed_hybrid(x, 3, shape = "own"), function(x) kmed_hybrid(x, 3, metric = "cosine"),
     function(x) kmed_l1(x, init = x[1:3, ]), function(x) kmeans_lloyd(x, init = rep(1:3, 100)),
