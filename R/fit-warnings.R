@@ -73,7 +73,7 @@ dominant_column <- function(fit) {
 
 # Warn if most of a batch lies far outside the fitted data in some columns
 # @param x Double matrix: the batch, in the fit's columns.
-warn_of_strange_batch <- function(fit, x) {
+warn_of_strange_batch <- function(fit, x, arg = "newdata") {
   # No cluster's own rows lie this many of a column's deviations beyond all the centres.
   most_deviations <- 6
   if (nrow(x) < 10 || has_unit_rows(fit$space)) {
@@ -92,7 +92,7 @@ warn_of_strange_batch <- function(fit, x) {
       abs(log(reach / most_deviations)) < log(2), abs(ends) < most_deviations
     )
     warn(
-      "Most of {.arg newdata} lies far outside the fitted data in {names}.",
+      "Most of {.arg {arg}} lies far outside the fitted data in {names}.",
       if (was_scaled) {
         "The fit seems to be to {.code scale(x)}. Scale these alike, or fit with `scale = TRUE`."
       } else {

@@ -26,6 +26,12 @@ project_rows <- function(fit, x, cluster, typical, names) {
   space <- columnwise(fit$space)
   rescale <- rows_in_space(space, fit$centers)$rescale
   centers <- coordinates(space, fit$centers) / rescale
+  if (has_unit_rows(space)) {
+    # A centre of length 1 lies beyond its rows, so it is drawn where they are along its direction.
+    along <- rowSums(coordinates(space, x) * centers[cluster, , drop = FALSE])
+    lengths <- tapply(along, factor(cluster, seq_len(nrow(centers))), mean, default = 1)
+    centers <- centers * c(lengths)
+  }
   title <- function(loadings, share) {
     terms <- space$columns$terms
     if (is.null(terms)) {

@@ -27,6 +27,7 @@ update.kmed <- function(object, data, weights = NULL, size = object$settings[["s
   if (missing(data)) abort("{.arg data} is missing.", "Pass the rows to refit on.")
   is_sharded <- inherits(data, "kmed_shards")
   x <- if (is_sharded) data else as_matching_matrix(data, old$space$columns, "data")
+  if (!is_sharded) warn_of_strange_batch(old, x, "data")
   is_unchanged <- identical(size, old$settings[["size"]]) && is_fitted_data(old, x, weights)
   fit <- if (is_unchanged) old else refit_from_centers(old, x, weights, size)
   if (has_terms(old) && !is_unchanged) {

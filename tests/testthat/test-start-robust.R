@@ -270,3 +270,22 @@ test_that("shallow dips in a large sample don't keep the start from the tightest
   })
   expect_lt(max(apply(labels, 2, mislabel_rate, labels[, 1])), 0.05)
 })
+
+test_that("a pilot whose clusters all overlap does not hide a rare one", {
+  set.seed(1)
+  labels <- c(rep(1:3, length.out = 19900), rep(4, 100))
+  x <- diag(c(2, 2, 2, 14), 4, 12)[labels, ] + rnorm(20000 * 12)
+  fit <- kmed_hybrid(x, 4)
+  expect_identical(which(fit$cluster == 4), 19901:20000)
+  cloud <- x[labels < 4, ]
+  expect_identical(kmed_hybrid(cloud, 3, threads = 1), kmed_hybrid(cloud, 3))
+})
+
+test_that("a large table stops once its labels have settled, unless `tol` says otherwise", {
+  set.seed(2)
+  x <- diag(1.5, 4, 6)[rep(1:4, 5000), ] + rnorm(20000 * 6)
+  fit <- kmed_hybrid(x, 4)
+  next_step <- suppressWarnings(kmed_hybrid(x, init = fit$centers, max_iter = 1, trim = "auto"))
+  expect_lt(mean(next_step$cluster != fit$cluster), 0.01)
+  expect_lt(fit$iter, suppressWarnings(kmed_hybrid(x, 4, tol = 0))$iter)
+})

@@ -202,3 +202,11 @@ test_that("the crabs are found beside a constant column", {
   expect_lt(mislabel_rate(fit, paste(crabs$sp, crabs$sex)), 0.15)
   expect_identical(kmed_hybrid(cbind(crabs[4:8], 1), 4, shape = "shared")$cluster, fit$cluster)
 })
+
+test_that("a second start does not win by fitting a covariance to noise", {
+  set.seed(2)
+  centers <- matrix(rnorm(100), 2)
+  labels <- sample(2, 5000, TRUE, c(1, 3))
+  x <- (2 * centers / sqrt(rowSums(centers^2)))[labels, ] + rnorm(5000 * 50)
+  expect_lt(mislabel_rate(kmed_hybrid(x, 2, shape = "shared"), labels), 0.15)
+})

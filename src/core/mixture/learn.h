@@ -26,13 +26,15 @@ struct Request {
 };
 
 // A thin shape pays dearly for an outlier that a wide one takes in, so densities have a floor. And
-// the second start had free choice of direction, so it must gain 1 for each value of a centre.
+// the second start had free choice of direction, so it must gain 1 for each value of a centre,
+// and a half, which is what chance gives, for each further covariance that it estimates.
 inline bool is_likelier(const Learned& second, const Learned& first, const arma::uvec& kept) {
   const double floor = quantile(first.density(kept), kFloorShare);
   const auto score = [&](const Learned& one) {
     return arma::accu(arma::clamp(one.density(kept), floor, kInfinity));
   };
-  return score(second) - score(first) > static_cast<double>(first.centers.n_elem);
+  return score(second) - score(first) > static_cast<double>(first.centers.n_elem) +
+                                            std::max(second.freedom - first.freedom, 0.0) / 2;
 }
 
 // `label` has a cluster below k, or kNoCluster, for each of the `rows`.

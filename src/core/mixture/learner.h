@@ -26,6 +26,9 @@ struct Learned {
   arma::vec density;
   // Each point's likeliest cluster.
   arma::Col<int> label;
+  // How many covariances the pooled scatter has estimated, each counted by what shrinkage has left
+  // of it.
+  double freedom = 0;
 };
 
 class Learner {
@@ -153,6 +156,7 @@ class Learner {
     for (const Sum& sum : sums) all = {all.products + sum.products, all.count + sum.count};
     all.count = std::max(all.count, 1.0);
     const arma::mat pooled = pooled_scatter(all);
+    freedom_ = freedom_of(pooled, all);
     scatter_.assign(own_ ? k() : 1, pooled);
     if (own_)
       executor_.run(k(), work(),
@@ -234,8 +238,12 @@ class Learner {
                  square(sample_.standardizer.spread());
     }
     allow_for_medians();
-    Learned learned{sample_.standardizer.leave(means_), arma::cube(arma::size(shapes_.whitening)),
-                    shapes(times), density_, label_};
+    Learned learned{sample_.standardizer.leave(means_),
+                    arma::cube(arma::size(shapes_.whitening)),
+                    shapes(times),
+                    density_,
+                    label_,
+                    freedom_};
     for (Index s = 0; s < times.n_elem; ++s) learned.scatter.slice(s) = times[s] * scatter_[s];
     return learned;
   }
@@ -254,6 +262,7 @@ class Learner {
   arma::vec density_;
   arma::Col<int> label_;
   std::vector<arma::mat> scatter_;
+  double freedom_ = 0;
   Shapes shapes_;
 };
 

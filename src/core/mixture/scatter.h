@@ -107,6 +107,18 @@ inline arma::mat pooled_scatter(Sum sum) {
   return round.evidence > upright.evidence - d ? round.scatter : upright.scatter;
 }
 
+// As in Learned, for the `pooled` scatter of that `sum`.
+inline double freedom_of(const arma::mat& pooled, const Sum& sum) {
+  if (is_diagonal(pooled) || pooled.n_cols < 2) return 0;
+  const auto covariances = [](const arma::mat& scatter) {
+    return arma::accu(arma::abs(arma::trimatu(scatter, 1)));
+  };
+  const double raw = covariances(sum.products) / sum.count;
+  return raw > 0 ? covariances(pooled) / raw *
+                       static_cast<double>(pooled.n_cols * (pooled.n_cols - 1)) / 2
+                 : 0;
+}
+
 // One cluster's scatter: mixed with the pooled one, widened or narrowed to fit.
 inline arma::mat own_scatter(const Sum& sum, const arma::mat& pooled) {
   const auto d = static_cast<double>(pooled.n_cols);
