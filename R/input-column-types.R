@@ -40,7 +40,8 @@ labelled_columns <- function(x) {
 
 # SQL must know these, since not every database casts them to numbers.
 logical_columns <- function(x) {
-  found <- colnames(x)[if (is.data.frame(x)) vapply(x, is.logical, TRUE) else is.logical(x)]
+  is_logical <- if (is.data.frame(x)) vapply(x, is.logical, TRUE) else is.logical(x)
+  found <- if (length(dim(x)) == 2) colnames(x)[is_logical]
   if (length(found) > 0) found
 }
 
