@@ -57,6 +57,7 @@ class OffsetLabeler {
         static_cast<double>(data_.x.n_rows) * static_cast<double>(centers_.n_elem) / 4;
     executor.run(chunks_, work, [&](const Chunk chunk) {
       const std::vector<Index> open = filter_.label_clear({chunk.first, chunk.size()});
+      if (open.empty()) return;
       const arma::uvec rows = arma::conv_to<arma::uvec>::from(open);
       const arma::mat costs = costs_of(data_.x.rows(rows), data_, rule_, centers_, offsets_);
       const arma::uvec cheapest = arma::index_min(costs, 1);
