@@ -26,6 +26,15 @@ test_that("a rare cluster is found in data that has to be sampled", {
   expect_lt(mislabel_rate(kmed_hybrid(sim$x, 3), sim$labels), 1e-4)
 })
 
+test_that("a cluster too rare to show a density gap in part of the sample is judged on all", {
+  set.seed(4)
+  rates <- replicate(10, {
+    sim <- simulate_subg_mixture(c(8000, 60), sigma = 1, centers = rbind(rep(0, 5), rep(3.5, 5)))
+    mislabel_rate(kmed_hybrid(sim$x, 2), sim$labels)
+  })
+  expect_gte(sum(rates < 0.01), 9)
+})
+
 test_that("a long cluster beside a small one is usually left whole", {
   set.seed(3)
   long <- function(n, d) cbind(3 * stats::rnorm(n), stats::rnorm(n) / 2)

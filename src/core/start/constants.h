@@ -59,6 +59,8 @@ inline constexpr double kApart = 4;
 
 // A density gap must be this many standard errors deep.
 inline constexpr double kGapErrors = 2.5;
+// The whole sample has up to four times the searched points, which doubles a gap's depth.
+inline constexpr double kHintedGapErrors = kGapErrors / 2;
 // A pair is long when the variance between its halves is this many times the variance across them.
 // Halves of a round Gaussian give 0.64, of a square 0.75, and two clusters 2 deviations apart 1.36.
 inline constexpr double kLong = 1.2;

@@ -34,7 +34,7 @@ class Pruning {
       const Index surplus = partition_.count - k;
       if (surplus <= remote.size())
         weigh_remote(unwhitened, scores, remote, surplus, without_remote);
-      drop_weakest(scores, (surplus - std::min(surplus, remote.size())) / 2);
+      drop_weakest(scores, unwhitened.sizes, (surplus - std::min(surplus, remote.size())) / 2);
     }
     if (without_remote) {
       partition_ = *without_remote;
@@ -65,6 +65,10 @@ class Pruning {
 
   // The size of the largest distinct group that was dropped.
   double runner_up() const { return runner_up_; }
+
+  // Whether a dropped group was small, and had a density gap that more points could make
+  // significant.
+  bool lacked_points() const { return lacked_points_; }
 
  private:
   // Refines the groups under their pooled covariance. Returns them in the sample's own coordinates,
@@ -109,7 +113,8 @@ class Pruning {
   }
 
   // Drops the weakest group, or up to `count`. Their neighbours are spared until judged again.
-  void drop_weakest(const std::vector<PruningScore>& scores, const Index count) {
+  void drop_weakest(const std::vector<PruningScore>& scores, const arma::vec& sizes,
+                    const Index count) {
     std::vector<Index> order(scores.size());
     std::iota(order.begin(), order.end(), 0);
     std::stable_sort(order.begin(), order.end(),
@@ -121,6 +126,8 @@ class Pruning {
       if (spared[g] || gone[scores[g].neighbour]) continue;
       gone[g] = spared[scores[g].neighbour] = true;
       if (scores[g].is_distinct) runner_up_ = std::max(runner_up_, scores[g].value);
+      lacked_points_ |= !scores[g].is_distinct && scores[g].gap.errors > kHintedGapErrors &&
+                        sizes[g] < kSmallGroup * arma::mean(sizes);
     }
     for (Index i = 0; i < others_.rival.size(); ++i) {
       int& label = partition_.label[i];
@@ -156,6 +163,7 @@ class Pruning {
   WhitenedSample view_;
   Alternatives others_;
   double runner_up_ = 0;
+  bool lacked_points_ = false;
 };
 
 }  // namespace kmed::start

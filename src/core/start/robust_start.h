@@ -79,8 +79,8 @@ inline std::vector<int> with_inner_groups(const Sample& sample, const Partition&
   return all;
 }
 
-// The k groups among the sample's first points, and the size of the largest distinct one that was
-// dropped.
+// The k groups, and the size of the largest distinct one that was dropped. The sample's first
+// points decide them, unless a rare cluster could need all to show its density gap.
 inline std::pair<Partition, double> first_groups(const Sample& sample, const Request& request,
                                                  const Kernel& kernel, const Executor& executor) {
   if (!request.centers.is_empty()) {
@@ -90,9 +90,15 @@ inline std::pair<Partition, double> first_groups(const Sample& sample, const Req
     return {{arma::conv_to<std::vector<int>>::from(nearest), request.k}, 0};
   }
   const Sample first = sample.head(search_size(request.k));
-  Pruning pruning(first, first_partition(first, request.k, kernel, executor), kernel, executor);
-  pruning.prune(request.k);
-  return {resized(pruning.partition(), sample.points.n_cols), pruning.runner_up()};
+  const Index n = sample.points.n_cols;
+  const Partition branches = first_partition(first, request.k, kernel, executor);
+  Pruning quick(first, branches, kernel, executor);
+  quick.prune(request.k);
+  if (first.points.n_cols == n || !quick.lacked_points())
+    return {resized(quick.partition(), n), quick.runner_up()};
+  Pruning whole(sample, resized(branches, n), kernel, executor);
+  whole.prune(request.k);
+  return {whole.partition(), whole.runner_up()};
 }
 
 inline Outcome search_groups(const Sample& sample, const Request& request, const Kernel& kernel,
