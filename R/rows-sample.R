@@ -8,7 +8,8 @@ sample_size <- function(k) max(10000, 30 * k)
 # every row twice gives the sample of one that does not. A row that filled most of the sample would
 # leave no spread to judge by, so its copies are capped.
 # @return A list: the `rows` of `rows$x`, with repeats; the `weights` that make up for the cap, or
-#   `NULL`; and how many rows the sample `stands_for`.
+#   `NULL`; and how many rows the sample `stands_for`. Once its remote outliers are gone, it
+#   `is_clean`.
 choose_sample <- function(rows, k) {
   drawn <- draw_by_weight(rows, k)
   chosen <- drawn$rows
@@ -83,6 +84,13 @@ counted_rows <- function(total, count, lightest) {
 are_many_copies <- function(positive, k) {
   ratios <- positive / min(positive)
   all(abs(ratios - round(ratios)) < 1e-9) && max(ratios) * (k + 1) <= sum(ratios)
+}
+
+# The rows with only a part of their sample
+# @param kept Logical or integer vector, which indexes the sample.
+thin_sample <- function(rows, kept) {
+  rows$sample[c("rows", "weights")] <- list(rows$sample$rows[kept], rows$sample$weights[kept])
+  rows
 }
 
 # The sample's values, as they are in `rows$x`

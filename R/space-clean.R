@@ -1,34 +1,44 @@
 # The clean part of the sample, from which the steps after the limits are learned.
 
-# The sample, and which of its rows and cells are clean
+# The sample without remote outliers, and what its clean cells say
+# @return A list: the sample as `x`; its rows' `weights`; the limits in its units as `bounds`; and
+#   the clean cells' standard `deviations`.
+clean_sample <- function(rows, request) {
+  describe_sample(without_remote_rows(rows, request), request$engine$threads)
+}
+
+describe_sample <- function(rows, threads) {
+  x <- sample_matrix(rows, threads)
+  bounds <- rows_in_space(rows$space, bounds_of(rows$space))$x
+  weights <- if (is.null(rows$sample$weights)) rep(1, nrow(x)) else rows$sample$weights
+  deviations <- clean_deviations(x, weights, bounds, rows, threads)
+  list(x = x, weights = weights, bounds = bounds, deviations = deviations)
+}
+
+# The rows, with any remote outliers taken out of their sample
 #
 # A remote group of rows would swamp the deviations, and in those it hardly looks remote. So it is
 # sought with a thin shell, and confirmed with a thick one in the deviations of the other rows. It
 # may still be a cluster, so the robust start has the last word.
-# @return A list: the sample as `x`; its rows' `weights`, with 0 for remote outliers; the limits in
-#   its units as `bounds`; and the clean cells' standard `deviations`.
-clean_sample <- function(rows, request) {
-  threads <- request$engine$threads
-  x <- sample_matrix(rows, threads)
-  bounds <- rows_in_space(rows$space, bounds_of(rows$space))$x
-  copies <- if (is.null(rows$sample$weights)) rep(1, nrow(x)) else rows$sample$weights
-  without <- function(is_outlier) {
-    weights <- copies * !is_outlier
-    deviations <- clean_deviations(x, weights, bounds, rows, threads)
-    list(x = x, weights = weights, bounds = bounds, deviations = deviations)
+without_remote_rows <- function(rows, request) {
+  if (isTRUE(rows$sample$is_clean)) {
+    return(rows)
   }
-  sample <- sample_as_rows(rows, x)
+  rows$sample$is_clean <- TRUE
+  threads <- request$engine$threads
+  all <- near <- describe_sample(rows, threads)
+  sample <- sample_as_rows(rows, all$x)
   scaled <- function(clean) apply_scales(sample, new_scales(clean$deviations), threads)
-  all <- near <- without(FALSE)
   for (thickness in c(1.5, 3)) {
     is_remote <- are_remote(scaled(near), thickness, request$engine)
-    if (any(is_remote)) near <- without(is_remote)
-    # A tenth in the typical column does not repay a search.
-    if (!any(is_remote) || mean(log(all$deviations / near$deviations)) < log(1.1)) {
-      return(all)
+    if (any(is_remote)) near <- describe_sample(thin_sample(rows, !is_remote), threads)
+    # A tenth in the typical column does not repay a search, unless logarithms are to come.
+    is_slight <- !takes_logs(request) && mean(log(all$deviations / near$deviations)) < log(1.1)
+    if (!any(is_remote) || is_slight) {
+      return(rows)
     }
   }
-  without(is_remote & trial_fit(scaled(near), request)$outlier)
+  thin_sample(rows, !(is_remote & trial_fit(scaled(near), request)$outlier))
 }
 
 clean_deviations <- function(x, weights, bounds, rows, threads) {

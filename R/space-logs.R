@@ -20,6 +20,14 @@ in_one_unit <- function(space) space$logs$in_one_unit
 
 is_one_unit <- function(space) any(in_one_unit(space))
 
+takes_logs <- function(request) isTRUE(request$logs) || !is.null(request$space$logs)
+
+# Logarithms draw remote outliers in, where they would pass for a cluster. So those leave the sample
+# while they can still be told.
+prepare_logs <- function(rows, request) {
+  if (takes_logs(request)) without_remote_rows(rows, request) else rows
+}
+
 # A column is skewed if its clusters are. Those are found under the logarithms that the whole
 # columns call for.
 learn_logs <- function(rows, request) {
@@ -35,7 +43,7 @@ learn_logs <- function(rows, request) {
       is_number & !are_times_in(rows$space$columns), each = 2
     )
   }
-  maps <- maps_for(as.integer(clean$weights > 0))
+  maps <- maps_for(rep(1L, nrow(clean$x)))
   is_alike <- columns_in_one_unit(clean, is_number & !are_times_in(rows$space$columns))
   if (any(is_alike)) {
     maps[, is_alike] <- common_log(clean, is_alike)
@@ -47,7 +55,7 @@ learn_logs <- function(rows, request) {
       trial$x, clean$weights, core_take_logs(clean$bounds, maps, FALSE, 1), rows, 1
     )
     found <- trial_fit(apply_scales(trial, new_scales(deviations), 1), request)
-    maps <- maps_for(found$cluster * (clean$weights > 0))
+    maps <- maps_for(found$cluster)
   }
   new_logs(maps)
 }
@@ -69,8 +77,7 @@ columns_in_one_unit <- function(clean, is_number) {
 
 # One logarithm for all their cells
 common_log <- function(clean, is_number) {
-  kept <- which(clean$weights > 0)
-  x <- t(clean$x[kept[spread_indices(length(kept), ceiling(1e6 / ncol(clean$x)))], , drop = FALSE])
+  x <- t(clean$x[spread_indices(nrow(clean$x), ceiling(1e6 / ncol(clean$x))), , drop = FALSE])
   cells <- x[which(is_number & x >= clean$bounds[1, ] & x <= clean$bounds[2, ])]
   map <- core_weakest_logs(matrix(cells), rbind(-Inf, Inf), rep(1L, length(cells)), 1, 1)
   c(map[1], signif(map[2], 11))

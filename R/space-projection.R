@@ -29,9 +29,8 @@ learn_projection <- function(rows, request) {
     return(NULL)
   }
   clean <- clean_sample(rows, request)
-  kept <- which(clean$weights > 0)
   # The leading components of more rows are much the same.
-  kept <- kept[spread_indices(length(kept), max(2000, 30 * request$k))]
+  kept <- spread_indices(nrow(clean$x), max(2000, 30 * request$k))
   x <- t(clean$x[kept, , drop = FALSE])
   x[which(x < clean$bounds[1, ] | x > clean$bounds[2, ])] <- NA
   x <- t(within_reach(x * rows$factor))

@@ -3,6 +3,7 @@
 # their rows from the functions here, and only the `space-` files know what the steps hold.
 
 # The steps that follow the reading of the columns, in order. A new step needs only an entry here.
+# * `prepare(rows, request)`, if there is one, may take rows out of the sample for good.
 # * `learn(rows, request)` returns plain data, or `NULL` to skip the step. The rows have passed the
 #   earlier steps, and `sample_matrix()` gives their sample.
 # * `apply(rows, learned, threads)` returns the rows after the step.
@@ -15,8 +16,8 @@ space_steps <- function() {
       learn = learn_limits, apply = apply_limits, is_valid = are_valid_limits, sql = sql_limits
     ),
     logs = list(
-      learn = learn_logs, apply = apply_logs, undo = undo_logs, is_valid = are_valid_logs,
-      sql = sql_logs
+      prepare = prepare_logs, learn = learn_logs, apply = apply_logs, undo = undo_logs,
+      is_valid = are_valid_logs, sql = sql_logs
     ),
     scales = list(
       learn = learn_scales, apply = apply_scales, is_valid = are_valid_scales, sql = sql_scales
@@ -55,6 +56,7 @@ learn_space <- function(rows, request) {
   steps <- Filter(function(step) !is.null(step$learn), space_steps())
   for (name in names(steps)) {
     if (!is.null(request$on_step)) request$on_step(paste("learning the", name))
+    if (!is.null(steps[[name]]$prepare)) rows <- steps[[name]]$prepare(rows, request)
     is_known <- !is.null(known) && !name %in% request$relearned
     learned <- if (is_known) known[[name]] else steps[[name]]$learn(rows, request)
     if (!is.null(learned)) {

@@ -37,6 +37,12 @@ inline bool is_likelier(const Learned& second, const Learned& first, const arma:
                                             std::max(second.freedom - first.freedom, 0.0) / 2;
 }
 
+inline arma::vec cluster_sizes(const Learned& learned, const arma::uvec& kept) {
+  arma::vec sizes(learned.centers.n_rows);
+  for (const arma::uword i : kept) ++sizes[learned.label[i]];
+  return sizes;
+}
+
 // `label` has a cluster below k, or kNoCluster, for each of the `rows`.
 inline Learned learn(const arma::mat& rows, const std::vector<int>& label, const Index k,
                      const Request request, const Kernel& kernel, const Executor& executor) {
@@ -57,6 +63,15 @@ inline Learned learn(const arma::mat& rows, const std::vector<int>& label, const
   const bool may_move = moved.beats(round, kMoveErrors);
   const arma::mat whitened = whiten_by_neighbours(sample, kept, k, kernel);
   Learned second = learn_from(whitened, divide(whitened, kept, k, kernel, executor), kMostSteps);
+  // Under a thin shape, a few rows with one bad cell are far enough to take a cluster, while two
+  // real ones merge. So a cluster that is smaller than a restart's may be is set aside, once.
+  const arma::vec sizes = cluster_sizes(second, kept);
+  const double least = start::least_restart_size(cluster_sizes(first, kept));
+  if (sizes.min() < least) {
+    const arma::vec own_sizes = sizes(arma::conv_to<arma::uvec>::from(second.label(kept)));
+    const arma::uvec others = kept(arma::find(own_sizes >= least));
+    second = learn_from(whitened, divide(whitened, others, k, kernel, executor), kMostSteps);
+  }
   if (is_likelier(second, first, kept) &&
       scale.weigh(second.label).beats(may_move ? moved : round, kLeapErrors))
     return second;

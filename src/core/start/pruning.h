@@ -45,9 +45,11 @@ class Pruning {
   }
 
   // Refines the groups a last time, and returns those that no firm density gap sets apart.
-  std::vector<int> open_groups() {
+  // If only a part of the sample was searched, a firm gap must also be deep.
+  std::vector<int> open_groups(const bool is_partial) {
     if (partition_.count < 2) return {};
     const auto [unwhitened, scores] = refine_and_score();
+    const double least_share = is_partial ? kFirmGapShare : 0;
     std::vector<int> open;
     for (Index g = 0; g < scores.size(); ++g) {
       // There is a density gap between any two levels of a category.
@@ -55,7 +57,7 @@ class Pruning {
           arma::square(unwhitened.means.col(g) - unwhitened.means.col(scores[g].neighbour));
       const bool is_by_levels = 2 * arma::accu(gap(sample_.indicators)) > arma::accu(gap);
       const Gap dip = scores[g].gap;
-      if (is_by_levels || dip.errors < kFirmGapErrors || dip.share < kFirmGapShare)
+      if (is_by_levels || dip.errors < kFirmGapErrors || dip.share < least_share)
         open.push_back(static_cast<int>(g));
     }
     return open;

@@ -56,6 +56,11 @@ inline Restart converge(const arma::mat& points, Partition partition, const Kern
   return {partition, Groups(points, partition, executor)};
 }
 
+// The fewest points that a group may have, if it is to replace groups of these sizes.
+inline double least_restart_size(const arma::vec& sizes) {
+  return std::min(kLeastRestartSize * sizes.min(), kSmallGroup * arma::mean(sizes));
+}
+
 // The tightest of `given` and some runs from it and from drawn groups. They end early once
 // `enough` of them have come to the same.
 inline Partition best_restart(const arma::mat& points, const Partition& given, const Index runs,
@@ -66,7 +71,7 @@ inline Partition best_restart(const arma::mat& points, const Partition& given, c
   // very unequal it is to split the largest. That one may be split only if it is the wide remainder
   // of many groups.
   const double average = arma::mean(pruned.sizes);
-  const double least_size = std::min(kLeastRestartSize * best.smallest, kSmallGroup * average);
+  const double least_size = least_restart_size(pruned.sizes);
   const bool is_catch_all =
       given.count >= kManyOverlapping &&
       pruned.variances[pruned.sizes.index_max()] > arma::median(pruned.variances);

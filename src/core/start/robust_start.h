@@ -106,7 +106,8 @@ inline Outcome search_groups(const Sample& sample, const Request& request, const
   const Index k = request.k;
   const auto [pruned, runner_up] = first_groups(sample, request, kernel, executor);
   Pruning search(sample, pruned, kernel, executor);
-  std::vector<int> open = search.open_groups();
+  const bool is_pilot = request.effort == 0 || !request.centers.is_empty();
+  std::vector<int> open = search.open_groups(is_pilot || sample.points.n_cols > search_size(k));
   const bool all_overlap = open.size() == k && k > 2 && sample.indicators.is_empty();
   Partition partition = search.partition();
   if (open.size() >= kManyOverlapping) open = with_inner_groups(sample, partition, open, executor);
