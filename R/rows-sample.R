@@ -88,7 +88,7 @@ are_many_copies <- function(positive, k) {
 
 # The rows with only a part of their sample
 # @param kept Logical or integer vector, which indexes the sample.
-thin_sample <- function(rows, kept) {
+subset_sample <- function(rows, kept) {
   rows$sample[c("rows", "weights")] <- list(rows$sample$rows[kept], rows$sample$weights[kept])
   rows
 }

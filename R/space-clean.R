@@ -31,14 +31,14 @@ without_remote_rows <- function(rows, request) {
   scaled <- function(clean) apply_scales(sample, new_scales(clean$deviations), threads)
   for (thickness in c(1.5, 3)) {
     is_remote <- are_remote(scaled(near), thickness, request$engine)
-    if (any(is_remote)) near <- describe_sample(thin_sample(rows, !is_remote), threads)
+    if (any(is_remote)) near <- describe_sample(subset_sample(rows, !is_remote), threads)
     # A tenth in the typical column does not repay a search, unless logarithms are to come.
     is_slight <- !takes_logs(request) && mean(log(all$deviations / near$deviations)) < log(1.1)
     if (!any(is_remote) || is_slight) {
       return(rows)
     }
   }
-  thin_sample(rows, !(is_remote & trial_fit(scaled(near), request)$outlier))
+  subset_sample(rows, !(is_remote & trial_fit(scaled(near), request)$outlier))
 }
 
 clean_deviations <- function(x, weights, bounds, rows, threads) {

@@ -52,6 +52,23 @@ struct Partner {
   Index node;
 };
 
+// The groups among which points choose by Hartigan's rule. There are whole kCenterGroups of them.
+struct Offers {
+  // One a column.
+  arma::fmat means;
+  // What a squared distance is multiplied by, for a point of another group and for one's own. No
+  // point takes a NaN.
+  arma::fvec joining;
+  arma::fvec leaving;
+};
+
+// For a block of points: the group that each is in, its cheapest, and its second cheapest.
+struct Choices {
+  NodeLine own;
+  std::array<int, kLineNodes> best;
+  std::array<int, kLineNodes> rival;
+};
+
 // The centres as kernel_filter.h needs them.
 struct FilterCenters {
   // Subtracted from rows and centres, so that an offset in the data costs no precision.

@@ -2,12 +2,6 @@
 //
 // As in kernel_exact.h, a vector holds one column of several rows, so its width changes no result.
 
-KMED_TARGET inline Floats load_floats(const float* const from) {
-  Floats values;
-  std::memcpy(&values, from, sizeof values);
-  return values;
-}
-
 template <Index kCount>
 KMED_TARGET inline void distances_of_vectors(const arma::mat& rows, const Index first,
                                              const double* const point, double* const out) {
@@ -98,34 +92,4 @@ KMED_TARGET inline void pair_rows(const Data& data, const RowSet rows, const Poi
                    : pairing == Pairing::absolute_gaps ? pair_tiles<Pairing::absolute_gaps, true>
                                                        : pair_tiles<Pairing::lengths, true>;
   run(data, rows, points, out, stride);
-}
-
-// The node that is cheapest to join to another by Ward's rule, of those from `some.first` on, which
-// starts a block. The other has the column `other`, and the first of equals wins. A node whose
-// inverse size is NaN is passed over.
-KMED_TARGET inline Partner cheapest_node(const NodeLine* const lines, const RowSet some,
-                                         const arma::fvec& other) {
-  constexpr Index kParts = kLineNodes / kFloatLanes;
-  const Index d = other.n_elem - 1;
-  Partner best{std::numeric_limits<float>::infinity(), some.first};
-  for (Index first = some.first; first < some.first + some.count; first += kLineNodes) {
-    const NodeLine* const block = lines + first / kLineNodes * (d + 1);
-    Floats sums[kParts] = {};
-    for (Index j = 0; j < d; ++j) {
-#pragma GCC unroll 16
-      for (Index v = 0; v < kParts; ++v) {
-        const Floats gap = load_floats(block[j].of + v * kFloatLanes) - other[j];
-        sums[v] += gap * gap;
-      }
-    }
-#pragma GCC unroll 16
-    for (Index v = 0; v < kParts; ++v) {
-      const Floats costs = sums[v] / (load_floats(block[d].of + v * kFloatLanes) + other[d]);
-      if (!any_negative(costs < best.cost ? Floats{} - 1.0F : Floats{})) continue;
-      for (Index lane = 0; lane < kFloatLanes; ++lane) {
-        if (costs[lane] < best.cost) best = {costs[lane], first + v * kFloatLanes + lane};
-      }
-    }
-  }
-  return best;
 }

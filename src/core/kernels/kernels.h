@@ -25,6 +25,7 @@ struct Kernel {
   decltype(&portable::distances_to_rows) distances_to_rows;
   decltype(&portable::pair_rows) pair_rows;
   decltype(&portable::cheapest_node) cheapest_node;
+  decltype(&portable::cheapest_groups) cheapest_groups;
   decltype(&portable::encode_values) encode_values;
   decltype(&portable::count_codes) count_codes;
   decltype(&portable::select_codes) select_codes;
@@ -33,7 +34,7 @@ struct Kernel {
 
 #define KMED_FUNCTIONS(set)                                                           \
   set::label_exactly, set::label_clear_rows, set::select_value, set::split_values,    \
-      set::distances_to_rows, set::pair_rows, set::cheapest_node, set::encode_values, \
+      set::distances_to_rows, set::pair_rows, set::cheapest_node, set::cheapest_groups, set::encode_values, \
       set::count_codes, set::select_codes, set::find_codes
 
 // The kernels that this processor can run, fastest first.

@@ -103,6 +103,7 @@ KMED_TARGET inline std::uint32_t equal_lanes(const Codes a, const Codes b) {
 #include "kernels/kernel_exact.h"
 #include "kernels/kernel_filter.h"
 #include "kernels/kernel_pairs.h"
+#include "kernels/kernel_search.h"
 #include "kernels/kernel_select.h"
 
 #undef KMED_TARGET

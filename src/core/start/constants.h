@@ -26,11 +26,6 @@ inline constexpr Index kMostDirections = 96;
 inline constexpr Index kLeastNarrowing = 4;
 inline constexpr int kProjectionPasses = 3;
 
-// Among many groups, a point soon looks only at the few that were nearest.
-inline constexpr Index kManyGroups = 64;
-inline constexpr Index kShortlisted = 8;
-inline constexpr int kFullSteps = 2;
-
 // The tree is cut into 2 k branches and this many more, which leaves room for groups of outliers.
 inline constexpr Index kSpareBranches = 6;
 // Fewer rows than this are strays, not a branch.

@@ -21,8 +21,7 @@ class Pruning {
         partition_(std::move(partition)),
         kernel_(kernel),
         executor_(executor),
-        view_(sample),
-        others_(partition_) {}
+        view_(sample) {}
 
   // Leaves k groups, or all if there are fewer.
   void prune(const Index k) {
@@ -40,8 +39,6 @@ class Pruning {
       partition_ = *without_remote;
       runner_up_ = kInfinity;
     }
-    // The last refinement starts with a look at all groups.
-    others_.full_steps = 1;
   }
 
   // Refines the groups a last time, and returns those that no firm density gap sets apart.
@@ -77,7 +74,7 @@ class Pruning {
   // with their scores.
   std::pair<Groups, std::vector<PruningScore>> refine_and_score() {
     view_.fit(partition_, kernel_, executor_);
-    const Groups groups = refine(view_.points(), partition_, others_, kernel_, executor_);
+    const Groups groups = refine(view_.points(), partition_, rival_, kernel_, executor_);
     Groups unwhitened =
         view_.is_identity() ? groups : Groups(sample_.points, partition_, executor_);
     const arma::vec offsets = squared_norms(unwhitened.means);
@@ -88,7 +85,7 @@ class Pruning {
       const bool is_void =
           unwhitened.sizes[g] == 0 || sample_.is_scatter(unwhitened.variances[g], offsets[g]);
       scores[g] = is_void ? PruningScore{g, false, -1, true}
-                          : pruning_score(view_, groups, g, others_.rival, typical,
+                          : pruning_score(view_, groups, g, rival_, typical,
                                           sample_.is_tail(offsets[g]));
     });
     return {std::move(unwhitened), std::move(scores)};
@@ -131,29 +128,21 @@ class Pruning {
       lacked_points_ |= !scores[g].is_distinct && scores[g].gap.errors > kHintedGapErrors &&
                         sizes[g] < kSmallGroup * arma::mean(sizes);
     }
-    for (Index i = 0; i < others_.rival.size(); ++i) {
+    for (Index i = 0; i < rival_.size(); ++i) {
       int& label = partition_.label[i];
       if (label == kNoCluster || !gone[label] || scores[label].is_foreign) continue;
-      const bool has_rival = others_.rival[i] != kNoCluster && !gone[others_.rival[i]];
-      label = has_rival ? others_.rival[i] : static_cast<int>(scores[label].neighbour);
+      const bool has_rival = rival_[i] != kNoCluster && !gone[rival_[i]];
+      label = has_rival ? rival_[i] : static_cast<int>(scores[label].neighbour);
     }
     partition_ = without(partition_, gone);
-    const std::vector<int> number = numbers_without(gone);
-    others_.shortlist.transform(
-        [&](const int h) { return std::max(number[gone[h] ? scores[h].neighbour : h], 0); });
-  }
-
-  static std::vector<int> numbers_without(const std::vector<bool>& gone) {
-    std::vector<int> number(gone.size());
-    int count = 0;
-    for (Index h = 0; h < gone.size(); ++h) number[h] = gone[h] ? kNoCluster : count++;
-    return number;
   }
 
   // Sets aside the points of the groups that are gone, and numbers the others afresh.
   static Partition without(Partition partition, const std::vector<bool>& gone) {
-    const std::vector<int> number = numbers_without(gone);
-    partition.count = std::count(gone.begin(), gone.end(), false);
+    std::vector<int> number(gone.size());
+    partition.count = 0;
+    for (Index h = 0; h < gone.size(); ++h)
+      number[h] = gone[h] ? kNoCluster : static_cast<int>(partition.count++);
     for (int& label : partition.label) label = label == kNoCluster ? label : number[label];
     return partition;
   }
@@ -163,7 +152,8 @@ class Pruning {
   const Kernel& kernel_;
   const Executor& executor_;
   WhitenedSample view_;
-  Alternatives others_;
+  // Each point's second cheapest group.
+  std::vector<int> rival_;
   double runner_up_ = 0;
   bool lacked_points_ = false;
 };

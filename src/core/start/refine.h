@@ -3,6 +3,9 @@
 
 #include "base/base.h"
 
+#include <memory>
+#include <tuple>
+
 #include "base/executor.h"
 #include "fit/fence.h"
 #include "kernels/kernels.h"
@@ -10,18 +13,28 @@
 
 namespace kmed::start {
 
-// What each point knows of the groups that it is not in.
-struct Alternatives {
-  explicit Alternatives(const Partition& partition) : rival(partition.label.size()) {
-    if (partition.count > kManyGroups) shortlist.zeros(kShortlisted, rival.size());
+// Points, with a copy in single precision from which the kernel chooses their groups.
+class PointBlocks {
+ public:
+  PointBlocks(const arma::mat& points, const Executor& executor)
+      : points_(points), lines_(new NodeLine[blocks().count() * points.n_rows]) {
+    executor.run(blocks(), 4 * static_cast<double>(points.n_elem), [&](const Chunk some) {
+      // A short block repeats its last point.
+      for (Index i = 0; i < kLineNodes; ++i) {
+        const double* const point = points.colptr(std::min(some.first + i, some.last - 1));
+        NodeLine* const lines = &lines_[some.number * points.n_rows];
+        for (Index j = 0; j < points.n_rows; ++j) lines[j].of[i] = narrowed(point[j]);
+      }
+    });
   }
 
-  // Its second cheapest group.
-  std::vector<int> rival;
-  // Its cheapest groups when it last saw them all, with a column a point. Empty among few groups.
-  arma::Mat<int> shortlist;
-  // For how many more steps every point sees all groups.
-  int full_steps = kFullSteps;
+  const arma::mat& points() const { return points_; }
+  Chunks blocks() const { return {points_.n_cols, kLineNodes}; }
+  const NodeLine* lines(const Chunk block) const { return &lines_[block.number * points_.n_rows]; }
+
+ private:
+  const arma::mat& points_;
+  std::unique_ptr<NodeLine[]> lines_;
 };
 
 // Whether a step sets aside the points beyond their group's fence.
@@ -31,69 +44,54 @@ enum class Refinement { trimmed, untrimmed };
 // Without that, in many dimensions, every group would hold on to the points that it started with.
 class HartiganStep {
  public:
-  HartiganStep(const arma::mat& points, const Groups& groups, const Refinement kind,
+  HartiganStep(const PointBlocks& blocks, const Groups& groups, const Refinement kind,
                const Kernel& kernel, const Executor& executor)
-      : points_(points),
+      : blocks_(blocks),
         groups_(groups),
         kernel_(kernel),
         executor_(executor),
-        means_(groups.means.t()),
         joining_(groups.sizes / (groups.sizes + 1)),
         leaving_(groups.sizes / arma::clamp(groups.sizes - 1, 1, kInfinity)),
-        fences_(groups.count(), arma::fill::value(kInfinity)) {
-    // An empty group is out of reach.
-    joining_.replace(0, arma::datum::nan);
+        is_too_tight_(groups.variances < 1e-8 * squared_norms(groups.means)) {
     if (kind == Refinement::untrimmed) return;
-    executor.run(groups.count(), 32 * static_cast<double>(points.n_cols),
+    fences_.set_size(groups.count());
+    executor.run(groups.count(), 32 * static_cast<double>(blocks.points().n_cols),
                  [&](const Index h) { fences_[h] = fence(h); });
   }
 
-  // Gives each point its cheapest group, or none if it is beyond that group's fence.
-  // Returns whether any label changed.
-  bool run(std::vector<int>& label, Alternatives& others) const {
-    const bool sees_all = others.full_steps-- > 0 || groups_.count() <= kManyGroups;
-    constexpr Index kChunk = 256;
+  // Gives each point its cheapest group, or none if it is beyond that group's fence, and its second
+  // cheapest as its rival. Returns whether any label changed.
+  bool run(std::vector<int>& label, std::vector<int>& rival) const {
     const std::vector<int> before = label;
-    const auto work =
-        static_cast<double>(points_.n_cols * (points_.n_rows + 16) * groups_.count()) / 4;
-    executor_.run(Chunks{points_.n_cols, kChunk}, work, [&](const Chunk chunk) {
-      if (sees_all) return choose_among_all(chunk, label, others);
-      for (Index i = chunk.first; i < chunk.last; ++i) choose_listed(i, label[i], others);
+    const Offers all = offers();
+    const auto work = static_cast<double>(label.size() * (all.means.n_rows + 4) * all.means.n_cols);
+    rival.resize(label.size());
+    executor_.run(blocks_.blocks(), work / 8, [&](const Chunk block) {
+      Choices choices{};
+      std::copy_n(&label[block.first], block.size(), choices.own.of);
+      kernel_.cheapest_groups(blocks_.lines(block), all, choices);
+      std::copy_n(choices.rival.begin(), block.size(), &rival[block.first]);
+      for (Index i = block.first; i < block.last; ++i) {
+        int best = choices.best[i - block.first];
+        if (best == kNoCluster) continue;
+        if (is_too_tight_[best]) std::tie(best, rival[i]) = choose_exactly(i, label[i]);
+        label[i] = fences_.is_empty() || cost(i, label[i], best) <= fences_[best] ? best : kNoCluster;
+      }
     });
     return label != before;
   }
 
  private:
-  // The two cheapest groups. Which they are is hard to predict, so there is no branch: the bits of
-  // a cost are in its order, with NaN last, and the lowest of them give way to the group's number.
-  class Choice {
-   public:
-    void offer(const int h, const double cost) {
-      const std::uint64_t key = (bits_of(cost) & ~kNumberBits) | static_cast<std::uint64_t>(h);
-      second_ = std::min(second_, std::max(key, least_));
-      least_ = std::min(least_, key);
-    }
-
-    int best() const { return number_in(least_); }
-    int rival() const { return number_in(second_); }
-    double least() const {
-      const std::uint64_t bits = least_ & ~kNumberBits;
-      double cost = 0;
-      std::memcpy(&cost, &bits, sizeof cost);
-      return cost;
-    }
-
-   private:
-    static constexpr std::uint64_t kNumberBits = (1U << 24U) - 1;
-    static constexpr std::uint64_t kInfinite = 0x7ffULL << 52U;
-
-    static int number_in(const std::uint64_t key) {
-      return key < kInfinite ? static_cast<int>(key & kNumberBits) : kNoCluster;
-    }
-
-    std::uint64_t least_ = kInfinite;
-    std::uint64_t second_ = kInfinite;
-  };
+  // Empty groups, and those that only fill up the kernel's last few, are out of reach.
+  Offers offers() const {
+    const Index count = kCenterGroup * ceil_div(groups_.count(), kCenterGroup);
+    Offers offers{arma::fmat(groups_.means.n_rows, count),
+                  arma::conv_to<arma::fvec>::from(arma::resize(joining_, count, 1)),
+                  arma::conv_to<arma::fvec>::from(arma::resize(leaving_, count, 1))};
+    std::transform(groups_.means.begin(), groups_.means.end(), offers.means.begin(), narrowed);
+    offers.joining.replace(0, arma::fdatum::nan);
+    return offers;
+  }
 
   // Squared, and from the group's own points, so that a crowd of outliers cannot widen it.
   double fence(const Index h) const {
@@ -102,94 +100,63 @@ class HartiganStep {
     for (const double residual : groups_.residuals[h])
       distances.push_back({std::sqrt(residual * leaving_[h]), 1});
     const double reach =
-        DistanceProfile(std::move(distances)).fence(points_.n_rows, 1, kSearchDeviations);
+        DistanceProfile(std::move(distances)).fence(groups_.means.n_rows, 1, kSearchDeviations);
     return std::isinf(reach) ? 0 : square(reach);
   }
 
-  void choose_among_all(const Chunk chunk, std::vector<int>& label, Alternatives& others) const {
-    const auto count = static_cast<int>(groups_.count());
-    arma::mat distances(groups_.count(), chunk.size(), arma::fill::none);
-    kernel_.pair_rows(data_view(means_), {0, groups_.count()},
-                      {points_.colptr(chunk.first), chunk.size(), points_.n_rows},
-                      Pairing::squared_gaps, distances.memptr(), distances.n_rows);
-    for (Index i = chunk.first; i < chunk.last; ++i) {
-      double* const costs = distances.colptr(i - chunk.first);
-      const int own = label[i];
-      const double staying = own == kNoCluster ? 0 : costs[own] * leaving_[own];
-      const double* const joining = joining_.memptr();
-      KMED_SIMD
-      for (int h = 0; h < count; ++h) costs[h] *= joining[h];
-      if (own != kNoCluster) costs[own] = staying;
-      Choice choice;
-      for (int h = 0; h < count; ++h) choice.offer(h, costs[h]);
-      decide(choice, label[i], others.rival[i]);
-      if (!others.shortlist.is_empty()) list_cheapest(costs, others.shortlist.colptr(i));
-    }
+  // What point i, of group `own`, costs in group h.
+  double cost(const Index i, const int own, const int h) const {
+    const double distance = squared_distance(blocks_.points().colptr(i), groups_.means.colptr(h),
+                                             groups_.means.n_rows);
+    return distance * (h == own ? leaving_ : joining_)[h];
   }
 
-  void list_cheapest(const double* const costs, int* const list) const {
-    std::array<std::pair<double, int>, kShortlisted> cheapest;
-    cheapest.fill({kInfinity, 0});
+  std::pair<int, int> choose_exactly(const Index i, const int own) const {
+    std::pair<double, int> best{kInfinity, kNoCluster};
+    std::pair<double, int> rival = best;
     for (int h = 0; h < static_cast<int>(groups_.count()); ++h) {
-      if (!(costs[h] < cheapest.back().first)) continue;
-      cheapest.back() = {costs[h], h};
-      std::sort(cheapest.begin(), cheapest.end());
+      if (groups_.sizes[h] > 0) rival = std::min(rival, {cost(i, own, h), h});
+      if (rival < best) std::swap(best, rival);
     }
-    for (Index place = 0; place < kShortlisted; ++place) list[place] = cheapest[place].second;
+    return {best.second, rival.second};
   }
 
-  void choose_listed(const Index i, int& label, Alternatives& others) const {
-    const int* const list = others.shortlist.colptr(i);
-    const auto distance = [&](const int h) {
-      return squared_distance(points_.colptr(i), groups_.means.colptr(h), points_.n_rows);
-    };
-    Choice choice;
-    if (label != kNoCluster) choice.offer(label, distance(label) * leaving_[label]);
-    for (const int* h = list; h < list + kShortlisted; ++h) {
-      if (*h != label && std::find(list, h, *h) == h) choice.offer(*h, distance(*h) * joining_[*h]);
-    }
-    decide(choice, label, others.rival[i]);
-  }
-
-  void decide(const Choice& choice, int& label, int& rival) const {
-    const int best = choice.best();
-    label = best != kNoCluster && choice.least() <= fences_[best] ? best : kNoCluster;
-    rival = choice.rival();
-  }
-
-  const arma::mat& points_;
+  const PointBlocks& blocks_;
   const Groups& groups_;
   const Kernel& kernel_;
   const Executor& executor_;
-  // One a row, so that the kernel gives each point's distances together.
-  arma::mat means_;
   arma::vec joining_;
   arma::vec leaving_;
+  // Whether single precision cannot tell a group's points apart.
+  arma::uvec is_too_tight_;
+  // Empty if no point is set aside.
   arma::vec fences_;
 };
 
 // A few trimmed steps. Returns the groups of the refined partition.
-inline Groups refine(const arma::mat& points, Partition& partition, Alternatives& others,
+inline Groups refine(const arma::mat& points, Partition& partition, std::vector<int>& rival,
                      const Kernel& kernel, const Executor& executor) {
+  const PointBlocks blocks(points, executor);
   Groups groups(points, partition, executor);
   for (int step = 0; step < kRefiningSteps; ++step) {
-    const HartiganStep moves(points, groups, Refinement::trimmed, kernel, executor);
-    if (!moves.run(partition.label, others)) break;
+    const HartiganStep moves(blocks, groups, Refinement::trimmed, kernel, executor);
+    if (!moves.run(partition.label, rival)) break;
     groups = Groups(points, partition, executor);
   }
   return groups;
 }
 
 // Steps on all points, until they gain next to nothing.
-inline void run_kmeans(const arma::mat& points, Partition& partition, const Kernel& kernel,
+inline void run_kmeans(const PointBlocks& blocks, Partition& partition, const Kernel& kernel,
                        const Executor& executor) {
-  Alternatives others(partition);
+  const arma::mat& points = blocks.points();
+  std::vector<int> rival;
   Groups groups(points, partition, executor);
   double squares = groups.squares();
   for (bool is_first = true;; is_first = false) {
     const std::vector<int> before = partition.label;
-    const HartiganStep moves(points, groups, Refinement::untrimmed, kernel, executor);
-    if (!moves.run(partition.label, others)) return;
+    const HartiganStep moves(blocks, groups, Refinement::untrimmed, kernel, executor);
+    if (!moves.run(partition.label, rival)) return;
     const double gain = groups.follow(points, before, partition.label);
     if (is_first && std::count(before.begin(), before.end(), kNoCluster) > 0) {
       // Points have joined, so the sum of squares starts afresh.

@@ -50,10 +50,9 @@ inline Partition draw_partition(const arma::mat& points, const Index k, Random r
   return partition;
 }
 
-inline Restart converge(const arma::mat& points, Partition partition, const Kernel& kernel,
-                        const Executor& executor = Executor()) {
-  run_kmeans(points, partition, kernel, executor);
-  return {partition, Groups(points, partition, executor)};
+inline Restart converge(const PointBlocks& blocks, Partition partition, const Kernel& kernel) {
+  run_kmeans(blocks, partition, kernel, Executor());
+  return {partition, Groups(blocks.points(), partition)};
 }
 
 // The fewest points that a group may have, if it is to replace groups of these sizes.
@@ -65,6 +64,7 @@ inline double least_restart_size(const arma::vec& sizes) {
 // `enough` of them have come to the same.
 inline Partition best_restart(const arma::mat& points, const Partition& given, const Index runs,
                               const double enough, const Kernel& kernel, const Executor& executor) {
+  const PointBlocks blocks(points, executor);
   const Groups pruned(points, given);
   Restart best(given, pruned);
   // The cheapest way to tighten skewed data is to give its tail a group, and where the groups are
@@ -88,7 +88,7 @@ inline Partition best_restart(const arma::mat& points, const Partition& given, c
     executor.run(batch.size(), work, [&](const Index b) {
       const Index run = found.size() + b;
       batch[b] = converge(
-          points, run == 0 ? given : draw_partition(points, given.count, Random(run)), kernel);
+          blocks, run == 0 ? given : draw_partition(points, given.count, Random(run)), kernel);
     });
     for (const Restart& run : batch) {
       found.push_back(run.cost);
@@ -116,7 +116,7 @@ inline Partition restart_on_budget(const arma::mat& points, const Partition& giv
                    static_cast<Index>(effort * runs), effort * kAgreeingRestarts, kernel, executor);
   if (count == points.n_cols) return best;
   best = resized(best, points.n_cols);
-  run_kmeans(points, best, kernel, executor);
+  run_kmeans(PointBlocks(points, executor), best, kernel, executor);
   return best;
 }
 

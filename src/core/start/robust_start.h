@@ -110,7 +110,9 @@ inline Outcome search_groups(const Sample& sample, const Request& request, const
   std::vector<int> open = search.open_groups(is_pilot || sample.points.n_cols > search_size(k));
   const bool all_overlap = open.size() == k && k > 2 && sample.indicators.is_empty();
   Partition partition = search.partition();
-  if (open.size() >= kManyOverlapping) open = with_inner_groups(sample, partition, open, executor);
+  // A few close pairs among hundreds of distinct groups are not that case.
+  const bool many_overlap = open.size() >= std::max(kManyOverlapping, k / 3);
+  if (many_overlap) open = with_inner_groups(sample, partition, open, executor);
   // Two groups have one border between them, and their covariance places it better than k-means
   // would. Indicators have no covariance to speak of.
   if (open.size() > (sample.indicators.is_empty() ? 2 : 1))
@@ -136,9 +138,9 @@ inline Found projected_start(const arma::mat& rows, const Index width, const Req
   const arma::mat points = standardizer.enter(rows, sample.order, executor);
   // Where the signal is weak, principal directions miss part of it. The fit could not make that
   // good: among many columns, a row's own pull on its centre holds it there. Hartigan's rule can.
-  Alternatives others(outcome.partition);
+  std::vector<int> rival;
   const Groups groups = request.effort > 0
-                            ? refine(points, outcome.partition, others, kernel, executor)
+                            ? refine(points, outcome.partition, rival, kernel, executor)
                             : Groups(points, outcome.partition, executor);
   return {centers_of(groups, standardizer, request.k), outcome.is_well_separated};
 }

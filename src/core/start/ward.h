@@ -68,10 +68,9 @@ class Ward {
   }
   float& inverse_size(const Index a) { return cell(a, means_.n_rows); }
 
-  // Clamping keeps the costs finite.
   void publish(const Index a) {
     for (Index j = 0; j < means_.n_rows; ++j)
-      cell(a, j) = static_cast<float>(std::clamp(means_.at(j, a), -1e12, 1e12));
+      cell(a, j) = narrowed(means_.at(j, a));
     inverse_size(a) = 1 / static_cast<float>(tree_[live_[a]].size);
   }
 

@@ -10,6 +10,11 @@ namespace kmed {
 
 inline double square(const double value) { return value * value; }
 
+// In single precision, and small enough that squared distances stay finite there.
+inline float narrowed(const double value) {
+  return static_cast<float>(std::min(std::max(value, -1e12), 1e12));
+}
+
 inline double squared_distance(const double* const a, const double* const b, const Index d) {
   return sum_terms(d, [=](const Index j) { return square(a[j] - b[j]); });
 }
