@@ -10,7 +10,7 @@ unused_kinds <- c(
 )
 
 # A line for each of the user's columns: its name as `column`; its `kind`; whether it is `used`; and
-# for dates and times, the `format` of their text and the `start` of the day
+# for dates and times, the rest of `new_time_format()` and the `start` of the day
 plan_columns <- function(x, ignore, weights) UseMethod("plan_columns")
 
 # The table with only the used columns, as numbers and categories
@@ -24,7 +24,7 @@ plan_columns.default <- function(x, ignore, weights) {
   kinds <- if (is.data.frame(x)) frame_kinds(x, is_ignored, weights) else matrix_kinds(x)
   plan <- new_plan(colnames(x), replace(kinds, is_ignored, "ignored"))
   for (j in which(plan$kind %in% time_kinds)) {
-    plan$format[j] <- time_format(x[[j]])$format
+    plan[j, c("format", "zone")] <- time_format(x[[j]])[c("format", "zone")]
     if (plan$kind[j] == "clock") {
       plan$start[j] <- quietest_time(time_numbers(x[[j]], plan[j, ], "x"))
     }
@@ -38,7 +38,14 @@ planned_table.default <- function(x, plan) {
   if (is.matrix(x)) {
     return(if (all(plan$used)) x else keep_columns(x, plan$used))
   }
-  read_times(select_columns(x, which(plan$used)), plan[plan$used, ], "x")
+  used <- plan[plan$used, ]
+  x <- read_times(select_columns(x, which(plan$used)), used, "x")
+  # Digits in text would be refused as misread numbers, but a factor is taken at its word.
+  for (j in which(used$kind == "category" & vapply(x, is.character, TRUE))) {
+    kinds <- levels(as_levels(x[[j]]))
+    if (are_text_codes(kinds, used$column[j])) x[[j]] <- factor(x[[j]], sort(kinds, method = "radix"))
+  }
+  x
 }
 
 # @param names Character vector, or `NULL`.
@@ -49,13 +56,16 @@ new_plan <- function(names, kinds) {
     reasons <- list_some(paste0(column_phrases(names), " (", unused_kinds[kinds], ")"))
     abort("No column of {.arg x} is left to cluster.", "Left out: {reasons}.")
   }
-  data.frame(column = names, kind = kinds, used = used, format = NA_character_, start = 0)
+  data.frame(
+    column = replace(names, is.na(names), ""), kind = kinds, used = used, format = NA_character_,
+    zone = "UTC", start = 0
+  )
 }
 
 is_valid_plan <- function(plan, width) {
   types <- c(
     column = "character", kind = "character", used = "logical", format = "character",
-    start = "double"
+    zone = "character", start = "double"
   )
   is.data.frame(plan) && identical(vapply(plan, typeof, ""), types) && !anyNA(plan[-4], TRUE) &&
     all(lengths(plan) == nrow(plan)) && sum(plan$used) == width
@@ -114,16 +124,17 @@ column_kind <- function(x, j) {
   if (inherits(values, "integer64") && has_id_name(name)) {
     return("id")
   }
-  number_kind(as.double(read_column(values, label, "x")), name, length(x) == 1)
+  is_wanted <- length(x) == 1 || inherits(values, "AsIs")
+  number_kind(as.double(read_column(values, label, "x")), name, is_wanted)
 }
 
-number_kind <- function(numbers, name, is_alone) {
+number_kind <- function(numbers, name, is_wanted) {
   varies <- core_varies(numbers)
   if (!isTRUE(varies)) {
     return(if (is.na(varies)) "empty" else "constant")
   }
   some <- numbers[spread_indices(length(numbers), 10000)]
-  if (!is_alone && is_identifier(some, name, least = 5)) "id" else "number"
+  if (!is_wanted && is_identifier(some, name, least = 5)) "id" else "number"
 }
 
 text_column_kind <- function(values, name, label, is_alone) {
@@ -141,7 +152,7 @@ text_column_kind <- function(values, name, label, is_alone) {
   if (!is_alone && are_text_ids(text, name, is_rare)) {
     return("id")
   }
-  check_is_text(values, text, label, is_rare, is_alone)
+  if (is_alone || !are_text_codes(text, name)) check_is_text(values, text, label, is_rare, is_alone)
   # Remarks can repeat, but are long, and blank in most rows.
   are_remarks <- all(sum(counts) < length(codes) / 2, stats::median(nchar(text)) > 20)
   is_many <- sum(counts > 1) > most_auto_levels
@@ -180,7 +191,8 @@ follow_plan <- function(x, columns, arg) {
   plan <- columns$plan
   if (is.data.frame(x) || nrow(plan) == 1 && !is.matrix(x)) x <- raw_table(x, arg)
   # Names may repeat, so the table that was fitted goes by place.
-  if (identical(colnames(x), plan$column)) x <- select_columns(x, which(plan$used))
+  is_fitted <- identical(replace(colnames(x), is.na(colnames(x)), ""), plan$column)
+  if (is_fitted) x <- select_columns(x, which(plan$used))
   is_encoded <- all(is.matrix(x), has_names(colnames(x)), columns$names %in% colnames(x))
   if (is_encoded && is.numeric(x)) {
     return(match_columns(x, columns$names, columns$d, arg))

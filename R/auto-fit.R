@@ -8,6 +8,7 @@
 #' 1. **Columns.** IDs, row numbers, names, free text, categories with over 100 levels, and constant
 #'    or empty columns are left out. Dates and durations become numbers. A time of day is counted
 #'    round the clock from its quietest time, so 23:59 is next to 00:01. Missing cells are allowed.
+#'    To keep a column of numbers that looks like an ID, wrap it in [I()].
 #' 2. **Outlying cells** are treated as missing. They and any remote groups of outliers take no part
 #'    in the next two steps.
 #' 3. **Logarithms and scales.** A column that is skewed within the clusters gets the weakest
@@ -25,7 +26,9 @@
 #'
 #' @param x Data frame, matrix, vector, or sparse matrix from Matrix, quanteda, slam or tm,
 #'   with one observation a row; or a handle from
-#'   [kmed_shards()]. Dates and times may be text, such as `"2024-01-31"` or `"23:59"`. Shards hold
+#'   [kmed_shards()]. Dates and times may be text, such as `"2024-01-31"` or `"23:59"`, and dates
+#'   in a data frame may be numbers such as `20240131`. Text without an offset is read in the time
+#'   zone of the fitted column, or else in UTC. Shards hold
 #'   only numbers and categories, so their `read` function must drop free text and convert dates.
 #' @param k Whole number of clusters, or `NULL` to choose one as [choose_k()] does: from 2 to 10,
 #'   with 10 rows a cluster or more.

@@ -3,7 +3,14 @@
 time_kinds <- c("date", "datetime", "clock", "elapsed")
 day_seconds <- 86400
 
-# The `kind` of a column of dates or times, and the `format` if it is text; or `NULL`
+# How a column holds dates or times
+# @param format String: how text or digits are read, such as `"dmy"`; or `NA`.
+# @param zone String: the time zone in which they are read and printed.
+new_time_format <- function(kind, format = NA_character_, zone = "UTC") {
+  list(kind = kind, format = format, zone = zone)
+}
+
+# That of a column, or `NULL` if it holds neither
 time_format <- function(values) {
   classes <- c(Date = "date", POSIXt = "datetime", hms = "clock", ITime = "clock")
   kind <- classes[intersect(class(values), names(classes))]
@@ -12,9 +19,34 @@ time_format <- function(values) {
     if (kind[1] == "clock" && any(abs(unclass(values) - 43200) > 43200, na.rm = TRUE)) {
       kind <- "elapsed"
     }
-    return(list(kind = kind[[1]], format = NA_character_))
+    return(new_time_format(kind[[1]], zone = if (kind[1] == "datetime") zone_of(values) else "UTC"))
+  }
+  if (are_date_digits(values)) {
+    return(new_time_format("date", "digits"))
   }
   if (has_levels(values) && !is.ordered(values)) text_time_format(levels(as_levels(values)))
+}
+
+# A fit must predict alike on any machine, so the local zone is kept by its name.
+zone_of <- function(moments) {
+  zone <- attr(moments, "tzone")[1]
+  if (!isTRUE(nzchar(zone))) zone <- suppressWarnings(Sys.timezone())
+  if (is.na(zone)) "UTC" else zone
+}
+
+# Whether numbers are dates written as 20240131. Of other numbers in that range, one in 27 is a date.
+are_date_digits <- function(values) {
+  is_in_range <- function(some) all(some > 18000000 & some < 22000000, na.rm = TRUE)
+  if (!is.numeric(values) || is.object(values) || !is_in_range(utils::head(values, 20))) {
+    return(FALSE)
+  }
+  known <- unique(values[!is.na(values)])
+  length(known) >= 5 && is_in_range(known) && !anyNA(text_seconds(digits_as_text(known), "ymd"))
+}
+
+digits_as_text <- function(numbers) {
+  kinds <- unique(numbers)
+  sub("^([0-9]{4})([0-9]{2})([0-9]{2})$", "\\1-\\2-\\3", kinds)[match(numbers, kinds)]
 }
 
 # Text that could be day first or month first has no format, and is refused later with its cause.
@@ -25,7 +57,7 @@ text_time_format <- function(text) {
   }
   text <- trimws(as_ascii(text[!is_blank(text)]))
   if (!anyNA(clock_seconds(text))) {
-    return(list(kind = "clock", format = "clock"))
+    return(new_time_format("clock", "clock"))
   }
   some <- text[spread_indices(length(text), 5000)]
   shares <- vapply(
@@ -34,7 +66,7 @@ text_time_format <- function(text) {
   # A few cells that are no dates get an error that names them.
   if (max(shares) > 0.8 && sum(shares == max(shares)) == 1) {
     kind <- if (any(grepl(":", text, fixed = TRUE))) "datetime" else "date"
-    list(kind = kind, format = names(which.max(shares)))
+    new_time_format(kind, names(which.max(shares)))
   }
 }
 
@@ -64,10 +96,10 @@ clock_seconds <- function(text) {
   3600 * hours + 60 * as.numeric(part(2)) + as.numeric(sub("^$", "0", part(4)))
 }
 
-# The seconds since 1970 in a date with a four-digit year, and perhaps a time, which is UTC unless
-# it has an offset
+# The seconds since 1970 in a date with a four-digit year, and perhaps a time, which is in `zone`
+# unless it has an offset
 # @param order String such as `"dmy"`.
-text_seconds <- function(text, order) {
+text_seconds <- function(text, order, zone = "UTC") {
   digits <- if (order == "ymd") c("4", "1,2", "1,2") else c("1,2", "1,2", "4")
   day <- paste0("[0-9]{", digits, "}", collapse = "[-/.]")
   pattern <- paste0("^(", day, ")([ T]([^Z]*?))?(Z| UTC| ?([-+][0-9]{2}):?([0-9]{2}))?$")
@@ -78,14 +110,23 @@ text_seconds <- function(text, order) {
   days <- as.Date(chartr("/.", "--", part(1)), format)
   minutes <- ifelse(startsWith(part(5), "-"), -1, 1) * as.numeric(part(6))
   offset <- ifelse(part(5) == "", 0, 3600 * as.numeric(part(5)) + 60 * minutes)
-  day_seconds * as.numeric(days) + ifelse(part(3) == "", 0, clock_seconds(part(3))) - offset
+  clock <- day_seconds * as.numeric(days) + ifelse(part(3) == "", 0, clock_seconds(part(3)))
+  if (zone == "UTC") {
+    return(clock - offset)
+  }
+  local <- as.POSIXct(format(.POSIXct(floor(clock), "UTC"), "%F %T"), zone, format = "%F %T")
+  ifelse(part(4) == "", as.numeric(local) + clock %% 1, clock - offset)
 }
 
-# One column as numbers. Plain numbers are taken to be those already.
+# One column as numbers. Plain numbers are taken to be those already, unless they spell dates.
 # @param line One line of a plan.
 time_numbers <- function(values, line, arg) {
   unit <- if (line$kind == "date") day_seconds else 1
-  found <- if (!has_levels(values)) time_format(values)$kind
+  is_plain <- is.numeric(values) && !is.object(values)
+  if (is_plain && line$kind == "date" && any(values > 1e7, na.rm = TRUE)) {
+    values <- digits_as_text(values)
+  }
+  found <- if (!has_levels(values) && !is_plain) time_format(values)$kind
   if (has_levels(values)) {
     return(parse_times(values, line, arg) / unit)
   }
@@ -104,7 +145,8 @@ time_numbers <- function(values, line, arg) {
 parse_times <- function(values, line, arg) {
   codes <- as_levels(values)
   text <- trimws(as_ascii(levels(codes)))
-  seconds <- if (startsWith(line$kind, "date")) text_seconds(text, "ymd") else clock_seconds(text)
+  is_date <- startsWith(line$kind, "date")
+  seconds <- if (is_date) text_seconds(text, "ymd", line$zone) else clock_seconds(text)
   if (line$format %in% c("dmy", "mdy")) {
     seconds <- ifelse(is.na(seconds), text_seconds(text, line$format), seconds)
   }
@@ -113,7 +155,7 @@ parse_times <- function(values, line, arg) {
     example <- text_example(text[codes], row)
     abort(
       "Column {.code {line$column}} of {.arg {arg}} is no date or time {example}.",
-      "Write dates as 2024-01-31, and times as 23:59."
+      "Write dates as 2024-01-31, and times as 23:59. If that value means missing, set it to NA."
     )
   }
   seconds[codes]
@@ -140,20 +182,22 @@ quietest_time <- function(seconds) {
   (start + day_seconds / 2) %% day_seconds - day_seconds / 2
 }
 
-format_time <- function(numbers, kind) {
+format_time <- function(numbers, kind, zone = "UTC") {
   if (kind == "elapsed") {
     return(sprintf("%.0f:%02.0f", trunc(numbers / 3600), abs(numbers) %/% 60 %% 60))
   }
-  moments <- .POSIXct(numbers * if (kind == "date") day_seconds else 1, "UTC")
+  moments <- .POSIXct(numbers * if (kind == "date") day_seconds else 1, zone)
   format(moments, c(date = "%Y-%m-%d", datetime = "%Y-%m-%d %H:%M", clock = "%H:%M")[[kind]])
 }
 
 # A data frame of such numbers, with dates as dates again and times of day as seconds since midnight
-restore_times <- function(table, kinds) {
+# @param sources Integer vector: each column's place among the user's.
+restore_times <- function(table, coding, sources = seq_along(table)) {
+  kinds <- coding$kinds[sources]
   for (j in which(kinds %in% time_kinds)) {
     table[[j]] <- switch(kinds[j],
       date = .Date(table[[j]]),
-      datetime = .POSIXct(table[[j]], "UTC"),
+      datetime = .POSIXct(table[[j]], coding$zones[sources[j]]),
       clock = .difftime(table[[j]] %% day_seconds, "secs"),
       elapsed = .difftime(table[[j]], "secs")
     )
@@ -164,10 +208,9 @@ restore_times <- function(table, kinds) {
 # A report's lines, with their `values` as a `time` in words if the fit has dates or times
 # @param sources Integer vector: each line's column among the user's.
 with_times <- function(lines, values, sources, coding) {
-  kinds <- coding$kinds[sources]
   if (any(coding$kinds %in% time_kinds)) lines$time <- rep(NA_character_, nrow(lines))
-  for (kind in intersect(kinds, time_kinds)) {
-    lines$time[kinds == kind] <- format_time(values[kinds == kind], kind)
+  for (j in intersect(sources, which(coding$kinds %in% time_kinds))) {
+    lines$time[sources == j] <- format_time(values[sources == j], coding$kinds[j], coding$zones[j])
   }
   lines
 }

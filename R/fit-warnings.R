@@ -85,15 +85,20 @@ warn_of_strange_batch <- function(fit, x, arg = "newdata") {
   ends <- apply(fit$centers, 2, range)
   bounds <- bounds_of(fit$space)
   is_out <- x < pmax(ends[1, ] - reach, bounds[1, ]) | x > pmin(ends[2, ] + reach, bounds[2, ])
-  strange <- which(rowMeans(is_out, na.rm = TRUE) > 0.5 & are_numbers_in(fit$space$columns))
+  is_level <- !are_numbers_in(fit$space$columns)
+  is_out[is_level, ] <- is.nan(x[is_level, ])
+  strange <- which(rowMeans(is_out, na.rm = TRUE) > 0.5)
   if (length(strange) > 0) {
-    names <- list_some(column_phrases(fit_coding(fit)$names)[fit_coding(fit)$source[strange]])
+    coding <- fit_coding(fit)
+    names <- list_some(column_phrases(coding$names)[unique(coding$source[strange])])
     was_scaled <- !is_scaled(fit$space) && all(
       abs(log(reach / most_deviations)) < log(2), abs(ends) < most_deviations
     )
     warn(
       "Most of {.arg {arg}} lies far outside the fitted data in {names}.",
-      if (was_scaled) {
+      if (all(is_level[strange])) {
+        "Its levels are unknown there, and count as missing. Check their spelling."
+      } else if (was_scaled) {
         "The fit seems to be to {.code scale(x)}. Scale these alike, or fit with `scale = TRUE`."
       } else {
         "Check that the units are the same."

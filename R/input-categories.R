@@ -80,11 +80,22 @@ encode_table <- function(x, coding, arg) {
 encode_levels <- function(kinds, coding, j, label, arg) {
   levels <- coding$levels[[j]]
   rank <- match(kinds, levels)
+  open <- which(is.na(rank))
+  if (length(open) > 0) {
+    rank[open] <- match(level_values(kinds[open]), level_values(levels), incomparables = NA)
+  }
   is_unknown <- is.na(rank) & !is_blank(kinds)
   if (arg %in% c("newdata", "data")) warn_of_similar_levels(kinds[is_unknown], levels, label)
   encoded <- if (coding$ordered[j]) matrix(rank + 0) else outer(rank, seq_along(levels), "==") + 0
   encoded[is_unknown, ] <- NaN
   encoded
+}
+
+# The numbers that levels spell, or `NA`. Files and databases give "01" back as 1, and TRUE too.
+level_values <- function(levels) {
+  text <- as_ascii(levels)
+  flags <- match(tolower(text), c("false", "true")) - 1
+  ifelse(is.na(flags), suppressWarnings(as.numeric(text)), flags)
 }
 
 # A column as a factor, with any new levels in the order in which they come

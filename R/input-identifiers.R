@@ -1,10 +1,12 @@
 # Columns that name rows, and measure nothing.
 
-# "id", "customer_id" and "customerID", but not "acid"; and postcodes
+# "id", "customer_id", "customerID" and "empno", but not "acid"; and postcodes
 has_id_name <- function(names) {
   names <- as_ascii(as.character(names))
+  holders <- "user|cust|customer|client|emp|employee|patient|subject|member|account|product|store"
   grepl("(^|[^a-z])(id|ids|uuid|guid|zip|zip.?code|post(al)?.?code)($|[^a-z])", names, TRUE) |
-    grepl("[a-z](ID|Id)$", names)
+    grepl("[a-z](ID|Id)$", names) |
+    grepl(paste0("^(", holders, ")[ _.]?(id|no|nr|number)$"), names, TRUE)
 }
 
 # "order_no", "SEQN" and "index", but not "number_of_visits" or "price_index". These can name
@@ -20,7 +22,7 @@ has_serial_name <- function(names) {
 # Whether a column of numbers is an ID or a row number
 #
 # A measurement can be sorted, or differ in every row. But among whole numbers that lie close
-# together, some would coincide.
+# together, some would coincide, unless they are the even steps of a dose or the like.
 # @param values Double vector: the column's values in different rows.
 # @param least Whole number: fewer values are no evidence.
 is_identifier <- function(values, name, least = 20) {
@@ -33,8 +35,8 @@ is_identifier <- function(values, name, least = 20) {
     return(TRUE)
   }
   expected_repeats <- n^2 / (2 * (diff(range(values)) + 1))
-  !anyDuplicated(values) &&
-    (expected_repeats >= 10 || all(values == seq_len(n)) || has_serial_name(name))
+  is_dense <- function() expected_repeats >= 10 && min(diff(sort(values))) == 1
+  !anyDuplicated(values) && (is_dense() || all(values == seq_len(n)) || has_serial_name(name))
 }
 
 # Which columns of a matrix are such. The first rows clear most at a glance.

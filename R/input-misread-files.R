@@ -54,7 +54,7 @@ check_is_category <- function(values, label, arg, is_alone) {
 # having been numbers: a stray word, one that means missing, fractions, or many common values.
 # @param numbers,words Character vectors: its different values of each kind.
 are_numbers <- function(values, numbers, words) {
-  if (length(numbers) == 0) {
+  if (length(numbers) == 0 || are_labels(numbers, words)) {
     return(FALSE)
   }
   counts <- tabulate(match(values, numbers), length(numbers))
@@ -69,6 +69,16 @@ are_numbers <- function(values, numbers, words) {
     sum(counts)^2 > 8 * sum(counts^2)
   )
   length(numbers) > length(words) && sum(signs) >= 2
+}
+
+# Whether whole numbers and words name levels together: a top-coded count such as "5+", or codes of
+# which several start with a letter
+are_labels <- function(numbers, words) {
+  words <- as_ascii(words)
+  is_range <- grepl("^ *[0-9]+ ?([+]|or more) *$", words)
+  is_code <- length(words) > 2 & grepl("^[A-Za-z]+[0-9]+$", words)
+  length(words) > 0 && all(grepl("^ *[0-9]+ *$", numbers)) &&
+    (all(is_range) && length(numbers) <= 20 || all(is_code))
 }
 
 # A wrong separator leaves one column, with as many of the true one in every row
@@ -136,6 +146,10 @@ text_kinds <- list(
   text_kind(
     "^ *([01]?[0-9]|2[0-3]):[0-9]{2}[0-9:.]*( ?[APap][Mm])? *$", 1, "holds times of day",
     clock_advice
+  ),
+  text_kind(
+    "^ *[0-9]{1,3}(:[0-5][0-9]){1,2}([.][0-9]+)? *$", 1, "holds durations",
+    "Convert them to seconds, for instance with `lubridate::ms()` or `lubridate::hms()`."
   ),
   text_kind(
     paste0(

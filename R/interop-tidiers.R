@@ -32,7 +32,7 @@ tidy.kmed <- function(x, col.names = colnames(x$centers), ...) { # nolint: objec
   clusters$withinss <- or_missing(x$withinss)
   clusters$weighted_share <- x$weighted_share
   centers <- centers_frame(x)
-  centers <- restore_times(centers, fit_coding(x)$kinds[fit_coding(x)$source])
+  centers <- restore_times(centers, fit_coding(x), fit_coding(x)$source)
   if (!is.null(col.names) && length(col.names) != length(centers)) {
     abort("{.arg col.names} must hold {length(centers)} name{?s}, not {describe(col.names)}.")
   }
@@ -88,7 +88,7 @@ augment.kmed <- function(x, data = NULL, newdata = NULL, ...) {
   } else {
     user_frame(x, data)
   }
-  if (is_own) data <- restore_times(data, fit_coding(x)$kinds)
+  if (is_own) data <- restore_times(data, fit_coding(x))
   data$.cluster <- cluster_factor(x, unname(result$cluster))
   data$.distance <- unname(result$distance)
   data$.outlier <- unname(result$outlier)

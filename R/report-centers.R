@@ -14,7 +14,8 @@ shown_centers <- function(fit, contrast) {
   columns <- telling_columns(contrast, coding, max_printed_columns)
   list(
     centers = centers, coding = coding, digits = telling_digits(centers, fit$space),
-    columns = columns, statistic = contrast$statistic, names = cluster_labels(fit)[first],
+    columns = columns, statistic = contrast$statistic, is_yes_no = contrast$is_yes_no,
+    names = cluster_labels(fit)[first],
     title = if (is.null(fit$typical)) "Centres:" else "Typical values (medians, unless marked):",
     hidden = c(nrow(fit$centers) - length(first), length(coding$names) - length(columns))
   )
@@ -31,7 +32,7 @@ print_centers <- function(shown, digits) {
   })
   names <- filled_names(coding$names)[shown$columns]
   if (is.numeric(names)) names <- paste0("[,", names, "]")
-  statistic <- shown$statistic[match(shown$columns, coding$source)]
+  statistic <- replace(shown$statistic, shown$is_yes_no, "share")[match(shown$columns, coding$source)]
   names <- if (identical(shown$title, "Centres:")) names else marked_names(names, statistic)
   writeLines(c("", shown$title))
   k <- nrow(shown$centers)
@@ -55,7 +56,7 @@ marked_names <- function(names, statistic) {
 format_column <- function(values, coding, j, digits, statistic) {
   levels <- shorten(as.character(coding$levels[[j]]), 20)
   if (isTRUE(coding$kinds[j] %in% time_kinds)) {
-    format_time(values[, 1], coding$kinds[j])
+    format_time(values[, 1], coding$kinds[j], coding$zones[j])
   } else if (identical(statistic, "share above 0")) {
     format_percent(values[, 1])
   } else if (length(levels) == 0) {

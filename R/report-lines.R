@@ -11,7 +11,20 @@ shown_lines <- function(contrast, sources) {
   }))
 }
 
-# @param labels Character vector from `variable_labels()`, or `NULL`.
+# Variable labels and units, under the names of the columns that have some; or `NULL`
+column_titles <- function(fit, data) {
+  titles <- c(variable_labels(data), fit$settings$variable_labels)
+  coding <- fit_coding(fit)
+  units <- fit$space$columns$units[!duplicated(coding$source)]
+  for (j in which(!is.na(units))) {
+    name <- as.character(coding$names[j])
+    title <- if (name %in% names(titles)) titles[[name]] else name
+    titles[name] <- paste0(title, " [", units[j], "]")
+  }
+  titles
+}
+
+# @param labels Character vector from `column_titles()`, or `NULL`.
 # @param marks_all Flag: mark medians and shares too, and not only means?
 line_titles <- function(contrast, columns, labels, marks_all) {
   coding <- contrast$coding

@@ -11,7 +11,7 @@ contrast_others <- function(fit, data, labelled) {
   is_known <- lengths(encoded) > 0
   if (!all(is_known)) {
     message(
-      "Not shown, being IDs, free text, constant or empty: ",
+      "Not shown, being IDs, constant, empty, or neither numbers nor levels: ",
       list_some(column_phrases(names(others))[!is_known], 10), "."
     )
   }
@@ -22,6 +22,7 @@ contrast_others <- function(fit, data, labelled) {
   part <- function(name) lapply(encoded, `[[`, name)
   coding <- new_coding(names(others)[is_known], part("levels"), logical(length(encoded)))
   coding$kinds <- unlist(part("kind"))
+  coding$zones <- vapply(encoded, function(one) c(one$zone, "UTC")[1], "")
   contrast_rows(do.call(cbind, part("x")), labelled, coding)
 }
 
@@ -40,7 +41,7 @@ other_columns <- function(fit, data) {
 }
 
 # One such column as numbers or indicators
-# @return A list of `x`, its `levels` and its `kind`; or `NULL` if it has no typical value.
+# @return A list of `x`, its `levels`, `kind` and any `zone`; or `NULL` if it has no typical value.
 encode_other <- function(table, j) {
   values <- table[[j]]
   kind <- tryCatch(column_kind(cbind(table[j], 0), 1), kmedhybrid_error = function(error) "text")
@@ -49,14 +50,26 @@ encode_other <- function(table, j) {
   }
   time <- time_format(values)
   if (!is.null(time)) {
-    line <- list(column = names(table)[j], kind = time$kind, format = time$format)
-    return(list(x = time_numbers(values, line, "data"), kind = time$kind))
+    return(c(time, list(x = time_numbers(values, c(time, column = names(table)[j]), "data"))))
   }
   if (has_levels(values) || length(labelled_columns(values)) > 0) {
     return(encode_other_levels(values))
   }
   numbers <- as.double(read_column(values, column_label(table, j), "data"))
-  list(x = pmin(pmax(numbers, -.Machine$double.xmax), .Machine$double.xmax), kind = "number")
+  numbers <- pmin(pmax(numbers, -.Machine$double.xmax), .Machine$double.xmax)
+  if (suitable_statistic(numbers) == "mean") numbers <- without_codes(numbers, names(table)[j])
+  list(x = numbers, kind = "number")
+}
+
+# A few cells of 99 would spoil a rating's mean.
+without_codes <- function(numbers, name) {
+  some <- matrix(numbers[spread_indices(length(numbers), sample_size(1))])
+  is_out <- is_beyond(numbers, core_find_limits(some, length(numbers), 1, FALSE, new_engine())$limits)
+  if (any(is_out)) {
+    codes <- list_some(format(sort(unique(numbers[is_out])), trim = TRUE))
+    message("Counted as missing in ", column_phrases(name), ", being far from the rest: ", codes, ".")
+  }
+  replace(numbers, is_out, NA)
 }
 
 # Every level is shown, however rare, since an outcome often is.
@@ -117,7 +130,7 @@ label_table <- function(fit, data) {
   if (!is.null(weights)) check_row_order(fit, x, "Pass them in the order of their weights.")
   list(
     cluster = unname(cluster), weights = if (!is.null(weights)) replace(weights, is.na(weights), 0),
-    k = length(fit$size), x = if (is_raw) x else with_lengths(fit$space, clean_cells(fit$space, x))
+    k = length(fit$size), x = if (is_raw) x else clean_cells(fit$space, x)
   )
 }
 
@@ -138,9 +151,11 @@ join_contrasts <- function(own, others) {
   if (is.null(others)) {
     return(own)
   }
-  kinds <- c(own$coding$kinds, rep("number", length(own$coding$names)))[seq_along(own$coding$names)]
-  own$coding <- do.call(new_coding, Map(c, own$coding[1:3], others$coding[1:3]))
-  own$coding$kinds <- c(kinds, others$coding$kinds)
+  joined <- do.call(new_coding, Map(c, own$coding[1:3], others$coding[1:3]))
+  for (part in c("kinds", "zones")) {
+    joined[[part]] <- c(as.character(own$coding[[part]])[seq_along(own$coding$names)], others$coding[[part]])
+  }
+  own$coding <- joined
   for (part in c("typical", "difference")) own[[part]] <- cbind(own[[part]], others[[part]])
   for (part in c("overall", "statistic", "is_yes_no")) own[[part]] <- c(own[[part]], others[[part]])
   own

@@ -7,7 +7,8 @@
 #' @param data Matrix, data frame or handle from [kmed_shards()], with the fit's columns. If the fit
 #'   was to `scale(x)`, pass `x` to read the clusters in its units. By default the fit's clusters
 #'   are compared with the rows that it kept, or with their own average if it kept too few. Of a
-#'   large table, about a million values are read.
+#'   large table, about a million values are read. For a fit to a sparse table, it may instead be a
+#'   data frame of other facts about the fitted rows.
 #' @return A data frame with a line for each cluster and column. Within a cluster, the most
 #'   distinctive come first. Of a sparse table it has each cluster's 10 top terms, with their mean
 #'   counts, and a `difference` in the weighted counts.
@@ -39,12 +40,19 @@ profile_clusters <- function(fit, data = NULL) {
   if (!has_terms(fit)) {
     return(lines)
   }
-  lines <- lines[order(lines$cluster, -lines$difference), ]
-  `rownames<-`(lines[sequence(tabulate(lines$cluster)) <= max_top_terms, ], NULL)
+  is_other <- if (is.null(lines$clustered)) logical(nrow(lines)) else !lines$clustered
+  order <- order(lines$cluster, is_other, -lines$difference)
+  is_shown <- is_other[order] | sequence(tabulate(lines$cluster)) <= max_top_terms
+  `rownames<-`(lines[order[is_shown], ], NULL)
 }
 
 # `contrast_clusters()` for all columns of the user's table, clustered or not
 contrast_table <- function(fit, data) {
+  if (is_metadata(fit, data)) {
+    weights <- if (!is.null(fit$weights)) replace(fit$weights, is.na(fit$weights), 0)
+    labelled <- list(cluster = unname(fit$cluster), weights = weights, k = length(fit$size))
+    return(join_contrasts(fit$term_contrast, contrast_others(fit, data, labelled)))
+  }
   others <- if (!has_terms(fit)) contrast_others(fit, data, label_table(fit, data))
   join_contrasts(contrast_clusters(fit, data), others)
 }

@@ -39,6 +39,12 @@ contrast_terms <- function(fit, counts, cluster, weights) {
   )
 }
 
+# Whether a table holds other facts about the fitted documents, and not their counts
+is_metadata <- function(fit, data) {
+  has_terms(fit) && is.data.frame(data) && nrow(data) == length(fit$cluster) &&
+    ncol(data) != fit$space$columns$terms$width
+}
+
 # `contrast_clusters()` for such a fit
 contrast_documents <- function(fit, data) {
   if (is.null(data)) {

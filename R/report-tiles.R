@@ -30,7 +30,7 @@ profile_view <- function(fit, data) {
   ticks <- c(shorten(one_line(cluster_labels(fit)), max(4, 72 %/% (k + 1))), "All")
   shares <- c(fit$weighted_share, fit$size / sum(fit$size))[seq_len(k)]
   if (k <= 12) ticks <- paste0(ticks, "\n", format_percent(c(shares, 1)))
-  labels <- c(variable_labels(data), fit$settings$variable_labels)
+  labels <- column_titles(fit, data)
   new_tiles(
     cbind(t(contrast$difference[, columns, drop = FALSE]) / 2, 0),
     line_titles(contrast, columns, labels, FALSE), stats::setNames(seq_len(k + 1), ticks),

@@ -24,6 +24,11 @@ describe_clusters <- function(contrast, names) {
     ),
     paste(ifelse(contrast$difference[cells] > 0, "high", "low"), names)
   )
+  # A time of day is neither high nor low.
+  for (i in which(coding$kinds[source] %in% c("date", "datetime", "clock"))) {
+    time <- format_column(matrix(contrast$typical[cells][i]), coding, source[i])
+    phrases[i] <- paste(names[i], "around", time)
+  }
   phrases <- split(phrases, factor(cells[, 1], seq_len(nrow(contrast$typical))))
   words <- vapply(phrases, toString, "", USE.NAMES = FALSE)
   words[!nzchar(words)] <- "ordinary in every column"

@@ -19,7 +19,7 @@ count_columns <- function(columns) {
 }
 
 # A fit's coding. In one without, each column is itself, and its name is a number if it has none.
-# It also has each column's `kinds`, by which dates and times are printed.
+# It also has each column's `kinds` and `zones`, by which dates and times are printed.
 fit_coding <- function(fit) {
   columns <- fit$space$columns
   coding <- columns$coding
@@ -28,6 +28,7 @@ fit_coding <- function(fit) {
     coding <- numbers_coding(names)
   }
   coding$kinds <- columns$plan$kind[columns$plan$used]
+  coding$zones <- columns$plan$zone[columns$plan$used]
   coding
 }
 

@@ -6,7 +6,8 @@
 #'
 #' The table needs the columns that the fit uses, under their names and in their units. Those of a
 #' fit without names are `V1`, `V2` and so on. Dates and times must have the database's own types,
-#' or be text such as `2024-01-31`. A row that `predict()` would omit or refuse gets `NULL`.
+#' or be text such as `2024-01-31`, which counts as UTC. Dates that were fitted as `20240131` stay
+#' so. A row that `predict()` would omit or refuse gets `NULL`.
 #'
 #' Some fits are too wide for SQL, and are refused: those to a sparse table, or with over 500
 #' columns and levels, over 500 clusters, or a query of over 5 MB. So is a full covariance among
@@ -17,11 +18,13 @@
 #' @param table String: the name of a table or view; or a [DBI::Id()], for one in a schema.
 #' @param con A DBI connection, or one from dbplyr such as `dbplyr::simulate_postgres()`, which sets
 #'   the dialect. `NULL` writes for PostgreSQL, in a form that SQLite runs too unless the fit has
-#'   dates or times. Nothing is sent to the database.
+#'   dates or times. A live connection is asked only for the table's column names.
 #' @param na_action String, as in [kmed_hybrid()]. By default the fit's own.
+#' @param prefix String that the added columns' names start with, so that the table has none of
+#'   them already. `NULL` is `"kmed_"` if the fitted table has one, or the table in `con`; and
+#'   otherwise nothing.
 #' @return One `SELECT` statement, of class `"SQL"`. It returns the table's columns, and `cluster`,
-#'   `distance` and `outlier`; and `cluster_name` if the clusters have names. If the fitted table
-#'   had a column of such a name, each starts with `kmed_`.
+#'   `distance` and `outlier`; and `cluster_name` if the clusters have names.
 #' @examples
 #' if (requireNamespace("dbplyr", quietly = TRUE) && requireNamespace("RSQLite", quietly = TRUE)) {
 #'   fit <- kmed_auto(airquality, 3, ignore = c("Month", "Day"))
@@ -31,12 +34,12 @@
 #'   DBI::dbDisconnect(con)
 #' }
 #' @export
-scoring_sql <- function(fit, table, con = NULL, na_action = fit$settings$na_action) {
+scoring_sql <- function(fit, table, con = NULL, na_action = fit$settings$na_action, prefix = NULL) {
   fit <- check_is_fit(fit)
   na_action <- check_choice(na_action, na_actions, "na_action")
   dialect <- new_dialect(con)
   check_fits_sql(fit, na_action)
-  added <- added_columns(fit, dialect)
+  added <- added_columns(c(fitted_columns(fit), stored_columns(table, con, dialect)), prefix, dialect)
   cluster <- paste0("t.", added[["cluster"]])
   source <- read_stages(fit, na_action, dialect)
   with_columns <- function(from, columns) {
@@ -55,10 +58,26 @@ scoring_sql <- function(fit, table, con = NULL, na_action = fit$settings$na_acti
   )))
 }
 
-added_columns <- function(fit, dialect) {
+# SQLite would read a table's own `distance` in place of ours, and say nothing.
+# @param taken Character vector: the table's columns, as far as they are known.
+added_columns <- function(taken, prefix, dialect) {
   added <- c("cluster", "distance", "outlier", "cluster_name")
-  is_taken <- any(tolower(as_utf8(c(sql_names(fit), fit$space$columns$plan$column))) %in% added)
-  stats::setNames(dialect$name(paste0(if (is_taken) "kmed_", added)), added)
+  clashes <- function(prefix) intersect(tolower(paste0(prefix, added)), tolower(as_utf8(taken)))
+  if (is.null(prefix)) prefix <- if (length(clashes("")) > 0) "kmed_" else ""
+  if (!is_string(prefix)) abort("{.arg prefix} must be a string or NULL, not {describe(prefix)}.")
+  if (length(clashes(prefix)) > 0) {
+    abort("The table has a column {.code {clashes(prefix)[1]}}.", "Choose another {.arg prefix}.")
+  }
+  stats::setNames(dialect$name(paste0(prefix, added)), added)
+}
+
+fitted_columns <- function(fit) c(sql_names(fit), fit$space$columns$plan$column)
+
+# A failed query would end a transaction in PostgreSQL, so none is tried on a table that is not there.
+stored_columns <- function(table, con, dialect) {
+  name <- table_name(table, dialect)
+  is_there <- isS4(con) && tryCatch(DBI::dbExistsTable(con, table), error = function(error) FALSE)
+  if (is_there) names(DBI::dbGetQuery(con, paste("SELECT * FROM", name, "WHERE 0 = 1")))
 }
 
 sql_names <- function(fit) {

@@ -36,10 +36,21 @@ sql_rank <- function(column, levels, dialect) {
   tests <- ifelse(
     levels == "<NA>", paste(column, "IS NULL"), paste(text, "=", dialect$string(levels))
   )
+  values <- level_values(levels)
+  spelt <- which(is.finite(values) & !duplicated(values))
+  tests <- c(tests, vapply(values[spelt], function(value) {
+    paste0("LOWER(", text, ") IN (", toString(dialect$string(spellings(value))), ")")
+  }, ""))
   paste(
-    "CASE", paste("WHEN", tests, "THEN", seq_along(levels), collapse = " "),
+    "CASE", paste("WHEN", tests, "THEN", c(seq_along(levels), spelt), collapse = " "),
     paste0("WHEN TRIM(REPLACE(", text, ", '\t', '')) <> '' THEN 0 END")
   )
+}
+
+# How databases write a number as text
+spellings <- function(value) {
+  digits <- format(value, digits = 15, scientific = FALSE, decimal.mark = ".")
+  c(digits, if (value == round(value)) paste0(digits, ".0"), c("false", "true")[value == 0:1])
 }
 
 # One column of numbers, flags, dates or times, as a double
@@ -50,13 +61,10 @@ sql_value <- function(column, j, fit, dialect) {
     return(sql_time(column, line, dialect))
   }
   if (sql_names(fit)[j] %in% fit$settings$logical) {
-    text <- paste0("LOWER(", dialect$text(column), ")")
-    return(
-      paste(
-        "CASE WHEN", text, "IN ('true', '1', '1.0') THEN 1 WHEN", text,
-        "IN ('false', '0', '0.0') THEN 0 END"
-      )
-    )
+    return(sql_case(
+      paste0("LOWER(", dialect$text(column), ")"), dialect$string(c(spellings(0), spellings(1))),
+      rep(0:1, each = 3)
+    ))
   }
   # SQLite lets a column of numbers hold text, and would read a blank or "NA" as 0.
   if (dialect$is_sqlite) column <- sql_if(paste(column, "GLOB '*[0-9]*'"), column, "NULL")
@@ -70,6 +78,10 @@ sql_time <- function(column, line, dialect) {
       "Column {.code {line$column}} was text with the year last, which SQL does not read.",
       "Store it in the database as a date, or as text such as 2024-01-31."
     )
+  }
+  if (line$format %in% "digits") {
+    parts <- paste0("SUBSTR(", dialect$text(column), ", ", c("1, 4", "5, 2", "7, 2"), ")")
+    column <- paste0("(", paste(parts, collapse = " || '-' || "), ")")
   }
   unit <- if (line$kind == "date") day_seconds else 1
   is_date <- startsWith(line$kind, "date")

@@ -9,7 +9,9 @@
 #' cluster's share must move by 2 points, and that of the outliers must double and rise by 1 point.
 #' A column is compared by the Kolmogorov-Smirnov distance, or by its levels' shares, and by its
 #' share of missing or unknown values. One of those must reach 5 points. Rows count alike, even if
-#' the fit has weights. The columns of a sparse table are not compared.
+#' the fit has weights. Of a sparse table, only the share of rows without any of the fit's terms is
+#' compared. Size bounds can divide tied rows in a way that prediction does not repeat; pass `data`
+#' to have a large fit allow for that.
 #'
 #' @param fit A fit of class `"kmed"`.
 #' @param newdata Matrix, data frame or handle from [kmed_shards()], matched to the fit's columns as
@@ -34,7 +36,7 @@ cluster_drift <- function(fit, newdata, data = NULL) {
   if (missing(newdata)) {
     abort("{.arg newdata} is missing.", "Pass the rows to compare with the fit.")
   }
-  old <- cbind(fit$size, fit$outlier_count)
+  old <- fitted_counts(fit, data)
   new <- count_labels(fit, newdata)
   if (sum(new[, 1]) == 0) abort("{.arg newdata} has no row with values.", "Pass at least one.")
   table <- data.frame(
@@ -61,6 +63,17 @@ cluster_drift <- function(fit, newdata, data = NULL) {
 
 drift_level <- 0.001
 
+# Bounds can divide tied rows, which prediction cannot repeat. So new rows are then compared with what
+# it makes of the fitted ones.
+fitted_counts <- function(fit, data) {
+  if (is.null(data) && !is.null(fit$data)) data <- as_encoded(fit$data, fit$space)
+  if (has_offsets(fit$space) && !is.null(data)) {
+    count_labels(fit, data)
+  } else {
+    cbind(fit$size, fit$outlier_count)
+  }
+}
+
 # A k x 2 matrix of each cluster's rows and outliers
 count_labels <- function(fit, data) {
   Reduce(`+`, map_parts(data, "count_labels_part", portable_fit(fit)))
@@ -84,7 +97,12 @@ share_p_values <- function(old, new, rows) {
 
 # How each column that has moved did so, in words, under its name; or `NULL` if that is not known
 column_changes <- function(fit, newdata, data) {
-  if (has_terms(fit) || is.null(data) && !has_kept(fit, 1)) {
+  if (has_terms(fit)) {
+    is_empty <- lapply(list(fit$cluster, label_rows(fit, newdata)$cluster), is.na)
+    change <- share_change(lapply(is_empty, as.matrix), "rows without any", drift_level)
+    return(c("the fit's terms" = change))
+  }
+  if (is.null(data) && !has_kept(fit, 1)) {
     return(NULL)
   }
   most <- max(1000, 1e6 %/% ncol(fit$centers))

@@ -6,13 +6,15 @@
 #'
 #' A line holds medians, unless the column is a rating or the like, which gets means, or has levels,
 #' or is mostly 0, which get shares. They are exact, over all of a cluster's rows, and weighted if
-#' the fit is. Missing and outlying cells are left out, and so are IDs and free text. A yes/no
-#' column takes one line. Variable labels from haven stand in for the columns' names.
+#' the fit is. Missing cells, IDs and free text are left out, and so are the outlying cells of
+#' clustered columns and of means. A yes/no column takes one line.
+#' Variable labels from haven stand in for the columns' names, and any unit follows in brackets.
 #'
 #' @param fit A fit of class `"kmed"`.
 #' @param data Matrix or data frame with the fit's columns and any others. If it is `NULL`, a small
 #'   fit uses its own rows. For a large fit without `data`, for shards and for a sparse table, the
 #'   values are those of [profile_clusters()], which leaves out outliers and may use a sample.
+#'   For a sparse table it may be a data frame of other facts about the fitted rows.
 #' @return A data frame of text, with each line's description as `column`. The attribute `"values"`
 #'   is a matrix of the same figures, unrounded.
 #' @examples
@@ -37,7 +39,7 @@ cluster_table <- function(fit, data = NULL) {
   )
   lines <- c(
     if (fit$settings$weighted) "Share of rows (weighted)" else "Share of rows", "Rows",
-    line_titles(contrast, columns, c(variable_labels(data), fit$settings$variable_labels), TRUE)
+    line_titles(contrast, columns, column_titles(fit, data), TRUE)
   )
   dimnames(values) <- list(lines, c(cluster_titles(fit), "All"))
   table <- data.frame(lines, text)
@@ -59,7 +61,7 @@ describe_in_memory <- function(fit, data) {
 }
 
 describe_by_profile <- function(fit, data) {
-  size <- if (is.null(data)) fit$size else count_labels(fit, data)[, 1]
+  size <- if (is.null(data) || is_metadata(fit, data)) fit$size else count_labels(fit, data)[, 1]
   mass <- if (is.null(fit$weighted_share)) size else fit$weighted_share
   list(contrast = contrast_table(fit, data), size = size, mass = mass)
 }

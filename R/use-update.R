@@ -34,6 +34,10 @@ update.kmed <- function(object, data, weights = NULL, size = object$settings[["s
     fit <- in_terms(fit, match_terms(data, old$space$columns$terms, "data"))
   }
   for (part in c("columns", "method")) fit[[part]] <- old[[part]]
+  if (!is.null(old$choice) && !is_unchanged) {
+    # Whether the clusters are distinct has not been tested on these rows.
+    fit$method[length(fit$method)] <- "The number of clusters was kept from an earlier fit."
+  }
   fit <- name_clusters(fit, old$cluster_names)
   fit$moved <- if (is_unchanged) 0 else count_moved(old, fit, x)
   message(moved_line(fit), ".")
@@ -47,6 +51,7 @@ refit_from_centers <- function(old, x, weights, size) {
   } else if (settings$weighted && is.null(weights)) {
     abort("The fit has weights, so {.arg data} needs them too.", "Pass them as {.arg weights}.")
   } else {
+    check_can_refit(x, length(old$size))
     x <- as_encoded(`colnames<-`(x, old$space$columns$names), old$space)
   }
   limits <- c(settings$limits, "none")[1]
@@ -70,6 +75,19 @@ refit_from_centers <- function(old, x, weights, size) {
   fit$settings[kept] <- settings[kept]
   fit$settings <- fit$settings[order(match(names(fit$settings), names(settings)))]
   fit
+}
+
+check_can_refit <- function(x, k) {
+  empty <- which(is.na(core_varies(x)))
+  if (nrow(x) > 0 && length(empty) > 0) {
+    abort(
+      "Column {column_label(x, empty[1])} of {.arg data} has no value that the fit can use.",
+      "Pass rows that have some, or make a new fit without that column."
+    )
+  }
+  if (length(core_distinct_rows(x, NULL, k)) < k) {
+    abort("{.arg data} has fewer distinct rows than the fit's {k} clusters.", "Pass more rows.")
+  }
 }
 
 # Workers encode their rows as they load them, so those must have come out as the fit's did.

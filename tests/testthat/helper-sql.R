@@ -32,6 +32,10 @@ sql_cases <- function() {
   new_mixed$plan[4:8] <- c("unseen", "", " ", NA, "unseen")
   new_mixed$paid[9] <- new_mixed$since[10] <- new_mixed$grade[11] <- new_mixed$at[12] <- NA
   wide <- as.data.frame(matrix(rnorm(34 * n), n) + 2 * matrix(rnorm(3 * 34), 3)[group, ])
+  coded <- data.frame(
+    numbers[1:2], region = group * 1e5, flag = numbers$a > 1,
+    day = as.numeric(format(mixed$since, "%Y%m%d"))
+  )
   ratings <- as.data.frame(matrix(sample(5, 3 * n, TRUE), n))
   case <- function(fit, data = dirty) list(fit = fit, data = data)
   partial <- function(...) kmed_hybrid(dirty, 3, na_action = "partial", ...)
@@ -49,6 +53,9 @@ sql_cases <- function() {
     bounded_own = case(partial(size = cbind(0, c(130, 60, 60)), shape = "own")),
     mixed = case(kmed_auto(mixed, 3), new_mixed),
     mixed_omitted = case(kmed_auto(mixed, 3, na_action = "omit"), new_mixed),
+    coded = case(
+      kmed_auto(transform(coded, region = factor(region), flag = factor(flag)), 3), coded
+    ),
     logged = case(kmed_auto(exp(numbers), 3)),
     projected = case(kmed_auto(wide, 3), spoil(wide))
   )

@@ -58,7 +58,8 @@ test_that("dates are read alike as dates, moments and text", {
   days <- as.Date("2021-03-01") + round(stats::rnorm(60, c(0, 300), 20))
   forms <- list(
     days, as.POSIXct(format(days), "UTC"), format(days), format(days, "%d/%m/%Y"),
-    factor(format(days, "%m/%d/%Y")), format(days, "%Y-%m-%dT01:30:00+01:30"),
+    as.integer(format(days, "%Y%m%d")), factor(format(days, "%m/%d/%Y")),
+    format(days, "%Y-%m-%dT01:30:00+01:30"),
     paste(as.POSIXlt(days)$mday, month.abb[as.POSIXlt(days)$mon + 1], format(days, "%Y"), sep = "-")
   )
   for (form in forms) {
@@ -108,4 +109,31 @@ test_that("a table whose names repeat is predicted as it was fitted", {
   fit <- kmed_auto(table, 3)
   expect_identical(predict(fit, table), fit$cluster)
   expect_identical(predict(fit, table[1:5, ]), fit$cluster[1:5], ignore_attr = TRUE)
+})
+
+test_that("times as text are read, and times are printed, in the zone of the fitted column", {
+  set.seed(5)
+  hours <- stats::rnorm(90, c(6, 12, 18), 0.2)
+  table <- data.frame(at = as.POSIXct("2024-03-01", "America/New_York") + round(3600 * hours))
+  fit <- kmed_auto(table, 3)
+  in_utc <- format(table$at, "%Y-%m-%dT%H:%M:%SZ", tz = "UTC")
+  for (text in list(format(table$at), in_utc)) {
+    expect_equal(augment(fit, newdata = data.frame(at = text))$.distance, fit$distance)
+  }
+  expect_output(print(summary(fit)), "`at` around 2024-03-01 (05:5|06:0)")
+  expect_identical(attr(tidy(fit)$at, "tzone"), "America/New_York")
+})
+
+test_that("steps, top-coded counts and a few postcodes are used, and numbered people are not", {
+  set.seed(6)
+  table <- data.frame(
+    dose = seq(2, 240, 2), year = I(1901:2020), kids = c(0:4, "5+"), zip = c("02134", "10001"),
+    station = factor(c(101:107, "c1", "c2", "c3")), USERID = sample(10001:10050, 120, TRUE),
+    Customer.Number = sample(50, 120, TRUE), serial = 1901:2020, size = stats::rnorm(120)
+  )
+  names(table)[9] <- NA
+  fit <- kmed_auto(table, 2)
+  expect_identical(fit$columns$used, rep(c(TRUE, FALSE, TRUE), c(5, 3, 1)))
+  expect_identical(predict(fit, table), fit$cluster)
+  expect_refusal(kmed_auto(data.frame(a = 1:4 / 3, took = c("40:21", "19:05")), 2), "durations")
 })

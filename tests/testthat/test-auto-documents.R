@@ -114,3 +114,17 @@ test_that("measurements in a sparse class are an ordinary table", {
   x <- as.matrix(iris[1:4])
   expect_identical(kmed_auto(Matrix::Matrix(x, sparse = TRUE), 3)$cluster, kmed_auto(x, 3)$cluster)
 })
+
+test_that("documents are tabulated against other facts, and empty ones count as drift", {
+  set.seed(9)
+  topic <- rep(1:3, 100)
+  rates <- ifelse(outer(topic, rep(1:4, each = 50), "=="), 0.4, 0.03)
+  counts <- Matrix::Matrix(matrix(stats::rpois(6e4, rates), 300), sparse = TRUE)
+  fit <- kmed_auto(counts, 3)
+  facts <- data.frame(first = topic == 1)
+  shares <- attr(cluster_table(fit, facts), "values")["first (share, not clustered)", ]
+  expect_equal(shares, c(tapply(facts$first, fit$cluster, mean), 1 / 3), ignore_attr = TRUE)
+  expect_identical(sum(!profile_clusters(fit, facts)$clustered), 3L)
+  expect_output(print(cluster_drift(fit, counts)), "No drift")
+  expect_output(print(cluster_drift(fit, counts * 0:1)), "without any went from 0% to 50%")
+})

@@ -141,3 +141,14 @@ test_that("a column of another kind does not join a table's one unit", {
   expect_identical(fit$columns$treatment[60:61], c("kept in the common unit", "scaled"))
   expect_lt(mislabel_rate(fit, labels), 0.05)
 })
+
+test_that("logarithms do not draw a remote group of outliers into a cluster", {
+  for (seed in 1:5) {
+    set.seed(seed)
+    labels <- rep(1:2, c(140, 60))
+    x <- exp(matrix(stats::rnorm(800, sd = 0.5), 200) + labels)
+    clump <- matrix(stats::rnorm(120, 40 * stats::sd(x), stats::sd(x) / 10), 30)
+    fit <- kmed_auto(rbind(x, clump), 2)
+    expect_lt(mislabel_rate(fit$cluster[1:200], labels), 0.1)
+  }
+})

@@ -19,7 +19,9 @@ test_that("a category becomes shares, and an ordered factor ranks", {
 test_that("new rows are matched by level, and an unknown level is missing", {
   shuffled <- transform(table, plan = factor(plan, c("pro", "other", "basic", "family")))
   expect_identical(predict(fit, shuffled[4:1]), fit$cluster)
-  distances <- function(level, ...) predict(fit, transform(table, plan = level), "distance", ...)
+  distances <- function(level, ...) {
+    predict(fit, transform(table[1:9, ], plan = level), "distance", ...)
+  }
   expect_identical(distances("gold"), distances(NA, na_action = "partial"))
   expect_refusal(distances(NA), "Column `plan` of `newdata` has a missing value in row 1")
   expect_warning(distances("Basic "), "only in case or spaces", class = "kmedhybrid_similar_levels")
@@ -133,4 +135,15 @@ test_that("odd levels and blank names print once and plainly", {
   skip_if_not(l10n_info()$`UTF-8`)
   towns <- kmed_hybrid(data.frame(town = rep(c("Li\u00e8ge", "Gent"), 9), size = 0:1), 2)
   expect_warning(predict(towns, data.frame(town = "Li\xe8ge", size = 0)), "only in encoding")
+})
+
+test_that("levels that spell numbers are matched by value", {
+  set.seed(7)
+  group <- rep(1:3, 20)
+  for (levels in list(c("01", "02", "03"), c("1e+05", "2e+05", "3e+05"))) {
+    table <- data.frame(a = stats::rnorm(60) / 9, code = factor(levels[group]))
+    fit <- kmed_hybrid(table, 3)
+    expect_identical(predict(fit, transform(table, code = as.integer(levels[group]))), fit$cluster)
+  }
+  expect_warning(predict(fit, transform(table, code = 7)), "`code`.*\nIts levels are unknown")
 })

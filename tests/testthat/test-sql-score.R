@@ -57,3 +57,16 @@ test_that("what SQL cannot do is refused with the reason", {
   dates <- data.frame(x = rnorm(30), day = format(as.Date("2020-01-01") + (1:30)^2, "%d/%m/%Y"))
   expect_warning(scoring_sql(kmed_auto(dates, 2), "t"), "year last")
 })
+
+test_that("a table's own columns never stand in for the added ones", {
+  con <- local_sqlite()
+  fit <- kmed_auto(iris, 3)
+  DBI::dbWriteTable(con, "t", cbind(iris, Distance = 500, old_cluster = 9L))
+  scored <- DBI::dbGetQuery(con, scoring_sql(fit, "t", con))
+  expect_identical(scored$kmed_cluster, fit$cluster)
+  expect_identical(as.logical(scored$kmed_outlier), fit$outlier)
+  scored <- DBI::dbGetQuery(con, scoring_sql(fit, "t", prefix = "new_"))
+  expect_identical(as.logical(scored$new_outlier), fit$outlier)
+  expect_refusal(scoring_sql(fit, "t", con, prefix = "old_"), "has a column `old_cluster`")
+  expect_refusal(scoring_sql(fit, "t", prefix = 1), "`prefix` must be a string")
+})

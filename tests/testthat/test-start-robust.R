@@ -298,3 +298,10 @@ test_that("a large table stops once its labels have settled, unless `tol` says o
   expect_lt(mean(next_step$cluster != fit$cluster), 0.01)
   expect_lt(fit$iter, suppressWarnings(kmed_hybrid(x, 4, tol = 0))$iter)
 })
+
+test_that("clusters are told apart beyond the reach of single precision", {
+  set.seed(1)
+  labels <- rep(1:4, each = 200)
+  x <- cbind(c(0, 10, 1e10, 1e10 + 10)[labels], 0) + stats::rnorm(1600)
+  expect_identical(mislabel_rate(kmed_hybrid(x, 4, limits = "none"), labels), 0)
+})

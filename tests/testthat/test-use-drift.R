@@ -34,3 +34,10 @@ test_that("moved shares, outliers and columns are each named", {
   expect_error(cluster_drift(fit), "`newdata` is missing")
   expect_error(cluster_drift(fit, later[0, ]), "no row with values")
 })
+
+test_that("tied rows that bounds have divided are no drift", {
+  set.seed(4)
+  table <- data.frame(a = sample(3, 900, TRUE), b = sample(2, 900, TRUE, c(0.9, 0.1)))
+  drift <- cluster_drift(kmed_auto(table, 4, size = "equal"), table)
+  expect_identical(drift$new_share, drift$share)
+})

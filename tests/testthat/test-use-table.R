@@ -92,3 +92,21 @@ test_that("the profile plot keeps levels together, and the map's labels can go",
   expect_no_error(print(ggplot2::autoplot(stability)))
   expect_no_error(print(ggplot2::autoplot(fit, labels = FALSE)))
 })
+
+test_that("an outcome's mean leaves out its codes, and a duration keeps its unit", {
+  set.seed(5)
+  table <- data.frame(
+    wait = as.difftime(stats::rnorm(200, c(10, 30)), units = "mins"),
+    rating = replace(sample(5, 200, TRUE), 1:8, 99)
+  )
+  fit <- kmed_auto(table, 2, ignore = "rating")
+  expect_message(shown <- cluster_table(fit, table), "missing in `rating`.*: 99")
+  expect_identical(shown$column[3:4], c("wait [min] (median)", "rating (mean, not clustered)"))
+  expect_equal(attr(shown, "values")[4, "All"], mean(table$rating[-(1:8)]))
+})
+
+test_that("a cosine fit's table has the medians of the rows as they are", {
+  fit <- kmed_hybrid(iris[1:4], 3, metric = "cosine")
+  medians <- tapply(iris$Sepal.Length, fit$cluster, stats::median)
+  expect_equal(attr(cluster_table(fit, iris), "values")[3, 1:3], medians, ignore_attr = TRUE)
+})

@@ -54,3 +54,15 @@ test_that("update() says what it lacks", {
   expect_error(update(fit, faithful, k = 3), "Unknown argument `k`")
   expect_error(update(fit, faithful[1]), "lacks the column `waiting`")
 })
+
+test_that("an update claims nothing of k, and its errors name `data`", {
+  table <- as.data.frame(three_clusters()$x)
+  fit <- kmed_auto(table)
+  updated <- suppressMessages(update(fit, table[1:500, ]))
+  expect_match(fit$method, "was chosen from the data", all = FALSE)
+  expect_identical(
+    setdiff(updated$method, fit$method), "The number of clusters was kept from an earlier fit."
+  )
+  expect_refusal(update(fit, replace(table, 2, NA)), "of `data` has no value")
+  expect_refusal(update(fit, table[1:2, ]), "`data` has fewer distinct rows")
+})

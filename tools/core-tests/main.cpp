@@ -5,6 +5,7 @@
 
 #include "fit/local_rows.h"
 #include "fit/reference.h"
+#include "start/refine.h"
 #include "start/ward.h"
 
 namespace tests {
@@ -142,6 +143,31 @@ void test_tree(const Kernel& kernel, Tally& tally) {
   }
 }
 
+// The last group is empty.
+void test_hartigan(const Kernel& kernel, Tally& tally) {
+  namespace start = kmed::start;
+  kmed::Random random(6);
+  const kmed::Executor executor(2);
+  const arma::mat points = Case{150, 5, 3, 0, 0, false}.draw(random).x.t();
+  start::Partition partition{std::vector<int>(150), 7};
+  for (int i = 0; i < 150; ++i) partition.label[i] = i % 7 - 1;
+  const start::Groups groups(points, partition);
+  const start::PointBlocks blocks(points, executor);
+  std::vector<int> label = partition.label;
+  std::vector<int> rival;
+  start::HartiganStep(blocks, groups, start::Refinement::untrimmed, kernel, executor)
+      .run(label, rival);
+  bool holds = true;
+  for (Index i = 0; i < points.n_cols; ++i) {
+    arma::vec costs = kmed::squared_distances(groups.means, points.colptr(i)).head(6);
+    for (int h = 0; h < 6; ++h)
+      costs[h] *= groups.sizes[h] / (groups.sizes[h] + (h == partition.label[i] ? -1 : 1));
+    const auto order = arma::conv_to<std::vector<int>>::from(arma::sort_index(costs));
+    holds = holds && label[i] == order[0] && rival[i] == order[1];
+  }
+  tally.check(holds, kernel.name + " follows Hartigan's rule");
+}
+
 // Heavy rows come and go. Their rounding must not stay behind in a summary of tied values.
 void test_kept_summaries(const Kernel& kernel, const std::uint64_t seed, Tally& tally) {
   kmed::Random random(seed);
@@ -199,6 +225,7 @@ int main() {
     test_all_pairs(kernel, tally);
     test_long_sums(kernel, tally);
     test_tree(kernel, tally);
+    test_hartigan(kernel, tally);
     for (std::uint64_t seed = 0; seed < 20; ++seed) test_kept_summaries(kernel, seed, tally);
     for (const Case& table : step_cases()) {
       if (table.missing_share == 0 && !table.is_weighted) test_reference(kernel, table, tally);
