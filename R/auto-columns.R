@@ -42,8 +42,10 @@ planned_table.default <- function(x, plan) {
   x <- read_times(select_columns(x, which(plan$used)), used, "x")
   # Digits in text would be refused as misread numbers, but a factor is taken at its word.
   for (j in which(used$kind == "category" & vapply(x, is.character, TRUE))) {
-    kinds <- levels(as_levels(x[[j]]))
-    if (are_text_codes(kinds, used$column[j])) x[[j]] <- factor(x[[j]], sort(kinds, method = "radix"))
+    text <- as_levels(x[[j]])
+    if (are_text_codes(levels(text), used$column[j])) {
+      x[[j]] <- factor(text, sort(levels(text), method = "radix"))
+    }
   }
   x
 }

@@ -24,11 +24,10 @@
 #' by a truncated SVD, and clustered by the cosine. `centers` then holds mean counts, and a row
 #' without any used term gets `NA`. See `vignette("text")`.
 #'
-#' @param x Data frame, matrix, vector, or sparse matrix from Matrix, quanteda, slam or tm,
-#'   with one observation a row; or a handle from
-#'   [kmed_shards()]. Dates and times may be text, such as `"2024-01-31"` or `"23:59"`, and dates
-#'   in a data frame may be numbers such as `20240131`. Text without an offset is read in the time
-#'   zone of the fitted column, or else in UTC. Shards hold
+#' @param x Data frame, matrix, vector, or sparse matrix from Matrix, quanteda, slam or tm, with one
+#'   observation a row; or a handle from [kmed_shards()]. Dates and times may be text, such as
+#'   `"2024-01-31"` or `"23:59"`, and dates in a data frame may be numbers such as `20240131`. Text
+#'   without an offset is read in the time zone of the fitted column, or else in UTC. Shards hold
 #'   only numbers and categories, so their `read` function must drop free text and convert dates.
 #' @param k Whole number of clusters, or `NULL` to choose one as [choose_k()] does: from 2 to 10,
 #'   with 10 rows a cluster or more.
@@ -39,7 +38,8 @@
 #' @return A fit of class `"kmed"`, as from [kmed_hybrid()], on which all methods work. Its
 #'   `centers` are medians in the units of `x`, with dates in days and times in seconds. Reports
 #'   that list such values also give them in words, as `time`. Its distances and `scatter` are in
-#' the learned space. It also has: \describe{
+#'   the learned space. It also has:
+#' \describe{
 #'   \item{`columns`}{A data frame with a line for each `column` of `x`: whether it is `used`, and
 #'     its `treatment` in words.}
 #'   \item{`method`}{The sentences that say what was done.}

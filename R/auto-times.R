@@ -34,7 +34,7 @@ zone_of <- function(moments) {
   if (is.na(zone)) "UTC" else zone
 }
 
-# Whether numbers are dates written as 20240131. Of other numbers in that range, one in 27 is a date.
+# Whether numbers are dates written as 20240131. Only one in 27 such numbers is a date.
 are_date_digits <- function(values) {
   is_in_range <- function(some) all(some > 18000000 & some < 22000000, na.rm = TRUE)
   if (!is.numeric(values) || is.object(values) || !is_in_range(utils::head(values, 20))) {
@@ -122,16 +122,14 @@ text_seconds <- function(text, order, zone = "UTC") {
 # @param line One line of a plan.
 time_numbers <- function(values, line, arg) {
   unit <- if (line$kind == "date") day_seconds else 1
-  is_plain <- is.numeric(values) && !is.object(values)
-  if (is_plain && line$kind == "date" && any(values > 1e7, na.rm = TRUE)) {
-    values <- digits_as_text(values)
-  }
-  found <- if (!has_levels(values) && !is_plain) time_format(values)$kind
   if (has_levels(values)) {
     return(parse_times(values, line, arg) / unit)
   }
+  found <- if (is.object(values)) time_format(values)$kind
   if (is.null(found)) {
-    return(as.double(read_column(values, column_phrases(line$column), arg)))
+    numbers <- as.double(read_column(values, column_phrases(line$column), arg))
+    are_digits <- line$kind == "date" && any(numbers > 1e7, na.rm = TRUE)
+    return(if (are_digits) time_numbers(digits_as_text(numbers), line, arg) else numbers)
   }
   if (startsWith(found, "date") != startsWith(line$kind, "date")) {
     abort(
@@ -180,37 +178,4 @@ quietest_time <- function(seconds) {
   gaps <- diff(ahead[first + 0:lag])
   start <- ahead[first + which.max(gaps) - 1] + max(gaps) / 2
   (start + day_seconds / 2) %% day_seconds - day_seconds / 2
-}
-
-format_time <- function(numbers, kind, zone = "UTC") {
-  if (kind == "elapsed") {
-    return(sprintf("%.0f:%02.0f", trunc(numbers / 3600), abs(numbers) %/% 60 %% 60))
-  }
-  moments <- .POSIXct(numbers * if (kind == "date") day_seconds else 1, zone)
-  format(moments, c(date = "%Y-%m-%d", datetime = "%Y-%m-%d %H:%M", clock = "%H:%M")[[kind]])
-}
-
-# A data frame of such numbers, with dates as dates again and times of day as seconds since midnight
-# @param sources Integer vector: each column's place among the user's.
-restore_times <- function(table, coding, sources = seq_along(table)) {
-  kinds <- coding$kinds[sources]
-  for (j in which(kinds %in% time_kinds)) {
-    table[[j]] <- switch(kinds[j],
-      date = .Date(table[[j]]),
-      datetime = .POSIXct(table[[j]], coding$zones[sources[j]]),
-      clock = .difftime(table[[j]] %% day_seconds, "secs"),
-      elapsed = .difftime(table[[j]], "secs")
-    )
-  }
-  table
-}
-
-# A report's lines, with their `values` as a `time` in words if the fit has dates or times
-# @param sources Integer vector: each line's column among the user's.
-with_times <- function(lines, values, sources, coding) {
-  if (any(coding$kinds %in% time_kinds)) lines$time <- rep(NA_character_, nrow(lines))
-  for (j in intersect(sources, which(coding$kinds %in% time_kinds))) {
-    lines$time[sources == j] <- format_time(values[sources == j], coding$kinds[j], coding$zones[j])
-  }
-  lines
 }

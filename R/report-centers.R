@@ -32,7 +32,8 @@ print_centers <- function(shown, digits) {
   })
   names <- filled_names(coding$names)[shown$columns]
   if (is.numeric(names)) names <- paste0("[,", names, "]")
-  statistic <- replace(shown$statistic, shown$is_yes_no, "share")[match(shown$columns, coding$source)]
+  statistic <- replace(shown$statistic, shown$is_yes_no, "share")
+  statistic <- statistic[match(shown$columns, coding$source)]
   names <- if (identical(shown$title, "Centres:")) names else marked_names(names, statistic)
   writeLines(c("", shown$title))
   k <- nrow(shown$centers)

@@ -64,10 +64,11 @@ encode_other <- function(table, j) {
 # A few cells of 99 would spoil a rating's mean.
 without_codes <- function(numbers, name) {
   some <- matrix(numbers[spread_indices(length(numbers), sample_size(1))])
-  is_out <- is_beyond(numbers, core_find_limits(some, length(numbers), 1, FALSE, new_engine())$limits)
+  limits <- core_find_limits(some, length(numbers), 1, FALSE, new_engine())$limits
+  is_out <- is_beyond(numbers, limits)
   if (any(is_out)) {
     codes <- list_some(format(sort(unique(numbers[is_out])), trim = TRUE))
-    message("Counted as missing in ", column_phrases(name), ", being far from the rest: ", codes, ".")
+    message("Counted as missing in ", column_phrases(name), ", as far from the rest: ", codes, ".")
   }
   replace(numbers, is_out, NA)
 }
@@ -153,7 +154,8 @@ join_contrasts <- function(own, others) {
   }
   joined <- do.call(new_coding, Map(c, own$coding[1:3], others$coding[1:3]))
   for (part in c("kinds", "zones")) {
-    joined[[part]] <- c(as.character(own$coding[[part]])[seq_along(own$coding$names)], others$coding[[part]])
+    padded <- as.character(own$coding[[part]])[seq_along(own$coding$names)]
+    joined[[part]] <- c(padded, others$coding[[part]])
   }
   own$coding <- joined
   for (part in c("typical", "difference")) own[[part]] <- cbind(own[[part]], others[[part]])

@@ -39,7 +39,8 @@ scoring_sql <- function(fit, table, con = NULL, na_action = fit$settings$na_acti
   na_action <- check_choice(na_action, na_actions, "na_action")
   dialect <- new_dialect(con)
   check_fits_sql(fit, na_action)
-  added <- added_columns(c(fitted_columns(fit), stored_columns(table, con, dialect)), prefix, dialect)
+  taken <- c(sql_names(fit), fit$space$columns$plan$column, stored_columns(table, con, dialect))
+  added <- added_columns(taken, prefix, dialect)
   cluster <- paste0("t.", added[["cluster"]])
   source <- read_stages(fit, na_action, dialect)
   with_columns <- function(from, columns) {
@@ -71,9 +72,7 @@ added_columns <- function(taken, prefix, dialect) {
   stats::setNames(dialect$name(paste0(prefix, added)), added)
 }
 
-fitted_columns <- function(fit) c(sql_names(fit), fit$space$columns$plan$column)
-
-# A failed query would end a transaction in PostgreSQL, so none is tried on a table that is not there.
+# A failed query would end a transaction in PostgreSQL, so a missing table gets none.
 stored_columns <- function(table, con, dialect) {
   name <- table_name(table, dialect)
   is_there <- isS4(con) && tryCatch(DBI::dbExistsTable(con, table), error = function(error) FALSE)

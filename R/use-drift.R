@@ -63,8 +63,8 @@ cluster_drift <- function(fit, newdata, data = NULL) {
 
 drift_level <- 0.001
 
-# Bounds can divide tied rows, which prediction cannot repeat. So new rows are then compared with what
-# it makes of the fitted ones.
+# Bounds can divide tied rows, which prediction cannot repeat. So new rows are then compared with
+# what it makes of the fitted ones.
 fitted_counts <- function(fit, data) {
   if (is.null(data) && !is.null(fit$data)) data <- as_encoded(fit$data, fit$space)
   if (has_offsets(fit$space) && !is.null(data)) {

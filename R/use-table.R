@@ -7,8 +7,8 @@
 #' A line holds medians, unless the column is a rating or the like, which gets means, or has levels,
 #' or is mostly 0, which get shares. They are exact, over all of a cluster's rows, and weighted if
 #' the fit is. Missing cells, IDs and free text are left out, and so are the outlying cells of
-#' clustered columns and of means. A yes/no column takes one line.
-#' Variable labels from haven stand in for the columns' names, and any unit follows in brackets.
+#' clustered columns and of means. A yes/no column takes one line. Variable labels from haven stand
+#' in for the columns' names, and any unit follows in brackets.
 #'
 #' @param fit A fit of class `"kmed"`.
 #' @param data Matrix or data frame with the fit's columns and any others. If it is `NULL`, a small

@@ -40,7 +40,9 @@ Each of the three comparisons is at the 0.1\% level, with Bonferroni's correctio
 cluster's share must move by 2 points, and that of the outliers must double and rise by 1 point.
 A column is compared by the Kolmogorov-Smirnov distance, or by its levels' shares, and by its
 share of missing or unknown values. One of those must reach 5 points. Rows count alike, even if
-the fit has weights. The columns of a sparse table are not compared.
+the fit has weights. Of a sparse table, only the share of rows without any of the fit's terms is
+compared. Size bounds can divide tied rows in a way that prediction does not repeat; pass \code{data}
+to have a large fit allow for that.
 }
 \examples{
 fit <- kmed_auto(quakes[1:500, ], 3)

@@ -11,7 +11,8 @@ cluster_table(fit, data = NULL)
 
 \item{data}{Matrix or data frame with the fit's columns and any others. If it is \code{NULL}, a small
 fit uses its own rows. For a large fit without \code{data}, for shards and for a sparse table, the
-values are those of \code{\link[=profile_clusters]{profile_clusters()}}, which leaves out outliers and may use a sample.}
+values are those of \code{\link[=profile_clusters]{profile_clusters()}}, which leaves out outliers and may use a sample.
+For a sparse table it may be a data frame of other facts about the fitted rows.}
 }
 \value{
 A data frame of text, with each line's description as \code{column}. The attribute \code{"values"}
@@ -25,8 +26,9 @@ last and are marked.
 \details{
 A line holds medians, unless the column is a rating or the like, which gets means, or has levels,
 or is mostly 0, which get shares. They are exact, over all of a cluster's rows, and weighted if
-the fit is. Missing and outlying cells are left out, and so are IDs and free text. A yes/no
-column takes one line. Variable labels from haven stand in for the columns' names.
+the fit is. Missing cells, IDs and free text are left out, and so are the outlying cells of
+clustered columns and of means. A yes/no column takes one line. Variable labels from haven stand
+in for the columns' names, and any unit follows in brackets.
 }
 \examples{
 fit <- name_clusters(kmed_auto(iris, 3, ignore = "Species"), c("A", "B", "C"))

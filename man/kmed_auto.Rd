@@ -7,9 +7,10 @@
 kmed_auto(x, k = NULL, ignore = NULL, weights = NULL, ...)
 }
 \arguments{
-\item{x}{Data frame, matrix, vector, or sparse matrix from Matrix, quanteda, slam or tm,
-with one observation a row; or a handle from
-\code{\link[=kmed_shards]{kmed_shards()}}. Dates and times may be text, such as \code{"2024-01-31"} or \code{"23:59"}. Shards hold
+\item{x}{Data frame, matrix, vector, or sparse matrix from Matrix, quanteda, slam or tm, with one
+observation a row; or a handle from \code{\link[=kmed_shards]{kmed_shards()}}. Dates and times may be text, such as
+\code{"2024-01-31"} or \code{"23:59"}, and dates in a data frame may be numbers such as \code{20240131}. Text
+without an offset is read in the time zone of the fitted column, or else in UTC. Shards hold
 only numbers and categories, so their \code{read} function must drop free text and convert dates.}
 
 \item{k}{Whole number of clusters, or \code{NULL} to choose one as \code{\link[=choose_k]{choose_k()}} does: from 2 to 10,
@@ -26,7 +27,8 @@ with 10 rows a cluster or more.}
 A fit of class \code{"kmed"}, as from \code{\link[=kmed_hybrid]{kmed_hybrid()}}, on which all methods work. Its
 \code{centers} are medians in the units of \code{x}, with dates in days and times in seconds. Reports
 that list such values also give them in words, as \code{time}. Its distances and \code{scatter} are in
-the learned space. It also has: \describe{
+the learned space. It also has:
+\describe{
 \item{\code{columns}}{A data frame with a line for each \code{column} of \code{x}: whether it is \code{used}, and
 its \code{treatment} in words.}
 \item{\code{method}}{The sentences that say what was done.}
@@ -45,6 +47,7 @@ evidence.
 \item \strong{Columns.} IDs, row numbers, names, free text, categories with over 100 levels, and constant
 or empty columns are left out. Dates and durations become numbers. A time of day is counted
 round the clock from its quietest time, so 23:59 is next to 00:01. Missing cells are allowed.
+To keep a column of numbers that looks like an ID, wrap it in \code{\link[=I]{I()}}.
 \item \strong{Outlying cells} are treated as missing. They and any remote groups of outliers take no part
 in the next two steps.
 \item \strong{Logarithms and scales.} A column that is skewed within the clusters gets the weakest

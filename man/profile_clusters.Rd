@@ -12,7 +12,8 @@ profile_clusters(fit, data = NULL)
 \item{data}{Matrix, data frame or handle from \code{\link[=kmed_shards]{kmed_shards()}}, with the fit's columns. If the fit
 was to \code{scale(x)}, pass \code{x} to read the clusters in its units. By default the fit's clusters
 are compared with the rows that it kept, or with their own average if it kept too few. Of a
-large table, about a million values are read.}
+large table, about a million values are read. For a fit to a sparse table, it may instead be a
+data frame of other facts about the fitted rows.}
 }
 \value{
 A data frame with a line for each cluster and column. Within a cluster, the most

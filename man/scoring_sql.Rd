@@ -4,7 +4,13 @@
 \alias{scoring_sql}
 \title{Write the SQL that labels rows in a database}
 \usage{
-scoring_sql(fit, table, con = NULL, na_action = fit$settings$na_action)
+scoring_sql(
+  fit,
+  table,
+  con = NULL,
+  na_action = fit$settings$na_action,
+  prefix = NULL
+)
 }
 \arguments{
 \item{fit}{A fit of class \code{"kmed"}.}
@@ -13,14 +19,17 @@ scoring_sql(fit, table, con = NULL, na_action = fit$settings$na_action)
 
 \item{con}{A DBI connection, or one from dbplyr such as \code{dbplyr::simulate_postgres()}, which sets
 the dialect. \code{NULL} writes for PostgreSQL, in a form that SQLite runs too unless the fit has
-dates or times. Nothing is sent to the database.}
+dates or times. A live connection is asked only for the table's column names.}
 
 \item{na_action}{String, as in \code{\link[=kmed_hybrid]{kmed_hybrid()}}. By default the fit's own.}
+
+\item{prefix}{String that the added columns' names start with, so that the table has none of
+them already. \code{NULL} is \code{"kmed_"} if the fitted table has one, or the table in \code{con}; and
+otherwise nothing.}
 }
 \value{
 One \code{SELECT} statement, of class \code{"SQL"}. It returns the table's columns, and \code{cluster},
-\code{distance} and \code{outlier}; and \code{cluster_name} if the clusters have names. If the fitted table
-had a column of such a name, each starts with \code{kmed_}.
+\code{distance} and \code{outlier}; and \code{cluster_name} if the clusters have names.
 }
 \description{
 The query does what \code{\link[=predict.kmed]{predict.kmed()}} does, without R: it reads levels and dates, sets outlying
@@ -30,7 +39,8 @@ It is tested in SQLite and PostgreSQL. Other databases need correlated subquerie
 \details{
 The table needs the columns that the fit uses, under their names and in their units. Those of a
 fit without names are \code{V1}, \code{V2} and so on. Dates and times must have the database's own types,
-or be text such as \code{2024-01-31}. A row that \code{predict()} would omit or refuse gets \code{NULL}.
+or be text such as \code{2024-01-31}, which counts as UTC. Dates that were fitted as \code{20240131} stay
+so. A row that \code{predict()} would omit or refuse gets \code{NULL}.
 
 Some fits are too wide for SQL, and are refused: those to a sparse table, or with over 500
 columns and levels, over 500 clusters, or a query of over 5 MB. So is a full covariance among

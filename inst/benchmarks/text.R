@@ -59,9 +59,10 @@ compare <- function(corpus) {
     c(
       auto = score(fit), sklearn = agreement(peer[-1], corpus$labels), auto_seconds = time,
       sklearn_seconds = peer[1], hybrid = score(kmed_hybrid(places, k)),
+      cosine = score(kmed_hybrid(places, k, metric = "cosine")),
       kmeans = mean(replicate(3, score(suppressWarnings(stats::kmeans(places, k, 50)))))
     )
-  }, numeric(6))
+  }, numeric(7))
   data.frame(rows = nrow(corpus$x), terms = ncol(corpus$x), k, t(rowMeans(runs)))
 }
 

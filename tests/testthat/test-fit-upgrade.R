@@ -55,3 +55,11 @@ test_that("a fit from a later release is refused", {
   fit <- replace(kmed_hybrid(1:9, 2), "format_version", 99L)
   expect_refusal(predict(fit, 1), "saved by a later version")
 })
+
+test_that("a fit in format 4 still prints and predicts", {
+  saved <- readRDS(test_path("fixtures", "fit-format-4.rds"))
+  expect_output(print(summary(saved$fit)), "Shifted logarithms were taken of `Ozone`")
+  expect_identical(predict(saved$fit, saved$table), saved$fit$cluster)
+  expect_identical(predict(saved$fit, saved$table, "outlier"), saved$fit$outlier)
+  expect_setequal(levels(predict(saved$fit, saved$table, "name")), c("mild", "hot"))
+})

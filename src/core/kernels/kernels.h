@@ -32,10 +32,10 @@ struct Kernel {
   decltype(&portable::find_codes) find_codes;
 };
 
-#define KMED_FUNCTIONS(set)                                                           \
-  set::label_exactly, set::label_clear_rows, set::select_value, set::split_values,    \
-      set::distances_to_rows, set::pair_rows, set::cheapest_node, set::cheapest_groups, set::encode_values, \
-      set::count_codes, set::select_codes, set::find_codes
+#define KMED_FUNCTIONS(set)                                                             \
+  set::label_exactly, set::label_clear_rows, set::select_value, set::split_values,      \
+      set::distances_to_rows, set::pair_rows, set::cheapest_node, set::cheapest_groups, \
+      set::encode_values, set::count_codes, set::select_codes, set::find_codes
 
 // The kernels that this processor can run, fastest first.
 inline std::vector<Kernel> available_kernels() {

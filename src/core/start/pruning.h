@@ -84,9 +84,9 @@ class Pruning {
     executor_.run(groups.count(), work, [&](const Index g) {
       const bool is_void =
           unwhitened.sizes[g] == 0 || sample_.is_scatter(unwhitened.variances[g], offsets[g]);
-      scores[g] = is_void ? PruningScore{g, false, -1, true}
-                          : pruning_score(view_, groups, g, rival_, typical,
-                                          sample_.is_tail(offsets[g]));
+      scores[g] =
+          is_void ? PruningScore{g, false, -1, true}
+                  : pruning_score(view_, groups, g, rival_, typical, sample_.is_tail(offsets[g]));
     });
     return {std::move(unwhitened), std::move(scores)};
   }

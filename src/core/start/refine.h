@@ -75,7 +75,8 @@ class HartiganStep {
         int best = choices.best[i - block.first];
         if (best == kNoCluster) continue;
         if (is_too_tight_[best]) std::tie(best, rival[i]) = choose_exactly(i, label[i]);
-        label[i] = fences_.is_empty() || cost(i, label[i], best) <= fences_[best] ? best : kNoCluster;
+        label[i] =
+            fences_.is_empty() || cost(i, label[i], best) <= fences_[best] ? best : kNoCluster;
       }
     });
     return label != before;
@@ -106,8 +107,8 @@ class HartiganStep {
 
   // What point i, of group `own`, costs in group h.
   double cost(const Index i, const int own, const int h) const {
-    const double distance = squared_distance(blocks_.points().colptr(i), groups_.means.colptr(h),
-                                             groups_.means.n_rows);
+    const double distance =
+        squared_distance(blocks_.points().colptr(i), groups_.means.colptr(h), groups_.means.n_rows);
     return distance * (h == own ? leaving_ : joining_)[h];
   }
 

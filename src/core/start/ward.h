@@ -69,8 +69,7 @@ class Ward {
   float& inverse_size(const Index a) { return cell(a, means_.n_rows); }
 
   void publish(const Index a) {
-    for (Index j = 0; j < means_.n_rows; ++j)
-      cell(a, j) = narrowed(means_.at(j, a));
+    for (Index j = 0; j < means_.n_rows; ++j) cell(a, j) = narrowed(means_.at(j, a));
     inverse_size(a) = 1 / static_cast<float>(tree_[live_[a]].size);
   }
 
