@@ -62,7 +62,8 @@ class Labeler {
     const Index n = job_.data.x.n_rows;
     // Few enough rows that an interrupt is answered soon.
     const Index terms = packed_.n_elem + job_.shapes.whitening.n_elem / 2;
-    const Index size = std::clamp<Index>(32000000 / terms, 64, 16384);
+    const Index most = takes_slabs(job_.data) ? kSlabRows : 16384;
+    const Index size = std::clamp<Index>(32000000 / terms, 64, most);
     const double work = static_cast<double>(n) * static_cast<double>(terms) / 8;
     executor.run(shared_out(n, size), work, [&](const Chunk chunk) {
       label_chunk({chunk.first, chunk.size()});

@@ -87,6 +87,13 @@ struct FilterCenters {
   float least_lead = 1e-30F;
 };
 
+// A tile of rows touches a page of memory in every column, and a processor remembers the addresses
+// of only a thousand pages or two. So the filter takes a wider table a slab of columns at a time,
+// in few enough rows that they are still in the cache when they are measured.
+inline constexpr Index kSlabColumns = 128;
+inline constexpr Index kSlabRows = 384;
+inline bool takes_slabs(const Data& data) { return data.x.n_cols > 1024; }
+
 // A code stands for a value, and is below kCodeCount. A panel holds the codes of some columns.
 using Code = std::int16_t;
 inline constexpr Code kCodeCount = 1 << 14;

@@ -28,10 +28,10 @@ KMED_TARGET inline Doubles load(const double* const from) {
 template <Index kRows>
 class Ahead {
  public:
-  // The next tile starts at row `next`, and this one takes so many passes over its
+  // The next tile starts at row `next` of `column`, and this one takes so many passes over its
   // columns. They don't start on a line of the cache, so each line is asked for by its last value.
-  Ahead(const Data& data, const Index next, const Index passes)
-      : column_(data.x.memptr() + std::min<Index>(next + kLineValues - 1, data.x.n_rows)),
+  Ahead(const Data& data, const Index next, const Index passes, const Index column = 0)
+      : column_(data.x.colptr(column) + std::min<Index>(next + kLineValues - 1, data.x.n_rows)),
         stride_(data.x.n_rows),
         passes_(passes),
         wait_(next + kRows + kLineValues <= stride_ ? 1 : SIZE_MAX) {}
