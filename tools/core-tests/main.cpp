@@ -154,16 +154,16 @@ void test_hartigan(const Kernel& kernel, Tally& tally) {
   const start::Groups groups(points, partition);
   const start::PointBlocks blocks(points, executor);
   std::vector<int> label = partition.label;
-  std::vector<int> rival;
+  std::vector<start::Shortlist> lists;
   start::HartiganStep(blocks, groups, start::Refinement::untrimmed, kernel, executor)
-      .run(label, rival);
+      .run(label, lists, true);
   bool holds = true;
   for (Index i = 0; i < points.n_cols; ++i) {
     arma::vec costs = kmed::squared_distances(groups.means, points.colptr(i)).head(6);
     for (int h = 0; h < 6; ++h)
       costs[h] *= groups.sizes[h] / (groups.sizes[h] + (h == partition.label[i] ? -1 : 1));
     const auto order = arma::conv_to<std::vector<int>>::from(arma::sort_index(costs));
-    holds = holds && label[i] == order[0] && rival[i] == order[1];
+    holds = holds && label[i] == order[0] && lists[i].rival == order[1];
   }
   tally.check(holds, kernel.name + " follows Hartigan's rule");
 }

@@ -26,6 +26,9 @@ inline constexpr Index kMostDirections = 96;
 inline constexpr Index kLeastNarrowing = 4;
 inline constexpr int kProjectionPasses = 3;
 
+// Among more groups than this, only the first step of a refinement shows a point them all.
+inline constexpr Index kManyGroups = 64;
+
 // The tree is cut into 2 k branches and this many more, which leaves room for groups of outliers.
 inline constexpr Index kSpareBranches = 6;
 // Fewer rows than this are strays, not a branch.

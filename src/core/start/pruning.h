@@ -74,7 +74,7 @@ class Pruning {
   // with their scores.
   std::pair<Groups, std::vector<PruningScore>> refine_and_score() {
     view_.fit(partition_, kernel_, executor_);
-    const Groups groups = refine(view_.points(), partition_, rival_, kernel_, executor_);
+    const Groups groups = refine(view_.points(), partition_, lists_, kernel_, executor_);
     Groups unwhitened =
         view_.is_identity() ? groups : Groups(sample_.points, partition_, executor_);
     const arma::vec offsets = squared_norms(unwhitened.means);
@@ -86,7 +86,7 @@ class Pruning {
           unwhitened.sizes[g] == 0 || sample_.is_scatter(unwhitened.variances[g], offsets[g]);
       scores[g] =
           is_void ? PruningScore{g, false, -1, true}
-                  : pruning_score(view_, groups, g, rival_, typical, sample_.is_tail(offsets[g]));
+                  : pruning_score(view_, groups, g, lists_, typical, sample_.is_tail(offsets[g]));
     });
     return {std::move(unwhitened), std::move(scores)};
   }
@@ -128,11 +128,12 @@ class Pruning {
       lacked_points_ |= !scores[g].is_distinct && scores[g].gap.errors > kHintedGapErrors &&
                         sizes[g] < kSmallGroup * arma::mean(sizes);
     }
-    for (Index i = 0; i < rival_.size(); ++i) {
+    for (Index i = 0; i < lists_.size(); ++i) {
       int& label = partition_.label[i];
       if (label == kNoCluster || !gone[label] || scores[label].is_foreign) continue;
-      const bool has_rival = rival_[i] != kNoCluster && !gone[rival_[i]];
-      label = has_rival ? rival_[i] : static_cast<int>(scores[label].neighbour);
+      const int rival = lists_[i].rival;
+      const bool has_rival = rival != kNoCluster && !gone[rival];
+      label = has_rival ? rival : static_cast<int>(scores[label].neighbour);
     }
     partition_ = without(partition_, gone);
   }
@@ -152,8 +153,7 @@ class Pruning {
   const Kernel& kernel_;
   const Executor& executor_;
   WhitenedSample view_;
-  // Each point's second cheapest group.
-  std::vector<int> rival_;
+  std::vector<Shortlist> lists_;
   double runner_up_ = 0;
   bool lacked_points_ = false;
 };

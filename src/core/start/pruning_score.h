@@ -6,6 +6,7 @@
 
 #include "start/constants.h"
 #include "start/density_gap.h"
+#include "start/refine.h"
 
 namespace kmed::start {
 
@@ -26,13 +27,14 @@ struct PruningScore {
 
 // How much the sum of squares would grow if group g's points went to their rivals.
 inline double saving(const arma::mat& points, const Groups& groups, const Index g,
-                     const std::vector<int>& rival) {
+                     const std::vector<Shortlist>& lists) {
   std::vector<arma::vec> sums(groups.count());
   arma::vec counts(groups.count());
   for (const Index i : groups.members[g]) {
-    if (rival[i] == kNoCluster) continue;
-    if (counts[rival[i]]++ == 0) sums[rival[i]].zeros(points.n_rows);
-    add_scaled(sums[rival[i]].memptr(), 1, points.colptr(i), points.n_rows);
+    const int rival = lists[i].rival;
+    if (rival == kNoCluster) continue;
+    if (counts[rival]++ == 0) sums[rival].zeros(points.n_rows);
+    add_scaled(sums[rival].memptr(), 1, points.colptr(i), points.n_rows);
   }
   double total = 0;
   for (const Index h : arma::find(counts).eval()) {
@@ -58,7 +60,7 @@ inline double typical_variance(const Groups& groups) {
 // saving has a ceiling, and a group that is wider than it has reason to be counts for less.
 // A group `is_tail` if it lies in the long tail of skewed data.
 inline PruningScore pruning_score(const WhitenedSample& view, const Groups& groups, const Index g,
-                                  const std::vector<int>& rival, const double typical,
+                                  const std::vector<Shortlist>& lists, const double typical,
                                   const bool is_tail) {
   const Index h = neighbour_of(groups, g);
   const auto discount = [&](const double allowed) {
@@ -69,7 +71,7 @@ inline PruningScore pruning_score(const WhitenedSample& view, const Groups& grou
     const double allowed = std::max(typical, groups.gap(g, h) / square(kDiffuse));
     return {h, true, groups.sizes[g] * discount(allowed), true, gap};
   }
-  const double saved = saving(view.points(), groups, g, rival);
+  const double saved = saving(view.points(), groups, g, lists);
   // In skewed data, spread grows with size, so width is no sign of outliers in the tail.
   if (is_tail && groups.variances[g] > square(kApart) * typical)
     return {h, false, saved, false, gap};

@@ -4,7 +4,6 @@
 #include "base/base.h"
 
 #include <memory>
-#include <tuple>
 
 #include "base/executor.h"
 #include "fit/fence.h"
@@ -37,6 +36,12 @@ class PointBlocks {
   std::unique_ptr<NodeLine[]> lines_;
 };
 
+// A point's two cheapest groups.
+struct Shortlist {
+  int best = kNoCluster;
+  int rival = kNoCluster;
+};
+
 // Whether a step sets aside the points beyond their group's fence.
 enum class Refinement { trimmed, untrimmed };
 
@@ -59,30 +64,39 @@ class HartiganStep {
                  [&](const Index h) { fences_[h] = fence(h); });
   }
 
-  // Gives each point its cheapest group, or none if it is beyond that group's fence, and its second
-  // cheapest as its rival. Returns whether any label changed.
-  bool run(std::vector<int>& label, std::vector<int>& rival) const {
+  // Gives each point its cheapest group, or none if it is beyond that group's fence. Without
+  // `sees_all`, it chooses within its shortlist. Returns whether any label changed.
+  bool run(std::vector<int>& label, std::vector<Shortlist>& lists, const bool sees_all) const {
     const std::vector<int> before = label;
     const Offers all = offers();
     const auto work = static_cast<double>(label.size() * (all.means.n_rows + 4) * all.means.n_cols);
-    rival.resize(label.size());
+    lists.resize(label.size());
     executor_.run(blocks_.blocks(), work / 8, [&](const Chunk block) {
-      Choices choices{};
-      std::copy_n(&label[block.first], block.size(), choices.own.of);
-      kernel_.cheapest_groups(blocks_.lines(block), all, choices);
-      std::copy_n(choices.rival.begin(), block.size(), &rival[block.first]);
+      if (sees_all) list_cheapest(block, all, label, lists);
       for (Index i = block.first; i < block.last; ++i) {
-        int best = choices.best[i - block.first];
-        if (best == kNoCluster) continue;
-        if (is_too_tight_[best]) std::tie(best, rival[i]) = choose_exactly(i, label[i]);
-        label[i] =
-            fences_.is_empty() || cost(i, label[i], best) <= fences_[best] ? best : kNoCluster;
+        auto& [best, rival] = lists[i];
+        if (!sees_all && cost(i, label[i], rival) < cost(i, label[i], best)) std::swap(best, rival);
+        const bool is_within =
+            fences_.is_empty() || (best != kNoCluster && cost(i, label[i], best) <= fences_[best]);
+        label[i] = is_within ? best : kNoCluster;
       }
     });
     return label != before;
   }
 
  private:
+  void list_cheapest(const Chunk block, const Offers& all, const std::vector<int>& label,
+                     std::vector<Shortlist>& lists) const {
+    Choices choices{};
+    std::copy_n(&label[block.first], block.size(), choices.own.of);
+    kernel_.cheapest_groups(blocks_.lines(block), all, choices);
+    for (Index i = block.first; i < block.last; ++i) {
+      lists[i] = {choices.best[i - block.first], choices.rival[i - block.first]};
+      if (lists[i].best != kNoCluster && is_too_tight_[lists[i].best])
+        lists[i] = list_exactly(i, label[i]);
+    }
+  }
+
   // Empty groups, and those that only fill up the kernel's last few, are out of reach.
   Offers offers() const {
     const Index count = kCenterGroup * ceil_div(groups_.count(), kCenterGroup);
@@ -107,16 +121,17 @@ class HartiganStep {
 
   // What point i, of group `own`, costs in group h.
   double cost(const Index i, const int own, const int h) const {
+    if (h == kNoCluster || groups_.sizes[h] == 0) return kInfinity;
     const double distance =
         squared_distance(blocks_.points().colptr(i), groups_.means.colptr(h), groups_.means.n_rows);
     return distance * (h == own ? leaving_ : joining_)[h];
   }
 
-  std::pair<int, int> choose_exactly(const Index i, const int own) const {
+  Shortlist list_exactly(const Index i, const int own) const {
     std::pair<double, int> best{kInfinity, kNoCluster};
     std::pair<double, int> rival = best;
     for (int h = 0; h < static_cast<int>(groups_.count()); ++h) {
-      if (groups_.sizes[h] > 0) rival = std::min(rival, {cost(i, own, h), h});
+      rival = std::min(rival, {cost(i, own, h), h});
       if (rival < best) std::swap(best, rival);
     }
     return {best.second, rival.second};
@@ -135,13 +150,13 @@ class HartiganStep {
 };
 
 // A few trimmed steps. Returns the groups of the refined partition.
-inline Groups refine(const arma::mat& points, Partition& partition, std::vector<int>& rival,
+inline Groups refine(const arma::mat& points, Partition& partition, std::vector<Shortlist>& lists,
                      const Kernel& kernel, const Executor& executor) {
   const PointBlocks blocks(points, executor);
   Groups groups(points, partition, executor);
   for (int step = 0; step < kRefiningSteps; ++step) {
     const HartiganStep moves(blocks, groups, Refinement::trimmed, kernel, executor);
-    if (!moves.run(partition.label, rival)) break;
+    if (!moves.run(partition.label, lists, step == 0 || groups.count() <= kManyGroups)) break;
     groups = Groups(points, partition, executor);
   }
   return groups;
@@ -151,13 +166,13 @@ inline Groups refine(const arma::mat& points, Partition& partition, std::vector<
 inline void run_kmeans(const PointBlocks& blocks, Partition& partition, const Kernel& kernel,
                        const Executor& executor) {
   const arma::mat& points = blocks.points();
-  std::vector<int> rival;
+  std::vector<Shortlist> lists;
   Groups groups(points, partition, executor);
   double squares = groups.squares();
   for (bool is_first = true;; is_first = false) {
     const std::vector<int> before = partition.label;
     const HartiganStep moves(blocks, groups, Refinement::untrimmed, kernel, executor);
-    if (!moves.run(partition.label, rival)) return;
+    if (!moves.run(partition.label, lists, true)) return;
     const double gain = groups.follow(points, before, partition.label);
     if (is_first && std::count(before.begin(), before.end(), kNoCluster) > 0) {
       // Points have joined, so the sum of squares starts afresh.

@@ -6,6 +6,7 @@
 #include "base/base.h"
 
 #include "base/random.h"
+#include "fit/labeling.h"
 #include "start/refine.h"
 
 namespace kmed::start {
@@ -120,19 +121,32 @@ inline Partition restart_on_budget(const arma::mat& points, const Partition& giv
   return best;
 }
 
+// Both matrices have one point a column.
+inline std::vector<int> nearest_means(const arma::mat& points, const arma::mat& means,
+                                      const Kernel& kernel, const Executor& executor) {
+  const arma::mat rows = points.t();
+  std::vector<int> nearest(points.n_cols);
+  Labeler(data_view(rows), {Metric::euclidean, kernel, {}}, means.t(), nearest.data(), nullptr)
+      .run(executor);
+  return nearest;
+}
+
 // Pruning trims closely, and which rows it has left out would then decide between the restarts. So
 // every point comes back that the fit itself would keep.
-inline void readmit(const arma::mat& points, Partition& partition, const Executor& executor) {
+inline void readmit(const arma::mat& points, Partition& partition, const Kernel& kernel,
+                    const Executor& executor) {
   const Groups groups(points, partition, executor);
-  const arma::mat squares = squares_to(points, groups.means, executor);
-  const arma::uvec nearest = arma::index_min(squares, 1);
+  const std::vector<int> nearest = nearest_means(points, groups.means, kernel, executor);
+  const Groups cells(points, {nearest, groups.count()}, executor);
   for (Index h = 0; h < groups.count(); ++h) {
-    const arma::uvec own = arma::find(nearest == h);
+    const auto distance = [&](const Index i) {
+      return std::sqrt(squared_distance(points.colptr(i), groups.means.colptr(h), points.n_rows));
+    };
     std::vector<Weighted> distances;
-    for (const arma::uword i : own) distances.push_back({std::sqrt(squares(i, h)), 1});
+    for (const Index i : cells.members[h]) distances.push_back({distance(i), 1});
     const double fence = DistanceProfile(std::move(distances)).fence(points.n_rows, kFenceStart);
-    for (const arma::uword i : own) {
-      if (partition.label[i] == kNoCluster && squares(i, h) <= square(fence))
+    for (const Index i : cells.members[h]) {
+      if (partition.label[i] == kNoCluster && distance(i) <= fence)
         partition.label[i] = static_cast<int>(h);
     }
   }
@@ -142,7 +156,7 @@ inline void readmit(const arma::mat& points, Partition& partition, const Executo
 inline void restart(const arma::mat& points, const std::vector<int>& open, const double effort,
                     const Kernel& kernel, const Executor& executor, Partition& partition) {
   if (effort == 0) return;
-  readmit(points, partition, executor);
+  readmit(points, partition, kernel, executor);
   std::vector<arma::uword> members;
   Partition given{{}, open.size()};
   for (Index i = 0; i < points.n_cols; ++i) {

@@ -86,8 +86,7 @@ inline std::pair<Partition, double> first_groups(const Sample& sample, const Req
   if (!request.centers.is_empty()) {
     const arma::uvec in_order = arma::regspace<arma::uvec>(0, request.k - 1);
     const arma::mat centers = sample.standardizer.enter(request.centers, in_order, executor);
-    const arma::uvec nearest = arma::index_min(squares_to(sample.points, centers, executor), 1);
-    return {{arma::conv_to<std::vector<int>>::from(nearest), request.k}, 0};
+    return {{nearest_means(sample.points, centers, kernel, executor), request.k}, 0};
   }
   const Sample first = sample.head(search_size(request.k));
   const Index n = sample.points.n_cols;
@@ -138,9 +137,9 @@ inline Found projected_start(const arma::mat& rows, const Index width, const Req
   const arma::mat points = standardizer.enter(rows, sample.order, executor);
   // Where the signal is weak, principal directions miss part of it. The fit could not make that
   // good: among many columns, a row's own pull on its centre holds it there. Hartigan's rule can.
-  std::vector<int> rival;
+  std::vector<Shortlist> lists;
   const Groups groups = request.effort > 0
-                            ? refine(points, outcome.partition, rival, kernel, executor)
+                            ? refine(points, outcome.partition, lists, kernel, executor)
                             : Groups(points, outcome.partition, executor);
   return {centers_of(groups, standardizer, request.k), outcome.is_well_separated};
 }

@@ -56,16 +56,6 @@ inline arma::vec squared_distances(const arma::mat& points, const double* const 
   return distances;
 }
 
-// The same from several, with a column for each.
-inline arma::mat squares_to(const arma::mat& points, const arma::mat& others,
-                            const Executor& executor) {
-  arma::mat squares(points.n_cols, others.n_cols, arma::fill::none);
-  executor.run(
-      others.n_cols, static_cast<double>(points.n_elem * others.n_cols),
-      [&](const Index h) { squares.col(h) = squared_distances(points, others.colptr(h)); });
-  return squares;
-}
-
 inline arma::vec squared_norms(const arma::mat& points) {
   return arma::sum(arma::square(points)).t();
 }
