@@ -65,8 +65,8 @@ inline constexpr double kLong = 1.2;
 
 // A group whose density gap is less deep than this gets restarts, since a few rows could undo it.
 inline constexpr double kFirmGapErrors = 3.5;
-// So does one whose density dips by less than this share, if only a part of the sample was
-// searched. Another part could have led to another such dip.
+// So does one whose density dips by less than this share, where other rows could have led to
+// another such dip: in a part of the sample, or among categories, whose levels make many.
 inline constexpr double kFirmGapShare = 2.0 / 3;
 // A group is small or large beside this many times the average size. A pilot sample decides the
 // start only if none is small.

@@ -42,11 +42,11 @@ class Pruning {
   }
 
   // Refines the groups a last time, and returns those that no firm density gap sets apart.
-  // If only a part of the sample was searched, a firm gap must also be deep.
+  // The search `is_partial` if it saw only a part of the sample.
   std::vector<int> open_groups(const bool is_partial) {
     if (partition_.count < 2) return {};
     const auto [unwhitened, scores] = refine_and_score();
-    const double least_share = is_partial ? kFirmGapShare : 0;
+    const double least_share = is_partial || !sample_.indicators.is_empty() ? kFirmGapShare : 0;
     std::vector<int> open;
     for (Index g = 0; g < scores.size(); ++g) {
       // There is a density gap between any two levels of a category.
