@@ -134,8 +134,7 @@ auto_choice <- function(x, k, weights, request, engine, options) {
   rows <- open_rows(x, weights, check_choice(options$na_action, na_actions, "na_action"), engine)
   rows <- draw_sample(rows, most_auto_k)
   # Ten fits to more rows would take longer than the fit itself.
-  rows$sample$rows <- rows$sample$rows[spread_indices(length(rows$sample$rows), 2000)]
-  rows$sample["weights"] <- list(NULL)
+  rows <- subset_sample(rows, spread_indices(length(rows$sample$rows), 2000))
   sample <- sample_as_rows(rows, sample_matrix(rows, engine$threads))
   k <- length(core_distinct_rows(sample$x, NULL, 5L))
   sample <- learn_space(sample, c(request, list(k = k, engine = engine)))

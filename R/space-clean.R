@@ -4,7 +4,10 @@
 # @return A list: the sample as `x`; its rows' `weights`; the limits in its units as `bounds`; and
 #   the clean cells' standard `deviations`.
 clean_sample <- function(rows, request) {
-  describe_sample(without_remote_rows(rows, request), request$engine$threads)
+  threads <- request$engine$threads
+  all <- describe_sample(rows, threads)
+  clean <- without_remote_rows(rows, request, all)
+  if (length(clean$sample$rows) == nrow(all$x)) all else describe_sample(clean, threads)
 }
 
 describe_sample <- function(rows, threads) {
@@ -20,13 +23,14 @@ describe_sample <- function(rows, threads) {
 # A remote group of rows would swamp the deviations, and in those it hardly looks remote. So it is
 # sought with a thin shell, and confirmed with a thick one in the deviations of the other rows. It
 # may still be a cluster, so the robust start has the last word.
-without_remote_rows <- function(rows, request) {
+# @param all List: the whole sample's description.
+without_remote_rows <- function(rows, request, all = describe_sample(rows, threads)) {
   if (isTRUE(rows$sample$is_clean)) {
     return(rows)
   }
   rows$sample$is_clean <- TRUE
   threads <- request$engine$threads
-  all <- near <- describe_sample(rows, threads)
+  near <- all
   sample <- sample_as_rows(rows, all$x)
   scaled <- function(clean) apply_scales(sample, new_scales(clean$deviations), threads)
   for (thickness in c(1.5, 3)) {

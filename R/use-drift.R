@@ -48,7 +48,11 @@ cluster_drift <- function(fit, newdata, data = NULL) {
   outliers <- c(sum(old[, 2]), sum(new[, 2])) / rows
   is_moved <- abs(table$new_share - table$share) >= 0.02 &
     share_p_values(table$share, table$new_share, rows) < drift_level / nrow(table)
-  changes <- column_changes(fit, newdata, data)
+  changes <- if (has_terms(fit)) {
+    term_change(c(length(fit$cluster), if (length(dim(newdata)) < 2) 1 else nrow(newdata)), rows)
+  } else {
+    column_changes(fit, newdata, data)
+  }
   moved <- list(
     clusters = which(is_moved),
     outliers = outliers[2] >= max(2 * outliers[1], outliers[1] + 0.01) &&
@@ -95,13 +99,15 @@ share_p_values <- function(old, new, rows) {
   2 * pmin(tail(count), tail(count - 1, lower.tail = FALSE))
 }
 
+# Rows without any of a sparse fit's terms get no label.
+# @param rows,labelled Two numbers each: the old rows and the new.
+term_change <- function(rows, labelled) {
+  is_empty <- Map(function(all, some) as.matrix(seq_len(all) > some), rows, labelled)
+  c("the fit's terms" = share_change(is_empty, "rows without any", drift_level))
+}
+
 # How each column that has moved did so, in words, under its name; or `NULL` if that is not known
 column_changes <- function(fit, newdata, data) {
-  if (has_terms(fit)) {
-    is_empty <- lapply(list(fit$cluster, label_rows(fit, newdata)$cluster), is.na)
-    change <- share_change(lapply(is_empty, as.matrix), "rows without any", drift_level)
-    return(c("the fit's terms" = change))
-  }
   if (is.null(data) && !has_kept(fit, 1)) {
     return(NULL)
   }

@@ -28,6 +28,9 @@ inline constexpr int kProjectionPasses = 3;
 
 // Among more groups than this, only the first step of a refinement shows a point them all.
 inline constexpr Index kManyGroups = 64;
+// Single precision cannot tell apart the points of a group whose variance is under this share of
+// its mean's squared norm.
+inline constexpr double kTooTightForFloats = 1e-8;
 
 // The tree is cut into 2 k branches and this many more, which leaves room for groups of outliers.
 inline constexpr Index kSpareBranches = 6;

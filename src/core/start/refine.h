@@ -57,7 +57,7 @@ class HartiganStep {
         executor_(executor),
         joining_(groups.sizes / (groups.sizes + 1)),
         leaving_(groups.sizes / arma::clamp(groups.sizes - 1, 1, kInfinity)),
-        is_too_tight_(groups.variances < 1e-8 * squared_norms(groups.means)) {
+        is_too_tight_(groups.variances < kTooTightForFloats * squared_norms(groups.means)) {
     if (kind == Refinement::untrimmed) return;
     fences_.set_size(groups.count());
     executor.run(groups.count(), 32 * static_cast<double>(blocks.points().n_cols),

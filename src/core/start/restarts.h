@@ -137,18 +137,20 @@ inline void readmit(const arma::mat& points, Partition& partition, const Kernel&
                     const Executor& executor) {
   const Groups groups(points, partition, executor);
   const std::vector<int> nearest = nearest_means(points, groups.means, kernel, executor);
-  const Groups cells(points, {nearest, groups.count()}, executor);
-  for (Index h = 0; h < groups.count(); ++h) {
-    const auto distance = [&](const Index i) {
-      return std::sqrt(squared_distance(points.colptr(i), groups.means.colptr(h), points.n_rows));
-    };
-    std::vector<Weighted> distances;
-    for (const Index i : cells.members[h]) distances.push_back({distance(i), 1});
-    const double fence = DistanceProfile(std::move(distances)).fence(points.n_rows, kFenceStart);
-    for (const Index i : cells.members[h]) {
-      if (partition.label[i] == kNoCluster && distance(i) <= fence)
-        partition.label[i] = static_cast<int>(h);
-    }
+  std::vector<double> distance(points.n_cols);
+  std::vector<std::vector<Weighted>> cells(groups.count());
+  for (Index i = 0; i < points.n_cols; ++i) {
+    const double* const mean = groups.means.colptr(nearest[i]);
+    distance[i] = std::sqrt(squared_distance(points.colptr(i), mean, points.n_rows));
+    cells[nearest[i]].push_back({distance[i], 1});
+  }
+  arma::vec fences(groups.count());
+  executor.run(groups.count(), 32 * static_cast<double>(points.n_cols), [&](const Index h) {
+    fences[h] = DistanceProfile(std::move(cells[h])).fence(points.n_rows, kFenceStart);
+  });
+  for (Index i = 0; i < points.n_cols; ++i) {
+    if (partition.label[i] == kNoCluster && distance[i] <= fences[nearest[i]])
+      partition.label[i] = nearest[i];
   }
 }
 
