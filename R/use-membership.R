@@ -74,7 +74,7 @@ find_temperature <- function(fit, rows, engine) {
   cluster <- result$cluster[kept]
   weights <- weights[kept] / sum(weights[kept])
   costs <- labeling_costs(fit, rows, engine)[kept, , drop = FALSE]
-  places <- between_centers(fit, rows, kept, cluster)
+  places <- between_centers(fit, rows, kept, cluster, engine)
   right <- sum(
     weights * mixture_chances(places, cluster, weights, k)[cbind(seq_along(kept), cluster)]
   )
@@ -89,30 +89,32 @@ find_temperature <- function(fit, rows, engine) {
 }
 
 # Rows in the directions in which the centres differ, since the others place no row
-between_centers <- function(fit, rows, kept, cluster) {
-  centers <- space_centers(fit)
-  x <- rows$x[kept, , drop = FALSE]
-  x[is.na(x)] <- centers[cluster, , drop = FALSE][is.na(x)]
-  origin <- colMeans(centers)
+between_centers <- function(fit, rows, kept, cluster, engine) {
   as_round <- function(points) {
-    points <- t((t(points) - origin) * rows$factor)
-    within_reach(if (has_shapes(fit$space)) whiten(points, whitening_of(fit$space, 1)) else points)
+    if (has_shapes(fit$space)) within_reach(whiten(points, whitening_of(fit$space, 1))) else points
   }
-  span <- svd(as_round(centers), nu = 0)
+  centers <- within_reach(t(t(space_centers(fit)) * rows$factor))
+  x <- scaled_sample(rows, engine, kept)
+  if (rows$has_missing) x[is.na(x)] <- centers[cluster, , drop = FALSE][is.na(x)]
+  span <- svd(scale(as_round(centers), scale = FALSE), nu = 0)
   places <- as_round(x) %*% span$v[, span$d >= 1e-6 * span$d[1], drop = FALSE]
+  places <- places - rep(colMeans(places), each = nrow(places))
   places / max(abs(places), .Machine$double.xmin)
 }
 
 # Each row's chances under a mixture of round Gaussians. Labels cut off the clusters' overlapping
 # tails, and the EM algorithm gives them back.
 mixture_chances <- function(x, cluster, weights, k) {
-  chances <- diag(k)[cluster, , drop = FALSE]
+  chances <- outer(cluster, seq_len(k), "==") + 0
+  norms <- rowSums(x^2)
   for (step in 1:20) {
     shares <- pmax(colSums(chances * weights), 1e-300)
     means <- crossprod(chances * weights, x) / shares
-    squares <- outer(rowSums(x^2), rowSums(means^2), "+") - 2 * tcrossprod(x, means)
+    squares <- outer(norms, rowSums(means^2), "+") - 2 * tcrossprod(x, means)
     variance <- max(sum(chances * weights * squares) / ncol(x), 1e-12)
+    last <- chances
     chances <- softmax(squares - rep(2 * variance * log(shares), each = nrow(x)), 2 * variance)
+    if (sum(weights * abs(chances - last)) < 1e-4) break
   }
   chances
 }

@@ -13,7 +13,8 @@ from sklearn.preprocessing import StandardScaler
 
 
 def run(model: KMeans, x: np.ndarray, is_raw: bool) -> tuple[float, int]:
-    KMeans(2, n_init=1, max_iter=2).fit(x[:2000])  # Starts the thread pools.
+    # Starts the thread pools and touches memory, as earlier calls have done on the other side.
+    KMeans(2, n_init=1, max_iter=2).fit(x)
     began = time.perf_counter()
     model.fit(StandardScaler().fit_transform(np.log1p(x)) if is_raw else x)
     return time.perf_counter() - began, model.n_iter_

@@ -19,7 +19,7 @@ inline void algorithm1(Rows& rows, arma::mat& centers, bool labelled, Trimming& 
   for (stopping.begin(centers); !stopping.is_met(); stopping.record(centers)) {
     // Labeling step: each row joins its nearest centre.
     if (!std::exchange(labelled, false)) {
-      if (trimming.is_on() || stopping.wants_distances()) {
+      if (stopping.wants_distances() || (trimming.is_on() && !stopping.may_reuse_distances())) {
         const arma::vec sizes = rows.measure(centers);
         trimming.update(rows, centers);
         stopping.calibrate(rows, sizes);

@@ -56,6 +56,13 @@ class StoppingRule {
   // The default tolerance comes from the distances of the second step.
   bool wants_distances() const { return !tol_ && trace_.steps() == 1; }
 
+  // While only border rows trade places, distances hardly change: such a row is as far from its new
+  // centre as from its old one. So a large table's later steps mostly trim by the last distances.
+  bool may_reuse_distances() const {
+    constexpr int kStepsApart = 4;
+    return settles_early_ && trace_.steps() > kStepsApart && trace_.steps() % kStepsApart != 0;
+  }
+
   // Centres have settled when they move a small share of the typical distance to a centre.
   void calibrate(Rows& rows, const arma::vec& sizes) {
     if (!wants_distances()) return;
@@ -64,7 +71,8 @@ class StoppingRule {
     for (Index h = 0; h < sample.size(); ++h) {
       if (!sample[h].empty()) spreads.push_back({weighted_median(sample[h]), sizes[h]});
     }
-    const double shift = settled_share(sizes) * weighted_median(spreads);
+    settles_early_ = options_.may_settle && arma::accu(sizes) > kLargeTable;
+    const double shift = (settles_early_ ? kEarlyShift : kFinalShift) * weighted_median(spreads);
     tol_ = std::isfinite(shift * shift) ? shift * shift : 0;
   }
 
@@ -86,11 +94,10 @@ class StoppingRule {
 
  private:
   // Where clusters overlap, border rows of a large table go on trading places long after that has
-  // ceased to matter. Under 1% of the rows cause the larger of these shifts.
-  double settled_share(const arma::vec& sizes) const {
-    constexpr double kLargeTable = 5000;
-    return options_.may_settle && arma::accu(sizes) > kLargeTable ? 5e-3 : 1e-4;
-  }
+  // ceased to matter. Under 1% of the rows cause a shift of kEarlyShift.
+  static constexpr double kLargeTable = 5000;
+  static constexpr double kEarlyShift = 5e-3;
+  static constexpr double kFinalShift = 1e-4;
 
   double mean_squared_shift(const arma::mat& centers) const {
     arma::mat gaps(centers.n_cols, centers.n_rows);
@@ -112,6 +119,7 @@ class StoppingRule {
   Trimming& trimming_;
   Trace& trace_;
   std::optional<double> tol_;
+  bool settles_early_ = false;
   arma::mat last_;
   std::unordered_set<std::uint64_t> visited_;
   Stop reason_ = Stop::max_iter;

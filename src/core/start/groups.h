@@ -81,7 +81,7 @@ struct Groups {
     const Index d = points.n_rows;
     const auto size = static_cast<double>(own.size());
     arma::vec mean(d);
-    for (const Index i : own) add_scaled(mean.memptr(), 1, points.colptr(i), d);
+    add_points(points, own, mean.memptr());
     mean /= std::max(size, 1.0);
     arma::vec squares(own.size(), arma::fill::none);
     for (Index m = 0; m < own.size(); ++m)

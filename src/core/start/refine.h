@@ -17,6 +17,7 @@ class PointBlocks {
  public:
   PointBlocks(const arma::mat& points, const Executor& executor)
       : points_(points), lines_(new NodeLine[blocks().count() * points.n_rows]) {
+    prefer_huge_pages(lines_.get(), blocks().count() * points.n_rows * sizeof(NodeLine));
     executor.run(blocks(), 4 * static_cast<double>(points.n_elem), [&](const Chunk some) {
       // A short block repeats its last point.
       for (Index i = 0; i < kLineNodes; ++i) {

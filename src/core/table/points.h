@@ -41,6 +41,20 @@ inline void add_scaled(double* __restrict const sum, const double times,
   if (j < d) sum[j] += times * point[j];
 }
 
+// Adds some points to `sum`, in their order. Four at a time, their waits for memory overlap.
+inline void add_points(const arma::mat& points, const std::vector<Index>& which, double* const sum) {
+  Index m = 0;
+  for (; m + 4 <= which.size(); m += 4) {
+    const double* const a = points.colptr(which[m]);
+    const double* const b = points.colptr(which[m + 1]);
+    const double* const c = points.colptr(which[m + 2]);
+    const double* const d = points.colptr(which[m + 3]);
+    KMED_SIMD
+    for (Index j = 0; j < points.n_rows; ++j) sum[j] = sum[j] + a[j] + b[j] + c[j] + d[j];
+  }
+  for (; m < which.size(); ++m) add_scaled(sum, 1, points.colptr(which[m]), points.n_rows);
+}
+
 // to = a - b
 inline void subtract(const double* const a, const double* const b, const Index d,
                      double* const to) {
