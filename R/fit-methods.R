@@ -51,9 +51,8 @@
 #' @param max_iter Whole number: the most iterations. `0` only assigns the rows to the start.
 #' @param tol Number, the paper's epsilon: from the second iteration on, stop when the mean squared
 #'   shift of the centres is at most `tol`. `NULL` stops at a shift of 1e-4 times the median
-#'   distance from a row to its centre, so that neither units nor outliers matter. On over 5,000
-#'   rows, the robust start stops at 5e-3 times that distance; a few border rows
-#'   may then still be changing sides. `0` iterates until nothing changes.
+#'   distance from a row to its centre, so that neither units nor outliers matter; the robust start
+#'   may stop sooner, as Details says. `0` iterates until nothing changes.
 #' @param threads Whole number. It never changes the result. Small data and forked processes use
 #'   one thread.
 #' @param progress Flag: show a progress bar during a long fit?
@@ -125,6 +124,13 @@
 #' A row equally near two centres goes to the lower number. An empty cluster keeps its centre, with
 #' a warning if it is still empty at the end. The algorithm lowers no single objective, so it can
 #' cycle; centres that recur end the run.
+#'
+#' From the robust start, `tol = NULL` also ends a run whose further steps would not matter, so a
+#' few border rows may still be changing sides. On over 5,000 rows it stops at a shift of 5e-3 times
+#' the median distance, and after the fifth step only every fourth looks for outliers anew. And it
+#' counts as a cycle if ten steps take the centres less than half as far as a random walk would,
+#' which happens with a learned `shape` and closely correlated columns. The returned clusters,
+#' distances and outliers are always those of the returned centres.
 #'
 #' The paper's median cannot tell clusters apart in columns that are mostly one value, such as
 #' sparse 0/1 data. A fit that uses it there warns.

@@ -91,9 +91,8 @@ which a quarter of the columns are heavily tied, as ratings and low counts are.}
 
 \item{tol}{Number, the paper's epsilon: from the second iteration on, stop when the mean squared
 shift of the centres is at most \code{tol}. \code{NULL} stops at a shift of 1e-4 times the median
-distance from a row to its centre, so that neither units nor outliers matter. On over 5,000
-rows, the robust start stops at 5e-3 times that distance; a few border rows
-may then still be changing sides. \code{0} iterates until nothing changes.}
+distance from a row to its centre, so that neither units nor outliers matter; the robust start
+may stop sooner, as Details says. \code{0} iterates until nothing changes.}
 
 \item{threads}{Whole number. It never changes the result. Small data and forked processes use
 one thread.}

@@ -64,7 +64,8 @@ shapes <- list(
   "1e5 x 128, k = 50" = shuffled_mixture(1e5, 128, 50),
   "6e5 x 3, k = 12" = shuffled_mixture(6e5, 3, 12, 2),
   "8e5 x 20, k = 12" = shuffled_mixture(8e5, 20, 12, 2.5),
-  "1e5 x 100, k = 40" = shuffled_mixture(1e5, 100, 40, 2)
+  "1e5 x 100, k = 40" = shuffled_mixture(1e5, 100, 40, 2),
+  "2e4 x 768, k = 20" = shuffled_mixture(2e4, 768, 20, 1, radius = 2.5)
 )
 timers <- Filter(Negate(is.null), list(
   kmedhybrid = time_ours, floor = time_floor, sklearn = if (!is.null(python)) time_sklearn,

@@ -299,6 +299,38 @@ test_that("a large table stops once its labels have settled, unless `tol` says o
   expect_lt(fit$iter, suppressWarnings(kmed_hybrid(x, 4, tol = 0))$iter)
 })
 
+test_that("a large table's late steps trim by the distances of every fourth", {
+  set.seed(3)
+  x <- matrix(rnorm(6000 * 12), 6000)
+  fit <- kmed_hybrid(x, 8, trim = 0.05, limits = "none")
+  expect_gt(fit$iter, 9)
+  centers <- fit$path[, , 1]
+  for (done in seq_len(fit$iter) - 1) {
+    labels <- twin_labels(x, centers)
+    if (done <= 4 || done %% 4 == 0) {
+      is_kept <- rank(twin_sums(x, centers)[cbind(1:6000, labels)]) <= 5700
+    }
+    centers <- twin_centers(x, replace(labels, !is_kept, NA), centers)
+  }
+  expect_identical(centers, centers_of(fit))
+  expect_identical(predict(fit, x, "outlier"), fit$outlier)
+  expect_identical(sum(fit$outlier), 300L)
+  cl <- local_cluster("PSOCK")
+  expect_gt(expect_same_fit(kmed_shards(cl, write_shards(x, 3)), x, 8)$iter, 9)
+})
+
+test_that("centres that jump about one place end the default run, and no other", {
+  set.seed(1)
+  x <- round(rnorm(3000) + matrix(rnorm(3000 * 20, sd = 0.03), 3000), 2)
+  expect_no_warning(fit <- kmed_hybrid(x, 6, shape = "shared"))
+  expect_identical(fit$stopped_by, "cycle")
+  expect_lte(fit$iter, 40)
+  expect_warning(kmed_hybrid(x, 6, shape = "shared", tol = 0), class = "kmedhybrid_not_converged")
+  expect_warning(
+    kmed_hybrid(x, init = fit$centers, shape = "shared"), class = "kmedhybrid_not_converged"
+  )
+})
+
 test_that("clusters are told apart beyond the reach of single precision", {
   set.seed(1)
   labels <- rep(1:4, each = 200)

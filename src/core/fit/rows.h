@@ -17,7 +17,7 @@ struct Options {
   int max_iter = 100;
   // The paper's epsilon. Without it, one step also measures distances, to find a spread.
   std::optional<double> tol;
-  // Whether that default lets a large table stop while a few border rows still move.
+  // Whether that default lets a run stop while a few border rows still move.
   bool may_settle = false;
   // Either kind of trimming makes every step measure distances.
   double trim_share = 0;

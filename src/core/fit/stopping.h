@@ -1,4 +1,5 @@
-// When Algorithm 1 stops: the centres have settled, they have recurred, or the steps have run out.
+// When Algorithm 1 stops: the centres have settled, they go round in circles, or the steps have run
+// out.
 #pragma once
 
 #include "base/base.h"
@@ -47,7 +48,8 @@ class StoppingRule {
     reason_ = Stop::max_iter;
     visited_.clear();
     recurs(centers);
-    last_ = centers;
+    last_ = lap_start_ = centers;
+    lap_.clear();
   }
 
   bool is_met() const { return reason_ != Stop::max_iter || trace_.steps() >= options_.max_iter; }
@@ -78,10 +80,10 @@ class StoppingRule {
 
   // Judges the step that has led to `centers`. As in the paper, the first never ends a run.
   void record(const arma::mat& centers) {
-    trace_.add(mean_squared_shift(centers), centers);
+    trace_.add(mean_squared_shift(last_, centers), centers);
     last_ = centers;
     if (options_.on_step) options_.on_step();
-    const bool is_cycle = recurs(centers);
+    const bool is_cycle = recurs(centers) || wanders(centers);
     if (trace_.steps() < 2) return;
     if (trace_.shifts.back() <= *tol_) {
       reason_ = Stop::tolerance;
@@ -99,9 +101,9 @@ class StoppingRule {
   static constexpr double kEarlyShift = 5e-3;
   static constexpr double kFinalShift = 1e-4;
 
-  double mean_squared_shift(const arma::mat& centers) const {
+  double mean_squared_shift(const arma::mat& from, const arma::mat& centers) const {
     arma::mat gaps(centers.n_cols, centers.n_rows);
-    for (Index h = 0; h < centers.n_rows; ++h) gaps.col(h) = geometry_.gap(last_, h, centers, h);
+    for (Index h = 0; h < centers.n_rows; ++h) gaps.col(h) = geometry_.gap(from, h, centers, h);
     double sum = 0;
     for (const double gap : gaps.t().eval()) sum += gap * gap;
     return sum / static_cast<double>(centers.n_rows);
@@ -114,6 +116,19 @@ class StoppingRule {
     return !visited_.insert(hash).second;
   }
 
+  // Medians need not lower a Mahalanobis distance, so among closely correlated columns the centres
+  // can jump about one place and never recur. Steps that lead somewhere go further than a random
+  // walk of the same steps would, and these go less than half as far.
+  bool wanders(const arma::mat& centers) {
+    constexpr Index kLapSteps = 10;
+    if (!options_.may_settle || options_.tol) return false;
+    lap_.push_back(trace_.shifts.back());
+    if (lap_.size() < kLapSteps) return false;
+    const double walk = std::accumulate(lap_.begin(), lap_.end(), 0.0);
+    lap_.clear();
+    return mean_squared_shift(std::exchange(lap_start_, centers), centers) < walk / 4;
+  }
+
   const Options& options_;
   const Geometry& geometry_;
   Trimming& trimming_;
@@ -121,6 +136,9 @@ class StoppingRule {
   std::optional<double> tol_;
   bool settles_early_ = false;
   arma::mat last_;
+  // The centres a few steps ago, and the shifts since.
+  arma::mat lap_start_;
+  std::vector<double> lap_;
   std::unordered_set<std::uint64_t> visited_;
   Stop reason_ = Stop::max_iter;
 };

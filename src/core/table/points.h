@@ -42,7 +42,8 @@ inline void add_scaled(double* __restrict const sum, const double times,
 }
 
 // Adds some points to `sum`, in their order. Four at a time, their waits for memory overlap.
-inline void add_points(const arma::mat& points, const std::vector<Index>& which, double* const sum) {
+inline void add_points(const arma::mat& points, const std::vector<Index>& which,
+                       double* const sum) {
   Index m = 0;
   for (; m + 4 <= which.size(); m += 4) {
     const double* const a = points.colptr(which[m]);
