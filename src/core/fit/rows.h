@@ -19,7 +19,7 @@ struct Options {
   std::optional<double> tol;
   // Whether that default lets a run stop while a few border rows still move.
   bool may_settle = false;
-  // Either kind of trimming makes every step measure distances.
+  // Either kind of trimming makes steps measure distances, unless the stopping rule spares them.
   double trim_share = 0;
   bool trim_auto = false;
   // The step between each coarse column's values, and 0 for any other. Empty if none is coarse.
