@@ -1,16 +1,16 @@
-# Whole calls where clusters overlap, and on a busy machine. Takes about four minutes.
+# Whole calls where clusters overlap, and on a busy machine. Takes about eight minutes.
 here <- dirname(sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE)))
 source(file.path(here, "common.R"))
 source(file.path(here, "sklearn.R"))
 
-# Median seconds of two methods over five tables, since the number of steps varies with the table
+# Median seconds of two methods over 21 tables, since the number of steps varies with the table
 # @param make Function that returns a table.
 # @param first,second Functions of that, which return a time.
 over_tables <- function(make, first, second) {
-  apply(vapply(1:5, function(seed) {
+  apply(vapply(1:21, function(seed) {
     set.seed(seed)
     data <- make()
-    interleave(list(function() first(data), function() second(data)), 3)
+    c(first(data), second(data))
   }, numeric(2)), 1, stats::median)
 }
 
