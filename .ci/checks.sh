@@ -48,7 +48,7 @@ test_sql_in_postgres() (
 # A folder of the core may include only itself and those before it, and never R.
 core_depends_one_way() {
   local allowed="" folder
-  for folder in base kernels medians table limits fit shards start mixture paper; do
+  for folder in base kernels medians table limits fit shards start mixture connected paper; do
     allowed+="${allowed:+|}$folder"
     grep -rnE '#include ("|<R)' "src/core/$folder" | grep -vE "#include \"($allowed)/" && return 1
   done
@@ -106,7 +106,7 @@ sanitize_core() {
     -l "$library" "$scratch/source" >"$scratch/sanitize.log" 2>&1 || { cat "$scratch/sanitize.log"; return 1; }
   LD_PRELOAD="$(g++ -print-file-name=libasan.so) $(g++ -print-file-name=libstdc++.so)" \
     ASAN_OPTIONS=detect_leaks=0 R_LIBS="$library" Rscript -e 'testthat::test_dir("tests/testthat",
-      filter = "^(auto|fit|start|choose|shards|space)-[^p]|properties|untidy|limits|ties|categ|embed|explain",
+      filter = "^(fit|start|search|shards|space)-[^p]|properties|untidy|ties|categ|embed|explain",
       package = "kmedhybrid", load_package = "installed", reporter = "summary")'
 }
 

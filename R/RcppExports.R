@@ -29,6 +29,14 @@ core_tallies <- function(rows, limits, labels, k, columns, threads) {
     .Call(`_kmedhybrid_core_tallies`, rows, limits, labels, k, columns, threads)
 }
 
+core_neighbours <- function(x, m, threads) {
+    .Call(`_kmedhybrid_core_neighbours`, x, m, threads)
+}
+
+core_density_tree <- function(x, radii) {
+    .Call(`_kmedhybrid_core_density_tree`, x, radii)
+}
+
 core_fit <- function(rows, centers, labels, engine, control) {
     .Call(`_kmedhybrid_core_fit`, rows, centers, labels, engine, control)
 }
@@ -49,10 +57,6 @@ core_kernels <- function() {
     .Call(`_kmedhybrid_core_kernels`)
 }
 
-core_reference_step <- function(table, start) {
-    .Call(`_kmedhybrid_core_reference_step`, table, start)
-}
-
 core_iod <- function(sample, k, settings, threads) {
     .Call(`_kmedhybrid_core_iod`, sample, k, settings, threads)
 }
@@ -65,6 +69,22 @@ core_graph_multiply <- function(graph, vectors, threads) {
     .Call(`_kmedhybrid_core_graph_multiply`, graph, vectors, threads)
 }
 
+core_link <- function(target) {
+    .Call(`_kmedhybrid_core_link`, target)
+}
+
+core_follow_link <- function(link) {
+    .Call(`_kmedhybrid_core_follow_link`, link)
+}
+
+core_digests <- function(parts) {
+    .Call(`_kmedhybrid_core_digests`, parts)
+}
+
+core_expected_accuracy <- function(sample, centers, labels, weights, engine) {
+    .Call(`_kmedhybrid_core_expected_accuracy`, sample, centers, labels, weights, engine)
+}
+
 core_fit_shards <- function(ask, cutoff, centers, rows, engine, control) {
     .Call(`_kmedhybrid_core_fit_shards`, ask, cutoff, centers, rows, engine, control)
 }
@@ -73,12 +93,8 @@ core_shard_quantiles <- function(ask, k, d, beyond) {
     .Call(`_kmedhybrid_core_shard_quantiles`, ask, k, d, beyond)
 }
 
-core_worker <- function(rows, engine, rows_before) {
-    .Call(`_kmedhybrid_core_worker`, rows, engine, rows_before)
-}
-
-core_worker_set_labels <- function(worker, labels, k) {
-    invisible(.Call(`_kmedhybrid_core_worker_set_labels`, worker, labels, k))
+core_worker <- function(rows, engine, rows_before, labels, k) {
+    .Call(`_kmedhybrid_core_worker`, rows, engine, rows_before, labels, k)
 }
 
 core_worker_free <- function(worker) {
@@ -99,10 +115,6 @@ core_worker_distances <- function(worker, sizes) {
 
 core_worker_rows <- function(worker) {
     .Call(`_kmedhybrid_core_worker_rows`, worker)
-}
-
-core_worker_means <- function(worker, centers, cutoffs, k) {
-    .Call(`_kmedhybrid_core_worker_means`, worker, centers, cutoffs, k)
 }
 
 core_worker_open_step <- function(worker, centers, cutoffs, k) {
@@ -145,12 +157,16 @@ core_projection_sweeps <- function() {
     .Call(`_kmedhybrid_core_projection_sweeps`)
 }
 
-core_robust_start <- function(sample, indicator_weights, k, effort, centers, engine) {
-    .Call(`_kmedhybrid_core_robust_start`, sample, indicator_weights, k, effort, centers, engine)
+core_robust_start <- function(sample, indicator_weights, k, effort, is_partial, engine) {
+    .Call(`_kmedhybrid_core_robust_start`, sample, indicator_weights, k, effort, is_partial, engine)
 }
 
-core_gap_clarity <- function(sample, indicator_weights, labels, k, engine) {
-    .Call(`_kmedhybrid_core_gap_clarity`, sample, indicator_weights, labels, k, engine)
+core_descend <- function(sample, indicator_weights, options, engine) {
+    .Call(`_kmedhybrid_core_descend`, sample, indicator_weights, options, engine)
+}
+
+core_cluster_gaps <- function(sample, indicator_weights, labels, k, engine) {
+    .Call(`_kmedhybrid_core_cluster_gaps`, sample, indicator_weights, labels, k, engine)
 }
 
 core_fill_from_neighbours <- function(sample, k, engine) {
@@ -201,8 +217,8 @@ core_ties <- function(table, chosen, threads) {
     .Call(`_kmedhybrid_core_ties`, table, chosen, threads)
 }
 
-core_median <- function(values, weights) {
-    .Call(`_kmedhybrid_core_median`, values, weights)
+core_medians <- function(table, weights) {
+    .Call(`_kmedhybrid_core_medians`, table, weights)
 }
 
 core_fence <- function(distances, d, share) {

@@ -1,91 +1,125 @@
 # What a fit says of its rows as a whole. Each part of the table is summarised where it is held.
 
-# @param clean,whole Lists of the rows' `cluster` and `outlier`, without and with outlying cells.
+# @param rows In memory, they have the run's `result`. Workers assign theirs again, since their last
+#   run need not have been the best.
+add_summaries <- function(fit, rows, request) {
+  averaged <- averaged_columns(rows, request)
+  parts <- map_rows(
+    rows, "summarise_part", fit[c("space", "model")], averaged, request$engine$threads
+  )
+  total <- function(name) {
+    if (length(parts) == 1) parts[[1]][[name]] else Reduce(`+`, lapply(parts, `[[`, name))
+  }
+  fit[names(parts[[1]]$results)] <- parts[[1]]$results
+  fit$outlier_count <- as_counts(total("outliers"))
+  fit <- c(fit, describe_outliers(parts, total("left_out"), rows, fit))
+  fit["wild"] <- list(count_outlying_cells(fit$space, total("cells"), total("for_cells")))
+  fit["rare_levels"] <- list(if (!is.null(fit$space$columns$coding)) total("unknown"))
+  if (is_weighted(rows)) fit$weighted_share <- total("mass") / sum(total("mass"))
+  fit <- add_typical(fit, rows, averaged, total("sums"))
+  c(fit, sums_of_squares(total("moments"), first_centers(fit$model), rows))
+}
+
+# @param averaged Integer vector from `averaged_columns()`.
 # @return A list: `outliers` by cluster; the number `left_out` of the centres, and a sample of
 #   those as `x`; the number flagged only `for_cells`, and the counts of such `cells`; each
-#   category's `unknown` levels; each cluster's `mass`, if weighted; the `wanted` `tallies`; and the
-#   `moments` of the clean data.
-summarise_part <- function(rows, clean, whole, fit, wanted, engine) {
-  k <- length(fit$cutoff)
-  left_out <- if (any(fit$cutoff < Inf)) which(clean$outlier)
-  flagged <- if (is.null(rows$masked)) left_out else which(whole$outlier)
+#   category's `unknown` levels; each cluster's `mass`, if weighted; the `sums` of the averaged
+#   columns; the `moments` of the clean data; and in memory, each row's `results`.
+summarise_part <- function(points, fit, averaged, threads) {
+  model <- fit$model
+  k <- count_clusters(model)
+  engine <- model_engine(model, threads)
+  clean <- points$result %||% assign_points(model, points, engine)
+  whole <- with_outlying_cells(clean, points, fit$space, model, engine)
+  left_out <- if (any(model$cutoff < Inf)) which(clean$outlier)
+  flagged <- if (is.null(points$masked)) left_out else which(whole$outlier)
   list(
     outliers = as.double(tabulate(whole$cluster[c(flagged, 0L)], k)),
     left_out = as.double(length(left_out)),
     for_cells = as.double(length(flagged) - sum(whole$outlier[left_out])),
-    cells = if (is.null(rows$masked)) 0 else rows$masked$counts,
-    x = rows$x[left_out[spread_indices(length(left_out), max_searched_outliers)], , drop = FALSE],
-    unknown = count_unknown_levels(rows),
-    mass = if (!is.null(rows$weights)) cluster_masses(whole$cluster, rows$weights, k),
-    tallies = if (length(wanted$tallied) > 0) {
-      labels <- clean_labels(clean)
-      core_tallies(
-        original_rows(rows), bounds_of(fit$space), labels, k, wanted$tallied, engine$threads
-      )
+    cells = points$masked$counts %||% 0,
+    x = points$x[left_out[spread_indices(length(left_out), max_searched_outliers)], , drop = FALSE],
+    unknown = count_unknown_levels(points, fit$space$columns$coding),
+    mass = if (!is.null(points$weights)) cluster_masses(whole$cluster, points$weights, k),
+    sums = if (length(averaged) > 0) {
+      original <- new_points(points$original, points$weights, TRUE)
+      core_tallies(original, bounds_of(fit$space), clean_labels(clean), k, averaged, engine$threads)
     },
-    moments = core_moments(rows, clean, space_centers(fit), engine$threads)
+    moments = core_moments(points, clean, first_centers(model), engine$threads),
+    results = if (!is.null(points$result)) align_results(whole, points, model)
   )
 }
 
-# @param parts List of results of `summarise_part()`.
-# @param medians Double matrix of the true medians in the space, or `NULL` if the centres are.
-add_summaries <- function(fit, parts, rows, wanted, medians) {
-  total <- function(name) {
-    if (length(parts) == 1) parts[[1]][[name]] else Reduce(`+`, lapply(parts, `[[`, name))
+# For each of the user's columns, how many rows have a level that the coding lacks
+count_unknown_levels <- function(points, coding) {
+  counts <- numeric(length(coding$names))
+  if (length(counts) > 0 && points$has_missing) {
+    first <- match(which(is_category(coding)), coding$source)
+    counts[is_category(coding)] <- colSums(is.nan(points$original[, first, drop = FALSE]))
   }
-  fit$outlier_count <- as_counts(total("outliers"))
-  left_out <- total("left_out")
-  if (left_out > 0) {
-    sample <- lapply(parts, function(part) {
-      share <- round(part$left_out * min(1, max_searched_outliers / left_out))
-      part$x[spread_indices(nrow(part$x), share), , drop = FALSE]
-    })
-    outliers <- measured_like(rows, do.call(rbind, sample))
-    fit["outlier_groups"] <- list(find_outlier_groups(outliers, left_out, fit))
-    fit$skewed_column <- skewed_column(outliers, left_out, fit)
+  counts
+}
+
+# A fit keeps no rows, so what its profile and memberships need of them is computed at once, from a
+# sample.
+# @param result List from `assign_points()`.
+# @param most Whole number of rows on which to calibrate.
+add_sample_summaries <- function(fit, points, result, most, engine) {
+  some <- spread_indices(nrow(points$x), 2000)
+  kept <- some[!result$outlier[some] & (points$weights[some] %||% 1) > 0]
+  # Rows at evenly spread distances make a steadier sample, whatever the order of the table.
+  if (length(kept) > most) {
+    kept <- kept[order(result$distance[kept])[spread_indices(length(kept), most)]]
   }
-  fit["wild"] <- list(tally_outlying_cells(fit$space, total("cells"), total("for_cells")))
-  if (!is.null(rows$coding)) fit$rare_levels <- total("unknown")
-  if (rows$is_weighted) fit$weighted_share <- total("mass") / sum(total("mass"))
-  if (wanted$medians || length(wanted$tallied) > 0) {
-    tallies <- if (length(wanted$tallied) > 0) total("tallies") else array(0, c(4, 1, 0))
-    fit <- add_typical(fit, tallies, wanted$tallied, medians)
+  if (is.null(fit$model$temperature)) {
+    fit$model <- calibrate(fit$model, points, result, kept, engine)
   }
-  squares <- sums_of_squares(total("moments"), fit, rows)
-  if (is_projected(fit$space)) squares$column_variances <- NULL
-  fit[names(squares)] <- squares
-  warn_of_dominance(fit)
+  some <- spread_indices(nrow(points$x), max(100, 20000 %/% ncol(fit$centers)))
+  x <- with_lengths(fit$space, clean_cells(fit$space, points$original[some, , drop = FALSE]))
+  x <- without_seams(fit$space, x)
+  is_inlier <- are_inliers(lapply(result, `[`, some), ncol(points$x), fit$settings$trim)
+  overall <- describe_rows(
+    x, as.integer(is_inlier), 0, points$weights[some], typical_of(fit)$statistic, median_of(fit)
+  )
+  is_exact <- !is.na(fit$typical$overall)
+  overall$overall[is_exact] <- fit$typical$overall[is_exact]
+  fit$overall <- overall[c("overall", "spread", "is_yes_no")]
+  if (NROW(points$input) >= 10 && fit$settings$metric != "cosine") {
+    fit$signature <- table_signature(points$input, spread_indices(nrow(points$input), 64))
+  }
   fit
 }
 
-# The sums of squares of `kmeans()`, which are about means, and the same as each column's variances
-# @param moments Array from `core_moments()`, about the fit's centres.
-sums_of_squares <- function(moments, fit, rows) {
-  k <- nrow(fit$centers)
-  # The bare forms of colSums() and ifelse() save a tenth of a small fit's time.
-  by_column <- function(cells) .colSums(cells, k, length(rows$factor))
-  mass <- moments[, , 1]
-  shift <- moments[, , 2] / (mass + (mass == 0))
-  within <- pmax.int(moments[, , 3] - mass * shift^2, 0)
-  means <- replace(c(space_centers(fit)) * rep(rows$factor, each = k) + shift, mass == 0, 0)
-  totals <- pmax.int(by_column(mass), .Machine$double.xmin)
-  between <- mass * (means - rep(by_column(mass * means) / totals, each = k))^2
-  between[mass == 0] <- 0
-  unscaled <- function(sums) sums / rows$rescale / rows$rescale
-  total <- function(...) unscaled(sum(...)) * rows$weight_size
-  list(
-    totss = total(within, between), tot.withinss = total(within), betweenss = total(between),
-    withinss = unscaled(.rowSums(within, k, length(totals))) * rows$weight_size,
-    column_variances = unscaled(rbind(
-      within = by_column(within) / totals, between = by_column(between) / totals
-    ))
-  )
+# Digests of a few cells, and of their order in each column. They tell the fitted table in other
+# units from another table, and no value can be had from them.
+table_signature <- function(x, rows) {
+  x <- x[rows, spread_indices(ncol(x), 9), drop = FALSE]
+  orders <- split(order(col(x), x, method = "radix"), rep(seq_len(ncol(x)), each = nrow(x)))
+  list(rows = rows, values = core_digests(list(x)), orders = core_digests(orders))
 }
 
-# Each column's standard deviation among the clean rows, in the user's units. A fit that was saved
-# before format 3 has none.
+# The rows that show what is usual. Without automatic trimming, a fit may flag nothing and give an
+# outlier a cluster of its own. So this applies the cutoffs itself, and skips the tiniest clusters.
+# @param result List of each row's `cluster`, `distance` and `outlier`.
+are_inliers <- function(result, d, trim) {
+  size <- tabulate(result$cluster)
+  is_inlier <- !result$outlier & size[result$cluster] >= min(3, max(size))
+  for (h in if (!identical(trim, "auto")) which(size > 0)) {
+    own <- which(result$cluster == h)
+    distance <- result$distance[own]
+    cutoff <- if (2 * sum(distance == 0) >= size[h]) 0 else core_fence(distance, d, 0.25)
+    is_inlier[own[distance > cutoff]] <- FALSE
+  }
+  is_inlier | !any(is_inlier)
+}
+
+# Each column's standard deviation among the clean rows, in the user's units. It is `NULL` if the
+# space bends or mixes the columns, or the fit was saved before format 3.
 column_spreads <- function(fit) {
-  if (is.matrix(fit$column_variances) && is.null(fit$space_centers)) {
-    unname(sqrt(colSums(fit$column_variances)) / column_weights(fit$space, fit$centers))
+  # A logarithm can leave every centre where it is, so a point above them all is tried.
+  probe <- without_seams(fit$space, t(unname(2 * apply(abs(fit$centers), 2, max) + 1)))
+  points <- if (is.matrix(fit$column_variances)) matrix_in_space(fit$space, probe)
+  if (isTRUE(all.equal(c(points$x), c(probe)))) {
+    unname(sqrt(colSums(fit$column_variances)) / points$factor * core_unit(fit$space))
   }
 }

@@ -1,17 +1,19 @@
-# Warn of what went wrong in a fit, each cause once
-# @param fit List: the fit so far.
-# @param start Double matrix: the centres that the first run began at.
-warn_about <- function(fit, rows, start) {
-  if (!fit$converged && fit$iter > 0) {
-    # Loops that cap the steps meet this in every fit, and cli's markup takes milliseconds.
+# Warnings and notes about a fit, which choose_k() gives too.
+
+# Warn of what went wrong in a run, each cause once
+# @param out List from `best_run()`.
+warn_about_run <- function(out, rows, request) {
+  run <- out$run
+  if (run$stop == "max_iter" && length(run$shift) > 0) {
     warn(
-      paste0("The centres had not converged after ", count_of(fit$iter, "step"), "."),
+      "The centres had not converged after {count_of(length(run$shift), 'step')}.",
       "Raise `max_iter` or `tol`.",
       class = "kmedhybrid_not_converged"
     )
   }
-  empty <- if (any(fit$size == 0)) "kmedhybrid_empty_cluster"
-  if (medians_are_tied(fit, rows, start)) {
+  empty <- if (any(run$size == 0)) "kmedhybrid_empty_cluster"
+  may_tie <- all(is.null(out$owner), request$engine$estimator %in% c("upper", "midpoint"))
+  if (may_tie && !isFALSE(request$ties$are_heavy) && medians_are_tied(out, rows)) {
     warn(
       "Most columns are mostly one value, as in 0/1 data, so medians cannot tell clusters apart.",
       "Set {.code median = \"interpolated\"}, which gives the shares of tied values.",
@@ -19,91 +21,79 @@ warn_about <- function(fit, rows, start) {
     )
   } else if (!is.null(empty)) {
     warn(
-      "Cluster{?s} {as.character(which(fit$size == 0))} {?is/are} empty.",
+      "Cluster{?s} {as.character(which(run$size == 0))} {?is/are} empty.",
       "Choose a smaller {.arg k} or another {.arg init}.",
       class = empty
     )
   }
 }
 
-# Whether ties have cost a fit its clusters
+# Whether ties have cost a run its clusters
 #
 # That is so when most of the varying columns are mostly one value, and a cluster is empty or means
 # would divide the rows quite differently.
-medians_are_tied <- function(fit, rows, start) {
+medians_are_tied <- function(out, rows) {
+  centers <- out$run$centers
   # Unless some centre shares a value with the first, ties have done no harm.
-  others <- fit$centers[-1, , drop = FALSE]
-  shared <- any(others == rep(fit$centers[1, ], each = nrow(others)))
-  if (!shared || fit$iter == 0 || fit$settings$estimator %in% c("mean", "interpolated")) {
+  others <- centers[-1, , drop = FALSE]
+  if (!any(others == rep(centers[1, ], each = nrow(others))) || length(out$run$shift) == 0) {
     return(FALSE)
   }
-  x <- rows$x[spread_indices(nrow(rows$x), 2000), , drop = FALSE]
+  sample <- take_points(rows, spread_indices(nrow(rows$x), 2000))
+  x <- sample$x
   tied <- colMeans(x == rep(column_medians(x), each = nrow(x)), na.rm = TRUE)
   if (!isTRUE(mean(tied[tied < 1] > 0.5) > 0.5)) {
     return(FALSE)
   }
-  sample <- measured_like(rows, x)
   engine <- new_engine(estimator = "mean", threads = 1)
-  by_means <- core_fit(sample, start, NULL, engine, new_control("auto", 20, NULL))
-  by_medians <- core_label(sample, space_centers(fit), NULL, engine)
-  any(fit$size == 0) || mislabel_rate(by_medians$cluster, by_means$rows$cluster) > 0.15
+  by_means <- core_fit(sample, out$start, NULL, engine, new_control("auto", 20))$rows$cluster
+  by_medians <- core_label(sample, centers, NULL, engine)$cluster
+  any(out$run$size == 0) || count_matched(by_medians, by_means) < 0.85 * nrow(x)
 }
 
-# @param fit List: the fit so far, with its `column_variances`.
-warn_of_dominance <- function(fit) {
-  column <- dominant_column(fit)
-  if (length(column) > 0) {
+# @param variances Double matrix: the `column_variances` of a fit that is not scaled, or `NULL`.
+warn_of_dominance <- function(variances, columns) {
+  for (column in dominant_column(variances, columns)) {
     warn(
-      "Column {column_label(fit$centers, column)} varies so much that categories hardly count.",
+      "Column {column_phrases(columns$names)[column]} varies so much that categories hardly count.",
       "Set {.code scale = TRUE} to put all columns on one footing, or use {.fn kmed_auto}.",
       class = "kmedhybrid_unscaled"
     )
   }
 }
 
-# The unscaled column of numbers beside which categories hardly count, if there is one
-dominant_column <- function(fit) {
+# The column of numbers beside which categories hardly count, if there is one
+dominant_column <- function(variances, columns) {
   # A category's indicators have a variance of at most 1 between them.
   most <- 10
-  if (!is_scaled(fit$space) && any(is_category(fit$space$columns$coding))) {
-    variances <- colSums(fit$column_variances)
-    intersect(which.max(variances), which(variances > most))
+  if (!is.null(variances) && any(is_category(columns$coding))) {
+    intersect(which.max(colSums(variances)), which(colSums(variances) > most))
   }
 }
 
-# Warn if most of a batch lies far outside the fitted data in some columns
-# @param x Double matrix: the batch, in the fit's columns.
-warn_of_strange_batch <- function(fit, x, arg = "newdata") {
-  # No cluster's own rows lie this many of a column's deviations beyond all the centres.
-  most_deviations <- 6
-  if (nrow(x) < 10 || has_unit_rows(fit$space)) {
-    return(invisible())
+# Say so if one column of an unscaled, round fit decides everything
+spread_note <- function(variances, columns) {
+  nearly_all <- 0.9
+  if (NCOL(variances) < 2) {
+    return(NULL)
   }
-  x <- t(x[spread_indices(nrow(x), 50), , drop = FALSE])
-  spread <- column_spreads(fit)
-  reach <- if (length(spread) == nrow(x)) ifelse(spread > 0, most_deviations * spread, Inf) else Inf
-  ends <- apply(fit$centers, 2, range)
-  bounds <- bounds_of(fit$space)
-  is_out <- x < pmax(ends[1, ] - reach, bounds[1, ]) | x > pmin(ends[2, ] + reach, bounds[2, ])
-  is_level <- !are_numbers_in(fit$space$columns)
-  is_out[is_level, ] <- is.nan(x[is_level, ])
-  strange <- which(rowMeans(is_out, na.rm = TRUE) > 0.5)
-  if (length(strange) > 0) {
-    coding <- fit_coding(fit)
-    names <- list_some(column_phrases(coding$names)[unique(coding$source[strange])])
-    was_scaled <- !is_scaled(fit$space) && all(
-      abs(log(reach / most_deviations)) < log(2), abs(ends) < most_deviations
+  # Clusters that differ in one column give it most of the spread between them, but not within.
+  shares <- pmin(colSums(variances) / sum(variances), variances[1, ] / sum(variances[1, ]))
+  column <- c(which(shares > nearly_all), dominant_column(variances, columns))[1]
+  if (!is.na(column)) {
+    paste0(
+      "Note: ", encoded_phrases(columns)[column], " holds ",
+      format_percent(sum(variances[, column]) / sum(variances)),
+      " of the spread. If the units differ, use `scale = TRUE` or `kmed_auto()`."
     )
-    warn(
-      "Most of {.arg {arg}} lies far outside the fitted data in {names}.",
-      if (all(is_level[strange])) {
-        "Its levels are unknown there, and count as missing. Check their spelling."
-      } else if (was_scaled) {
-        "The fit seems to be to {.code scale(x)}. Scale these alike, or fit with `scale = TRUE`."
-      } else {
-        "Check that the units are the same."
-      },
-      class = "kmedhybrid_strange_batch"
-    )
+  }
+}
+
+labelled_note <- function(columns) {
+  if (!is.null(columns$labelled)) {
+    strwrap(exdent = 2, paste0(
+      "Note: the labelled codes in ", list_some(column_phrases(columns$labelled)),
+      " count as numbers. If they are categories, convert them with `haven::as_factor()`."
+    ))
   }
 }

@@ -1,10 +1,9 @@
-# Factors and text become numbers at the door: an indicator for each level, or an ordered factor's
-# ranks. A level that is not known becomes NaN, which unlike NA is no matter for `na_action`.
+# Factors and text become numbers on input: an indicator for each level, or an ordered factor's
+# ranks. A level that is not known becomes NaN, which `na_action` ignores, unlike NA.
 
-# How a table's columns are encoded as numbers
-# @param names Character vector: the user's columns.
+# How the user's columns are encoded as numbers
 # @param levels List: each column's levels, or `NULL` for numbers.
-# @return A list of those, and for each of the encoded columns its `source` among the user's.
+# @return A list of the arguments, and for each encoded column its `source` among the user's.
 new_coding <- function(names, levels, ordered) {
   widths <- ifelse(ordered, 1L, pmax(lengths(levels), 1L))
   list(names = names, levels = levels, ordered = ordered, source = rep(seq_along(names), widths))
@@ -29,61 +28,58 @@ has_levels <- function(values) is.factor(values) || is.character(values)
 
 # The user's table as a plain data frame if it has factors or text, and else as a double matrix
 read_table <- function(x, arg) {
-  x <- levels_as_frame(x)
-  if (is.data.frame(x)) x <- flatten_frame(x)
-  if (!is.data.frame(x) || nrow(x) == 0 || !any(vapply(x, has_levels, TRUE))) {
-    return(as_numeric_matrix(x, arg))
-  }
-  for (j in seq_along(x)) {
-    if (has_levels(x[[j]])) check_is_category(x[[j]], column_label(x, j), arg, length(x) == 1)
-  }
-  x
+  x <- frame_or_matrix(x, arg)
+  worded <- if (is.data.frame(x) && nrow(x) > 0) which(vapply(x, has_levels, TRUE))
+  for (j in worded) check_is_category(x[[j]], column_label(x, j), arg, length(x) == 1)
+  if (length(worded) > 0) x else as_numeric_matrix(x, arg)
 }
 
-# A factor, or a vector or matrix of words, as a data frame. Anything else stays as it is.
-levels_as_frame <- function(x) {
-  if (has_levels(x) && length(dim(x)) < 2) {
-    return(data.frame(x, fix.empty.names = FALSE))
-  }
+# A data frame, a factor or words as a plain data frame, and anything else as a double matrix
+frame_or_matrix <- function(x, arg) {
+  if (has_levels(x) && length(dim(x)) < 2) x <- data.frame(x, fix.empty.names = FALSE)
   # One column of text turns a whole matrix to text, so a matrix with numbers is refused as such.
   is_text <- is.character(x) && is.matrix(x) && length(x) > 0
-  if (is_text && all(is.na(suppressWarnings(as.numeric(as_ascii(x)))))) as.data.frame(x) else x
+  if (is_text && all(is.na(spelled_numbers(x)))) x <- as.data.frame(x)
+  if (is.data.frame(x)) flatten_frame(x) else as_numeric_matrix(x, arg)
 }
 
-# A table as the encoded matrix, which keeps the coding as an attribute
+# A table as the encoded matrix, which keeps the coding and any units as attributes
 # @param x Data frame or matrix with the coding's columns, in their order.
-# @param coding List from `new_coding()`, or `NULL` if `x` is the encoded matrix already.
+# @param coding List from `new_coding()`, or `NULL` if all are numbers.
 encode_table <- function(x, coding, arg) {
-  if (is.null(coding)) {
+  if (is.null(coding) && is.matrix(x)) {
     return(x)
   }
   x <- as.data.frame(x)
-  units <- vapply(x, unit_of, "", USE.NAMES = FALSE)[coding$source]
+  units <- rep(NA_character_, length(x))
   meanings <- vector("list", length(x))
-  for (j in seq_along(x)) {
+  is_leveled <- lengths(coding$levels %||% meanings) > 0
+  for (j in which(is_leveled | !vapply(x, is_bare_numbers, TRUE))) {
     label <- column_label(x, j)
-    if (length(coding$levels[[j]]) == 0) {
-      if (!is_bare_numbers(x[[j]])) x[[j]] <- read_column(x[[j]], label, arg)
-    } else {
+    units[j] <- unit_of(x[[j]])
+    if (is_leveled[j]) {
       if (is.list(x[[j]])) abort("Column {label} of {.arg {arg}} is a list.", "Pass it as text.")
       x[[j]] <- as_levels(x[[j]])
       meanings[[j]] <- encode_levels(levels(x[[j]]), coding, j, label, arg)
+    } else {
+      # Without rows, a reader can only guess at the types.
+      x[[j]] <- if (nrow(x) == 0) numeric() else read_column(x[[j]], label, arg)
     }
   }
-  if (all(is.na(units))) units <- NULL
-  bind_columns(x, meanings, coded_names(coding), column_units = units, coding = coding)
+  names <- if (is.null(coding)) names(x) else coded_names(coding)
+  row_names <- if (.row_names_info(x) > 0) rownames(x)
+  core_bind(x, meanings, list(
+    dim = c(nrow(x), length(names)), dimnames = list(row_names, names),
+    column_units = if (!all(is.na(units))) units[coding$source %||% TRUE], coding = coding
+  ))
 }
 
-# The encoded columns, with a row for each of a column's levels
-# @param kinds Character vector: those levels.
-# @param j Whole number: which of the coding's it is.
+# The encoded columns for the coding's column j, with a row for each of the levels in `kinds`
 encode_levels <- function(kinds, coding, j, label, arg) {
   levels <- coding$levels[[j]]
   rank <- match(kinds, levels)
   open <- which(is.na(rank))
-  if (length(open) > 0) {
-    rank[open] <- match(level_values(kinds[open]), level_values(levels), incomparables = NA)
-  }
+  rank[open] <- match(level_values(kinds[open]), level_values(levels), incomparables = NA)
   is_unknown <- is.na(rank) & !is_blank(kinds)
   if (arg %in% c("newdata", "data")) warn_of_similar_levels(kinds[is_unknown], levels, label)
   encoded <- if (coding$ordered[j]) matrix(rank + 0) else outer(rank, seq_along(levels), "==") + 0
@@ -93,9 +89,8 @@ encode_levels <- function(kinds, coding, j, label, arg) {
 
 # The numbers that levels spell, or `NA`. Files and databases give "01" back as 1, and TRUE too.
 level_values <- function(levels) {
-  text <- as_ascii(levels)
-  flags <- match(tolower(text), c("false", "true")) - 1
-  ifelse(is.na(flags), suppressWarnings(as.numeric(text)), flags)
+  flags <- match(tolower(as_ascii(levels)), c("false", "true")) - 1
+  ifelse(is.na(flags), spelled_numbers(levels), flags)
 }
 
 # A column as a factor, with any new levels in the order in which they come
@@ -105,11 +100,15 @@ as_levels <- function(values) {
     if (anyNA(levels(values))) attr(values, "levels")[is.na(levels(values))] <- "<NA>"
     return(values)
   }
-  is_spss <- inherits(values, "haven_labelled")
-  text <- as.character(if (is_spss) as.vector(unclass(values)) else values)
-  if (is_spss) text[text %in% attr(values, "na_values")] <- NA
-  kinds <- unique(text)
-  structure(match(text, kinds), levels = kinds, class = "factor")
+  text <- as.character(if (inherits(values, "haven_labelled")) c(unclass(values)) else values)
+  factor(text, setdiff(text, attr(values, "na_values")))
+}
+
+# The number of rows with each level that occurs and is not blank, under the levels' names
+level_counts <- function(values) {
+  codes <- as_levels(values)
+  counts <- stats::setNames(tabulate(codes, nlevels(codes)), levels(codes))
+  counts[counts > 0 & !is_blank(levels(codes))]
 }
 
 coded_names <- function(coding) {
@@ -126,11 +125,8 @@ decode_table <- function(x, coding) {
   columns <- lapply(seq_along(coding$names), function(j) {
     values <- unname(x[, coding$source == j, drop = FALSE])
     levels <- coding$levels[[j]]
-    if (is.null(levels)) {
-      return(values[, 1])
-    }
     rank <- if (coding$ordered[j]) round(values[, 1]) else max.col(values, "first")
-    factor(levels[rank], levels, ordered = coding$ordered[j])
+    if (is.null(levels)) values[, 1] else factor(levels[rank], levels, ordered = coding$ordered[j])
   })
   table <- list2DF(stats::setNames(columns, coding$names), nrow(x))
   if (!is.null(rownames(x))) rownames(table) <- make.unique(rownames(x))
@@ -149,24 +145,21 @@ check_shape_suits <- function(shape, coding) {
   if (shape != "round" && any(is_category(coding))) {
     name <- coding$names[is_category(coding)][1]
     abort(
-      "A learned {.arg shape} needs numbers, but {.code {name}} is a category.",
+      "{.code shape = \"{shape}\"} needs numbers, but {.code {name}} is a category.",
       "Use {.code shape = \"round\"}, or drop the categories."
     )
   }
 }
 
-# An encoded matrix with only some of the user's columns. Those without names are named by their
-# places.
-# @param is_kept Logical vector.
+# An encoded matrix with only some of the user's columns. Places stand in for lacking names.
 keep_columns <- function(x, is_kept) {
   coding <- attr(x, "coding")
-  places <- which(if (is.null(coding)) is_kept else is_kept[coding$source])
+  places <- which(is_kept[coding$source %||% TRUE])
   kept <- select_columns(x, places)
   if (is.null(colnames(kept))) colnames(kept) <- paste0("V", places)
   if (any(lengths(coding$levels[is_kept]) > 0)) {
-    attr(kept, "coding") <- new_coding(
-      coding$names[is_kept], coding$levels[is_kept], coding$ordered[is_kept]
-    )
+    parts <- lapply(coding[c("names", "levels", "ordered")], `[`, is_kept)
+    attr(kept, "coding") <- do.call(new_coding, parts)
   }
   kept
 }

@@ -1,11 +1,10 @@
 # The arguments of a script that was written for kmeans().
 
-# Read the arguments of `kmeans()`, by name or in the places that it has them
+# The arguments of `kmeans()`, by name or in the places that it has them, in this package's terms
 # @param given List: those of `k`, `init`, `nstart`, `trim`, `max_iter` and the names of `kmeans()`
 #   that the user passed, in that order.
 # @param named Character vector: the names in the call. It is evaluated only if that matters.
 # @param is_one_column Flag: has the data just one? The same holds for it.
-# @return The list in this package's own terms.
 from_kmeans_call <- function(given, named, is_one_column) {
   k <- c(given, list(k = given[["centers"]]))[["k"]]
   is_shifted <- all(c("k", "centers") %in% names(given)) && !"k" %in% named
@@ -26,10 +25,9 @@ from_kmeans_call <- function(given, named, is_one_column) {
     given$init <- if (length(dim(k)) == 2) k else as.matrix(k)
     given[c("k", "nstart")] <- NULL
   }
-  given
+  given[!names(given) %in% c("algorithm", "trace")]
 }
 
-# @param given List of arguments.
 rename_argument <- function(given, from, to) {
   if (all(c(from, to) %in% names(given))) {
     abort("{.arg {to}} and {.arg {from}} are two names for one thing.", "Give only one of them.")

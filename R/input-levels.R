@@ -2,10 +2,8 @@
 
 max_levels <- 1000
 
-# Each level's rows and weight, in one part of a table
-# @param x Result of `read_table()`.
+# Each level's rows and weight in one result of `read_table()`, with `NULL` for a column of numbers
 # @param weights Any object: the rows' weights if it can be that, as is checked elsewhere.
-# @return List, with `NULL` for a column of numbers.
 count_levels <- function(x, weights) {
   are_weights <- is.numeric(weights) && length(weights) == nrow(x) && any(weights > 0, na.rm = TRUE)
   weights <- if (are_weights) pmax(as.double(weights), 0, na.rm = TRUE) else 1
@@ -15,8 +13,7 @@ count_levels <- function(x, weights) {
     if (has_levels(values)) {
       kinds <- as_levels(values)
       rows <- tabulate(kinds, nlevels(kinds))
-      mass <- rows
-      if (are_weights) mass <- vapply(split(weights, kinds), sum, 1)
+      mass <- if (are_weights) vapply(split(weights, kinds), sum, 1) else rows
       kept <- !is_blank(levels(kinds))
       list(
         levels = levels(kinds)[kept], is_factor = is.factor(values), ordered = is.ordered(values),
@@ -26,14 +23,11 @@ count_levels <- function(x, weights) {
   })
 }
 
-is_blank <- function(text) is.na(text) | !grepl("[^ \t]", text, useBytes = TRUE)
-
 # The coding of a whole table, or `NULL` if it has only numbers
 # @param counts List of results of `count_levels()`, with their columns in one order.
 # @param longest Number of rows in the largest part.
 find_coding <- function(counts, longest) {
-  names <- names(counts[[1]])
-  if (is.null(names)) names <- character(length(counts[[1]]))
+  names <- names(counts[[1]]) %||% character(length(counts[[1]]))
   columns <- lapply(seq_along(names), function(j) Filter(Negate(is.null), lapply(counts, `[[`, j)))
   if (all(lengths(columns) == 0)) {
     return(NULL)
@@ -61,22 +55,32 @@ find_coding <- function(counts, longest) {
 common_levels <- function(parts, label) {
   pooled <- function(name) unlist(lapply(parts, `[[`, name))
   levels <- unique(pooled("levels"))
-  # Radix order does not depend on the locale.
-  if (!all(pooled("is_factor"))) levels <- levels[order(as_ascii(levels), method = "radix")]
+  if (!all(pooled("is_factor"))) levels <- sort_levels(levels)
   sums <- rowsum(cbind(pooled("rows"), pooled("mass")), match(pooled("levels"), levels))
-  check_repeats(levels, sums[, 1], label)
-  warn_of_similar_levels(levels[sums[, 1] > 0], levels[sums[, 1] > 0], label)
+  present <- levels[sums[, 1] > 0]
+  if (length(present) == 0) abort("Column {label} is wholly missing.", "It is empty: drop it.")
+  if (seldom_repeats(sums[, 1], all(pooled("is_factor")))) {
+    abort(
+      "Column {label} is text that seldom repeats, like names or free text, and not a category.",
+      "Drop it, or move it to the row names. It holds {describe(present[1])}.",
+      if (!seldom_repeats(sums[, 1], TRUE)) "If it is a category, make it a {.fn factor}."
+    )
+  }
+  warn_of_similar_levels(present, present, label)
   # Among a few rows, one is not rare.
   single <- min(1.5 * min(pooled("lightest")), sum(sums[, 2]) / 30)
   levels <- levels[sums[, 2] > max(single, sum(sums[, 2]) / (2 * max_levels))]
   if (length(levels) > max_levels || length(levels) == 0) {
     abort(
-      "Column {label} has {format_count(sum(sums[, 1] > 0))} levels; the limit is 1,000.",
+      "Column {label} has {format_count(length(present))} levels; the limit is 1,000.",
       "Join its rarer levels, or drop it."
     )
   }
   levels
 }
+
+# Radix order does not depend on the locale.
+sort_levels <- function(levels) levels[order(as_ascii(levels), method = "radix")]
 
 # The one order of levels that every part's agrees with. A part may lack some.
 join_orders <- function(parts, label) {
@@ -96,18 +100,14 @@ join_orders <- function(parts, label) {
   levels
 }
 
-# @param rows Numeric vector: how often each occurs.
-check_repeats <- function(levels, rows, label) {
-  if (sum(rows) == 0) abort("Column {label} is wholly missing.", "It is empty: drop it.")
-  if (seldom_repeats(rows)) {
-    abort(
-      "Column {label} is text that seldom repeats, like names or free text, and not a category.",
-      "Drop it, or move it to the row names. It holds {describe(levels[rows == 1][1])}."
-    )
-  }
+# Whether text names things: most rows are alone in their level, or with a few others in one of
+# many levels. A small table's categories have few rows too, but no more levels than the months.
+# @param is_declared Flag: has the user called it a category? Then only lone rows count.
+seldom_repeats <- function(counts, is_declared) {
+  levels <- sum(counts > 0)
+  few <- if (is_declared || levels <= 12) 1 else min(9, levels / 3)
+  sum(counts[counts <= few]) > max(2, sum(counts) / 2)
 }
-
-seldom_repeats <- function(counts) sum(counts == 1) > sum(counts) / 2 && sum(counts == 1) > 2
 
 # Warn of a level that differs from another only in case or spaces
 warn_of_similar_levels <- function(found, known, label) {
@@ -125,17 +125,4 @@ warn_of_similar_levels <- function(found, known, label) {
       class = "kmedhybrid_similar_levels"
     )
   }
-}
-
-# For each of the user's columns, how many rows have a level that the coding lacks
-count_unknown_levels <- function(rows) {
-  coding <- rows$coding
-  counts <- numeric(length(coding$names))
-  # Cells that were set aside are missing too, but they are never levels.
-  has_missing <- if (is.null(rows$masked)) rows$has_missing else rows$masked$had_missing
-  if (length(counts) > 0 && has_missing) {
-    first <- match(which(is_category(coding)), coding$source)
-    counts[is_category(coding)] <- colSums(is.nan(rows$x[, first, drop = FALSE]))
-  }
-  counts
 }

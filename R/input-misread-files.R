@@ -1,72 +1,73 @@
 # The package reads no files, but it is where a user learns that one was read the wrong way.
 
 # Text in ASCII, with "?" for every other byte, so that no encoding can trip a pattern
-as_ascii <- function(text) {
-  text[] <- iconv(text, "latin1", "ASCII", sub = "?")
-  text
-}
+as_ascii <- function(text) iconv(as.character(text), "latin1", "ASCII", sub = "?")
+
+spelled_numbers <- function(text) suppressWarnings(as.numeric(as_ascii(text)))
 
 is_unreadable <- function(text) {
-  text <- as_ascii(text)
-  !is.na(text) & nzchar(trimws(text)) & is.na(suppressWarnings(as.numeric(text)))
+  !is.na(text) & nzchar(trimws(as_ascii(text))) & is.na(spelled_numbers(text))
 }
 
-# @return Two strings or more: what is wrong, and what to do.
-text_fault <- function(text, label = "") {
-  rows <- which(is_unreadable(text))
-  if (length(rows) == 0 && are_text_codes(text, label)) {
-    return(c(
-      "is text that looks like IDs or postcodes",
-      "Drop it, or group it into regions with `factor()`. As numbers, such codes mean nothing."
+# Whether each text holds numbers with a file's separator between them
+is_joined <- function(text) grepl("[0-9].*[;\t|]|[;\t|].*[0-9]", as_ascii(text))
+
+# Whether each text starts as a date, a time or a duration does
+is_time_like <- function(text) {
+  pattern <- "^ *\\d+(:[0-5]\\d|([-/.])(\\d\\d?|[A-Za-z]{3})\\2\\d{2,4}([ T]|$))"
+  grepl(pattern, as_ascii(text), perl = TRUE)
+}
+
+# Why text is no column of numbers, and what to do
+text_fault <- function(text) {
+  row <- match(TRUE, is_unreadable(text))
+  if (is.na(row) && are_text_codes(text)) {
+    c("is text that looks like IDs or postcodes", "Drop it, or group it with `factor()`.")
+  } else if (is.na(row)) {
+    c("holds numbers as text", "Convert it with `as.numeric()`.")
+  } else if (is_time_like(text[row])) {
+    advice <- paste("Write dates as 2024-01-31 and durations as numbers.", clock_advice)
+    c(paste("holds dates or times", text_example(text, row)), advice)
+  } else {
+    c(paste("is text", text_example(text, row)), paste(
+      "If a file was misread, check `sep`, `dec` (for a decimal comma), `skip` and `na.strings`,",
+      "or try `read.csv2()`. Otherwise drop it, or convert it to numbers."
     ))
   }
-  if (length(rows) == 0) {
-    return(c("holds numbers as text", "Convert it with `as.numeric()`."))
-  }
-  c(
-    misreading(text, rows), paste("is text", text_example(text, rows)),
-    "Drop it, or convert it to numbers. If that value means missing, list it in `na.strings`."
-  )
 }
 
-# Stop unless a factor or text is a category, and no other kind of column that was read as one
-# @param is_alone Flag: is it the table's only column?
-check_is_category <- function(values, label, arg, is_alone) {
-  codes <- as_levels(values)
-  present <- tabulate(codes, nlevels(codes)) > 0 & !is_blank(levels(codes))
-  kinds <- levels(codes)[present]
-  is_word <- is_unreadable(kinds)
+# Stop if a factor or text is no category, but numbers, dates or whole lines of a file
+# @param is_alone Flag: is it the table's only column, as after a wrong separator?
+check_is_category <- function(values, label, arg, is_alone, counts = level_counts(values)) {
   # These are the levels of cut().
-  if (is.ordered(values) || all(grepl("^[[(].*,.*[])]$", kinds, useBytes = TRUE))) {
+  if (is.ordered(values) || all(grepl("^[[(].*,.*[])]$", names(counts), useBytes = TRUE))) {
     return()
   }
-  text <- as.character(codes)
-  values <- if (is.factor(values)) codes else text
-  rows <- which(replace(present, present, is_word)[codes])
-  fault <- c(
-    misreading(text, rows), joined_words(text, rows, is_alone),
-    if (are_numbers(values, kinds[!is_word], kinds[is_word])) text_fault(text, label)
-  )
-  if (length(fault) > 0) abort("Column {label} of {.arg {arg}} {fault[1]}.", "{fault[2]}")
+  is_word <- is_unreadable(names(counts))
+  words <- as_utf8(utils::head(names(counts)[is_word], 1000))
+  formatted <- "^(?![\\d.]+$)[-(\\p{Sc}\\h]*\\d([\\d.,'\\h]|(?<=[ ,])-)*+[%)\\p{Sc}\\h]*$"
+  is_misread <- is_joined(words) | is_time_like(words) | grepl(formatted, words, perl = TRUE) |
+    is_alone & grepl("[;\t|,]", words)
+  if (sum(is_misread) > 0.8 * length(words) || are_numbers(counts, is_word, is.factor(values))) {
+    abort_unreadable(as.character(as_levels(values)), label, arg)
+  }
 }
 
 # Text is numbers if it is mostly so. A factor is taken at its word, unless it shows two signs of
-# having been numbers: a stray word, one that means missing, fractions, or many common values.
-# @param numbers,words Character vectors: its different values of each kind.
-are_numbers <- function(values, numbers, words) {
-  if (length(numbers) == 0 || are_labels(numbers, words)) {
+# having been numbers: a word, a mark for missing, fractions, or many common values.
+# @param counts Result of `level_counts()`.
+are_numbers <- function(counts, is_word, is_factor) {
+  numbers <- counts[!is_word]
+  words <- as_ascii(names(counts)[is_word])
+  if (length(numbers) == 0 || are_labels(names(numbers), words)) {
     return(FALSE)
   }
-  counts <- tabulate(match(values, numbers), length(numbers))
-  if (!is.factor(values)) {
-    return(length(numbers) >= max(1, length(words)) || sum(counts) > sum(values %in% words))
+  if (!is_factor) {
+    return(length(numbers) >= length(words) || sum(numbers) > sum(counts[is_word]))
   }
-  marks_missing <- grepl(
-    "^ *(n[/.]?a[.n]?|null|#n/a|[-?.*]+) *$", as_ascii(words), ignore.case = TRUE
-  )
   signs <- c(
-    length(words) > 0, any(marks_missing), any(as.numeric(numbers) %% 1 != 0, na.rm = TRUE),
-    sum(counts)^2 > 8 * sum(counts^2)
+    any(is_word), any(grepl("^ *(n[/.]?a[.n]?|null|#n/a|[-?.*]+) *$", words, ignore.case = TRUE)),
+    any(as.numeric(names(numbers)) %% 1 != 0, na.rm = TRUE), sum(numbers)^2 > 8 * sum(numbers^2)
   )
   length(numbers) > length(words) && sum(signs) >= 2
 }
@@ -74,125 +75,14 @@ are_numbers <- function(values, numbers, words) {
 # Whether whole numbers and words name levels together: a top-coded count such as "5+", or codes of
 # which several start with a letter
 are_labels <- function(numbers, words) {
-  words <- as_ascii(words)
-  is_range <- grepl("^ *[0-9]+ ?([+]|or more) *$", words)
+  is_range <- length(numbers) <= 20 & grepl("^ *[0-9]+ ?([+]|or more) *$", words)
   is_code <- length(words) > 2 & grepl("^[A-Za-z]+[0-9]+$", words)
-  length(words) > 0 && all(grepl("^ *[0-9]+ *$", numbers)) &&
-    (all(is_range) && length(numbers) <= 20 || all(is_code))
+  length(words) > 0 && all(grepl("^ *[0-9]+ *$", numbers)) && (all(is_range) || all(is_code))
 }
 
-# A wrong separator leaves one column, with as many of the true one in every row
-joined_words <- function(text, rows, is_alone) {
-  found <- as_ascii(text[utils::head(rows, 1000)])
-  for (mark in c(";", "\t", "|", ",")[is_alone && length(rows) > 0]) {
-    counts <- nchar(found) - nchar(gsub(mark, "", found, fixed = TRUE))
-    if (mean(counts == max(1, stats::median(counts))) >= 0.8) {
-      return(c(
-        paste("holds several values in each row", text_example(text, rows)),
-        paste0("Read the file with `sep = ", deparse(mark), "`.")
-      ))
-    }
-  }
+text_example <- function(text, row) {
+  sprintf("(%s in row %d)", encodeString(shorten(text[row], 45), quote = "\""), row)
 }
-
-# @param rows Integer vector: where it is no number.
-text_example <- function(text, rows) {
-  shown <- encodeString(text[rows[1]], quote = "\"")
-  if (nchar(shown) > 50) shown <- paste0(substr(shown, 1, 45), "...\"")
-  sprintf("(%s in row %d)", shown, rows[1])
-}
-
-# The likely mistake in reading a file, and its remedy; or `NULL`
-misreading <- function(text, rows) {
-  last <- max(rows, 0)
-  rows <- utils::head(rows, 1000)
-  found <- as_ascii(text[rows])
-  if (length(rows) == 0) {
-    return(NULL)
-  }
-  for (kind in text_kinds) {
-    if (mean(grepl(kind$pattern, found)) >= kind$share) {
-      shown <- rows[grepl(kind$pattern, found)]
-      return(c(paste(kind$fault, text_example(text, shown)), kind$remedy))
-    }
-  }
-  # A title, the true header and a row of units, with blank rows between them, fit in ten rows.
-  if (last > 10) {
-    return(NULL)
-  }
-  below <- trimws(as_ascii(text[-seq_len(max(rows))]))
-  above <- trimws(as_ascii(text[seq_len(max(rows))]))
-  has_numbers <- function(values) any(!is.na(suppressWarnings(as.numeric(values))))
-  if (has_numbers(below) && !has_numbers(above)) {
-    first <- if (max(rows) == 1) "row" else paste(max(rows), "rows")
-    c(
-      paste("is text only in its first", first, text_example(text, rows)),
-      paste(
-        "A title or a row of units may stand above the numbers: read the file with `skip`.",
-        "If that value means missing, list it in `na.strings`."
-      )
-    )
-  }
-}
-
-# @param pattern String: a regular expression.
-# @param share Number: how much of a column's text must match it.
-text_kind <- function(pattern, share, fault, remedy) {
-  list(pattern = pattern, share = share, fault = fault, remedy = remedy)
-}
-
-# The first that matches is reported.
-text_kinds <- list(
-  text_kind(
-    "^ *([01]?[0-9]|2[0-3]):[0-9]{2}[0-9:.]*( ?[APap][Mm])? *$", 1, "holds times of day",
-    clock_advice
-  ),
-  text_kind(
-    "^ *[0-9]{1,3}(:[0-5][0-9]){1,2}([.][0-9]+)? *$", 1, "holds durations",
-    "Convert them to seconds, for instance with `lubridate::ms()` or `lubridate::hms()`."
-  ),
-  text_kind(
-    paste0(
-      "^ *([0-9]{1,4}[-/.][0-9]{1,2}[-/.][0-9]{1,4}|[0-9]{1,2}:[0-9]{2}|",
-      "[0-9]{1,2}[- ]?[A-Za-z]{3,9}[- ]?[0-9]{2,4}|[A-Za-z]{3,9} [0-9]{1,2},? [0-9]{4})",
-      "[-+ T0-9:.ZAPM]*$"
-    ),
-    0.8, "holds dates or times",
-    "Convert it with `as.Date()` and its `format`. Then use `kmed_auto()`, or `as.numeric()`."
-  ),
-  text_kind(
-    "[0-9].*;|;.*[0-9]", 0.8, "holds several values separated by semicolons",
-    "Read the file with `read.csv2()`, or with `sep = \";\"` if its decimal mark is a point."
-  ),
-  text_kind(
-    "[0-9].*\t|\t.*[0-9]", 0.8, "holds several values separated by tabs",
-    "Read the file with `read.delim()` or `sep = \"\\t\"`."
-  ),
-  text_kind(
-    "[0-9].*[|]|[|].*[0-9]", 0.8, "holds several values separated by bars",
-    "Read the file with `sep = \"|\"`."
-  ),
-  text_kind(
-    "^ *[-+]?[0-9. ]*,[0-9]+ *$", 1, "is text that looks like numbers with a decimal comma",
-    paste(
-      "Read the file with `dec = \",\"` or `read.csv2()`. If the comma marks thousands, these are",
-      "formatted numbers: parse them with `readr::parse_number()`."
-    )
-  ),
-  text_kind(
-    "^[-+($? ]*[0-9]{1,3}([, '?]+[0-9]{3}|[0-9])*([.,][0-9]+)?[%)$? ]*$", 1,
-    "holds formatted numbers",
-    "Parse them with `readr::parse_number()`, or remove the marks with `gsub()`."
-  ),
-  text_kind(
-    "[0-9],[^,]*,|[.][0-9]+,[-0-9]", 0.8, "holds several values separated by commas",
-    "Read the file with `read.csv()` or `sep = \",\"`."
-  ),
-  text_kind(
-    "^ *[-0-9.e]*[0-9]( +[-0-9.e]*[0-9])+( .*)?$", 0.8, "holds several values separated by spaces",
-    "Read the file with `read.table()` or `sep = \"\"`."
-  )
-)
 
 # @param j Whole number: a column that is wholly missing.
 abort_empty_column <- function(x, j) {
@@ -206,17 +96,4 @@ abort_empty_column <- function(x, j) {
       "It is empty. Drop it: no {.arg na_action} can use it."
     }
   )
-}
-
-# Stop if the only missing values are whole rows
-check_no_empty_rows <- function(missing, arg) {
-  counts <- rowSums(missing)
-  empty <- which(counts == ncol(missing))
-  if (ncol(missing) > 1 && length(empty) > 0 && length(empty) == sum(counts > 0)) {
-    where <- if (empty[1] + length(empty) > nrow(missing)) "at its end, from" else "the first in"
-    abort(
-      "{.arg {arg}} has {count_of(length(empty), 'wholly empty row')}, {where} row {empty[1]}.",
-      "Lines of bare separators are read so. Drop them, or set {.code na_action = \"omit\"}."
-    )
-  }
 }

@@ -10,14 +10,14 @@ most_heavy_levels <- 7
 #   varying columns are heavily tied; whether each column `is_coarse`; and the `resolution`, which
 #   is the gap between the values of each coarse column and 0 for any other, or `NULL` if none is
 #   coarse.
-find_ties <- function(rows, threads) {
-  ties <- core_ties(rows$x, rows$sample$rows, threads)
+find_ties <- function(points, coding, threads) {
+  ties <- core_ties(points$x, seq_len(nrow(points$x)), threads)
   heavy <- ties$rate >= least_heavy_rate | ties$is_coarse & ties$levels <= most_heavy_levels
   resolution <- ties$gap * ties$is_coarse
   # Another level changes two indicators.
-  resolution[rows$indicator_weights < 1] <- sqrt(2)
+  resolution[points$indicator_weights < 1] <- sqrt(2)
   list(
-    are_heavy = !is.null(rows$coding) || isTRUE(mean(heavy, na.rm = TRUE) >= 0.25),
+    are_heavy = !is.null(coding) || isTRUE(mean(heavy, na.rm = TRUE) >= 0.25),
     is_coarse = ties$is_coarse > 0, resolution = if (any(resolution > 0)) resolution
   )
 }

@@ -1,23 +1,16 @@
-# @param weights The user's weights, of any type.
-# @param n Whole number: the rows of the input.
-# @param used Logical vector or `NULL`: the rows that take part.
-# @return The used rows' weights, or `NULL`.
+# The user's weights for the rows that take part, or `NULL`
+# @param used Logical vector: which of the input's `n` rows those are; or `NULL` for all.
 check_weights <- function(weights, n, used) {
   if (is.null(weights)) {
     return(NULL)
   }
-  if (!(is.numeric(weights) || is.logical(weights)) || length(weights) != n) {
-    abort("{.arg weights} must hold one number for each of the {n} rows, not {describe(weights)}.")
-  }
-  used_weights(read_column(weights, 1, "weights"), used)
-}
-
-# @param weights Numeric or logical vector, with one element a row of the input.
-used_weights <- function(weights, used) {
+  is_valid <- (is.numeric(weights) || is.logical(weights)) && length(weights) == n
+  check_argument(weights, is_valid, paste("hold one number for each of the", n, "rows"))
+  weights <- read_column(weights, 1, "weights")
   kept <- as.double(if (is.null(used)) weights else weights[used])
   # These take no memory, unlike a test of each weight.
   if (!isTRUE(min(kept, 0) == 0 && max(kept, 0) < Inf)) {
-    bad <- which((!is.finite(weights) | weights < 0) & if (is.null(used)) TRUE else used)
+    bad <- which((!is.finite(weights) | weights < 0) & (used %||% TRUE))
     abort(
       "{.arg weights} is {weights[bad[1]]} in row {bad[1]}.",
       "Weights must be finite and not negative; use 0 to leave a row out."
@@ -36,10 +29,8 @@ weight_divisor <- function(weights) {
   list(size = if (differ) 2^min(floor(log2(ends[2])), 1023) else ends[2], differ = differ)
 }
 
-# The least whole numbers that have the ratios of some weights
-# @param weights Numeric vector, positive.
-# @param most Number: the most that they may add up to.
-# @return Double vector, or `NULL` if there are none.
+# The least whole numbers that have the ratios of some positive weights, and add up to no more than
+# `most`; or `NULL` if there are none
 as_copies <- function(weights, most) {
   is_whole <- function(values) abs(values - round(values)) < 1e-9
   ratios <- weights / min(weights)
@@ -52,12 +43,10 @@ as_copies <- function(weights, most) {
     }
     tries <- tries[is_whole(tries * ratios[odd])]
   }
-  NULL
 }
 
-# Cut the largest weights down until none is more than one of k + 1 equal shares. If that takes k
-# of them or more, those rows are the clusters, and stay as they are.
-# @param weights Numeric vector, positive.
+# Cut the largest of some positive weights down until none is more than one of k + 1 equal shares.
+# If that takes k of them or more, those rows are the clusters, and stay as they are.
 cap_shares <- function(weights, k) {
   if (length(weights) <= k || max(weights) * (k + 1) <= sum(weights)) {
     return(weights)

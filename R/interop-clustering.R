@@ -1,18 +1,16 @@
 #' Use a fit with other clustering packages
 #'
-#' `kmed_cbi()` is the interface function for `fpc::clusterboot()`. The other packages need nothing
-#' extra:
+#' `kmed_cbi()` is the interface function for `fpc::clusterboot()`. Other packages need none:
 #'
 #' * **cluster**: `silhouette(fit, dist)`, and `clusGap(x, kmed_hybrid, ...)`. Rows that the fit
 #'   omitted are left out of the silhouette; `dist` may be of all rows or of the others.
 #' * **clue**: a fit is a hard partition, with `cl_class_ids()`, `cl_prototypes()` and
 #'   `cl_predict()`. clue has no missing class, so the partition leaves out omitted rows.
-#' * **factoextra**: `fviz_nbclust(x, kmed_hybrid)` by any method, and `fviz_cluster(fit, x)`. The
-#'   latter draws a small fit's own `data`. Both need numbers without missing values. For a table
-#'   with factors use `plot(fit)` and `plot(choose_k(x))`, or name the numeric columns in
-#'   `fviz_cluster(choose.vars = )`.
-#' * **tidyclust**: see [kmed_tidyclust()].
-#' * **broom** and **ggplot2**: see [tidy.kmed()] and [plot.kmed()].
+#' * **factoextra**: `fviz_nbclust(x, kmed_hybrid)` by any method, and `fviz_cluster(fit, x)`. Both
+#'   need a table without missing values. If it has factors or text, `fviz_cluster()` draws the
+#'   encoded columns, but only in the R process that made the fit. `plot(fit, x)` and
+#'   `plot(choose_k(x))` have none of these limits.
+#' * **tidyclust**, **broom** and **ggplot2**: see [kmed_tidyclust()], [tidy.kmed()], [plot.kmed()].
 #'
 #' @param data Numeric matrix or data frame.
 #' @param k Whole number of clusters.
@@ -49,24 +47,16 @@ kmed_cbi <- function(data, k, ..., outliers_apart = FALSE) {
 silhouette.kmed <- function(x, dist = dmatrix, dmatrix = NULL, ...) {
   check_has_rows(x, "`silhouette()`")
   used <- !is.na(x$cluster)
-  if (is_distance_matrix(dist)) dist <- stats::as.dist(dist)
+  # Data can be square too, but is not symmetric with a zero diagonal.
+  is_symmetric <- is.matrix(dist) && is.numeric(dist) && isSymmetric(unname(dist))
+  if (is_symmetric && isTRUE(all(diag(dist) == 0))) dist <- stats::as.dist(dist)
   # cluster's own code can crash on anything else.
   size <- attr(dist, "Size")
   is_whole <- inherits(dist, "dist") && is_number(size) && is_numbers(dist, size * (size - 1) / 2)
-  if (!is_whole || !size %in% c(length(used), sum(used))) {
-    abort(
-      "{.arg dist} must hold the distances between the fit's rows, not {describe(dist)}.",
-      "Pass {.code dist(x)} of the {length(used)} rows that were fitted."
-    )
-  }
+  duty <- paste("hold the distances between the fit's", length(used), "rows, as `dist(x)` does")
+  check_argument(dist, is_whole && size %in% c(length(used), sum(used)), duty)
   if (size > sum(used)) dist <- stats::as.dist(as.matrix(dist)[used, used])
   cluster::silhouette(x$cluster[used], dist, ...)
-}
-
-# Data can be square too, but is not symmetric with a zero diagonal.
-is_distance_matrix <- function(value) {
-  is.matrix(value) && is.numeric(value) && isSymmetric(unname(value)) &&
-    isTRUE(all(diag(value) == 0))
 }
 
 #' @rawNamespace S3method(clue::is.cl_partition, kmed)
@@ -88,12 +78,10 @@ cl_prototypes.kmed <- function(x) x$centers
 cl_predict.kmed <- function(object, newdata = NULL, type = c("class_ids", "memberships"), ...) {
   ids <- clue::as.cl_class_ids(predict.kmed(object, newdata))
   if (check_choice(type, c("class_ids", "memberships"), "type") == "class_ids") {
-    ids
-  } else {
-    known <- !is.na(ids)
-    membership <- clue::as.cl_membership(unclass(ids)[known])
-    # clue would make a class of NA.
-    rows <- align(seq_len(sum(known)), known, NULL)
-    if (all(known)) membership else unclass(membership)[rows, , drop = FALSE]
+    return(ids)
   }
+  # clue would make a class of NA.
+  known <- !is.na(ids)
+  membership <- clue::as.cl_membership(unclass(ids)[known])
+  if (all(known)) membership else align(unclass(membership), list(used = known))
 }

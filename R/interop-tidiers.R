@@ -3,21 +3,18 @@
 #' Methods for the generics that broom uses.
 #'
 #' @param x A fit of class `"kmed"`.
-#' @param data Data frame or matrix: the rows that were fitted, with any other columns. By default
-#'   the data that a small fit keeps.
+#' @param data Data frame or matrix: the fitted rows, with any other columns. A saved fit needs it.
 #' @param newdata Data frame or matrix of new rows, used instead of `data`.
 #' @param col.names Character vector: names for the centres' columns.
 #' @param ... Ignored.
-#' @return A tibble, or a data frame if tibble is not installed.
-#' * `tidy()`: a row for each cluster, with its centre, `size`, number of `outliers`,
-#'   `median_distance`, `cluster`, `withinss` and any `weighted_share`. A data column with one of
-#'   those names gets a suffix. A category has a share for each level.
+#' @return A tibble, or a data frame if tibble is not installed. `cluster` and `.cluster` are
+#'   factors, whose levels are the clusters' names if they have some.
+#' * `tidy()`: each cluster's centre, `size`, number of `outliers`, `median_distance`, `cluster`,
+#'   `withinss`, any `weighted_share`, and for [kmed_auto()] whether it is `distinct`. A data column
+#'   with one of those names gets a suffix. A category has a share for each level.
 #' * `glance()`: one row with `k`, `nobs`, `outliers`, `median_distance`, `iter`, `converged`,
-#'   `totss`, `tot.withinss` and `betweenss`. Sums of squares are `NA` for a fit that was saved
-#'   without them.
+#'   `totss`, `tot.withinss` and `betweenss`. The last three are `NA` if it was saved without them.
 #' * `augment()`: the data with `.cluster`, `.distance` and `.outlier`.
-#'
-#' `cluster` and `.cluster` are factors, whose levels are the clusters' names if they have some.
 #' @examples
 #' set.seed(1)
 #' fit <- kmed_hybrid(iris[1:4], 3)
@@ -29,15 +26,14 @@ tidy.kmed <- function(x, col.names = colnames(x$centers), ...) { # nolint: objec
   x <- check_fit(x)
   clusters <- cluster_counts(x)[c("size", "outliers", "median_distance", "cluster")]
   clusters$cluster <- cluster_factor(x, clusters$cluster)
-  clusters$withinss <- or_missing(x$withinss)
+  clusters$withinss <- x$withinss %||% NA_real_
   clusters$weighted_share <- x$weighted_share
-  centers <- centers_frame(x)
-  centers <- restore_times(centers, fit_coding(x), fit_coding(x)$source)
-  if (!is.null(col.names) && length(col.names) != length(centers)) {
-    abort("{.arg col.names} must hold {length(centers)} name{?s}, not {describe(col.names)}.")
-  }
-  if (!is.null(col.names)) names(centers) <- col.names
-  names(centers) <- make.unique(c(names(clusters), names(centers)))[-seq_along(clusters)]
+  clusters$distinct <- x$distinct
+  centers <- restore_times(centers_frame(x), fit_coding(x), fit_coding(x)$source)
+  names <- col.names %||% names(centers)
+  duty <- paste("hold", count_of(length(centers), "name"))
+  check_argument(col.names, length(names) == length(centers), duty)
+  names(centers) <- make.unique(c(names(clusters), names))[-seq_along(clusters)]
   as_tidy(cbind(centers, clusters))
 }
 
@@ -47,17 +43,11 @@ glance.kmed <- function(x, ...) {
   x <- check_fit(x)
   as_tidy(data.frame(
     k = length(x$size), nobs = sum(x$size), outliers = sum(x$outlier_count),
-    median_distance = if (is.null(x$distance)) {
-      NA_real_
-    } else {
-      stats::median(x$distance[which(!x$outlier)])
-    },
-    iter = x$iter, converged = x$converged, totss = or_missing(x$totss),
-    tot.withinss = or_missing(x$tot.withinss), betweenss = or_missing(x$betweenss)
+    median_distance = stats::median(as.double(x$distance[x$outlier %in% FALSE])),
+    iter = x$iter, converged = x$converged, totss = x$totss %||% NA_real_,
+    tot.withinss = x$tot.withinss %||% NA_real_, betweenss = x$betweenss %||% NA_real_
   ))
 }
-
-or_missing <- function(value) if (is.null(value)) NA_real_ else value
 
 #' @rdname tidy.kmed
 #' @export
@@ -66,7 +56,7 @@ augment.kmed <- function(x, data = NULL, newdata = NULL, ...) {
   is_own <- is.null(data) && is.null(newdata)
   if (is.null(newdata)) {
     check_has_rows(x, "`augment()` without `newdata`")
-    data <- data_or_kept(x, data, "data")
+    data <- data_or_fitted(x, data)
     if (inherits(data, "TermDocumentMatrix")) data <- from_triplets(data, "data")
     if (NROW(data) != length(x$cluster)) {
       abort(
@@ -77,17 +67,13 @@ augment.kmed <- function(x, data = NULL, newdata = NULL, ...) {
     check_row_order(x, data, "Pass it as `newdata`.")
     result <- x
   } else {
-    matched <- as_matching_matrix(newdata, x$space$columns, "newdata")
+    matched <- read_matrix(x$space, newdata, "newdata")
     warn_of_strange_batch(x, matched)
     result <- label_rows(x, matched)
     is_one_row <- length(dim(newdata)) < 2 && ncol(x$centers) > 1
     data <- if (is_one_row) t(as_numeric_matrix(newdata)) else newdata
   }
-  data <- if (has_terms(x) && !is.data.frame(data)) {
-    document_frame(result$cluster)
-  } else {
-    user_frame(x, data)
-  }
+  data <- user_frame(x, data, result$cluster)
   if (is_own) data <- restore_times(data, fit_coding(x))
   data$.cluster <- cluster_factor(x, unname(result$cluster))
   data$.distance <- unname(result$distance)
@@ -97,7 +83,11 @@ augment.kmed <- function(x, data = NULL, newdata = NULL, ...) {
 }
 
 # Any table as a data frame in the user's columns
-user_frame <- function(fit, data) {
+user_frame <- function(fit, data, cluster) {
+  if (is_documents(fit) && !is.data.frame(data)) {
+    # Documents have too many columns to repeat, so only their names are kept.
+    return(data.frame(.document = names(cluster) %||% seq_along(cluster)))
+  }
   if (inherits(data, c("Matrix", "simple_triplet_matrix", "table", "ftable"))) {
     data <- as_numeric_matrix(data, "data")
   }
@@ -105,21 +95,6 @@ user_frame <- function(fit, data) {
   is_coded <- !is.null(columns$coding) && is_encoded(data, columns) &&
     !holds_levels(data, columns$coding)
   decode_table(data, if (is_coded) columns$coding)
-}
-
-# Documents have too many columns to repeat, so only their names are kept.
-document_frame <- function(cluster) {
-  data.frame(.document = if (is.null(names(cluster))) seq_along(cluster) else names(cluster))
-}
-
-# `data` may be the rows before scaling, or other columns altogether. But the very distances of the
-# fit in another order mean that it has been sorted.
-check_row_order <- function(fit, data, remedy) {
-  found <- tryCatch(unname(label_rows(fit, data)$distance), kmedhybrid_error = function(e) NULL)
-  known <- unname(fit$distance)
-  if (!identical(found, known) && identical(sort(found), sort(known))) {
-    abort("{.arg data} has the fit's rows in another order.", remedy)
-  }
 }
 
 centers_frame <- function(fit) {
@@ -130,22 +105,17 @@ centers_frame <- function(fit) {
 
 as_tidy <- function(table) {
   rownames(table) <- NULL
-  if (requireNamespace("tibble", quietly = TRUE)) {
-    tibble::as_tibble(table, .name_repair = "minimal")
-  } else {
-    table
-  }
+  has_tibble <- requireNamespace("tibble", quietly = TRUE)
+  if (has_tibble) tibble::as_tibble(table, .name_repair = "minimal") else table
 }
 
-#' @importFrom generics tidy
+#' @importFrom generics augment glance tidy
 #' @export
 generics::tidy
 
-#' @importFrom generics glance
 #' @export
 generics::glance
 
-#' @importFrom generics augment
 #' @export
 generics::augment
 
@@ -154,6 +124,7 @@ generics::augment
 #' @export
 as.data.frame.kmed <- function(x, ...) {
   table <- as.data.frame(tidy.kmed(x))
+  levels(table$cluster) <- one_line(levels(table$cluster))
   table[order(names(table) != "cluster")]
 }
 

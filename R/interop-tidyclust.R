@@ -13,8 +13,7 @@
 #' `recipes::step_normalize()` and `recipes::step_dummy()`.
 #'
 #' @param x Data frame or numeric matrix.
-#' @param k Whole number of clusters.
-#' @param ... Further arguments of [kmed_hybrid()].
+#' @inheritParams kmed_cbi
 #' @return A list of the `"kmed"` object as `fit`, and as `order` its clusters in tidyclust's order.
 #' @examples
 #' if (requireNamespace("tidyclust", quietly = TRUE)) {
@@ -27,19 +26,14 @@
 kmed_tidyclust <- function(x, k, ...) {
   fit <- kmed_hybrid(x, k, ...)
   order <- union(stats::na.omit(fit$cluster), seq_along(fit$size))
-  # Given the data under this name, tidyclust's metrics assign the rows again, in raw units.
-  is_raw <- !is_scaled(fit$space) && !has_shapes(fit$space) && is.null(fit$space$columns$coding)
-  structure(
-    list(fit = fit, order = order, total = total_squares(fit, x)),
-    class = "kmed_tidyclust", training_data = if (is_raw) as_numeric_matrix(x)
-  )
+  structure(list(fit = fit, order = order, total = total_squares(fit, x)), class = "kmed_tidyclust")
 }
 
 # The sum of squares about the mean, in the units of the fit's distances
 total_squares <- function(fit, x) {
-  x <- as_matching_matrix(x, fit$space$columns, "x")[!is.na(fit$cluster), , drop = FALSE]
-  x <- replace(scale(x, scale = FALSE), is.na(x), 0)
-  sum((if (has_shapes(fit$space)) whitened_rows(fit$space, x) else coordinates(fit$space, x))^2)
+  x <- read_matrix(fit$space, x, "x")[!is.na(fit$cluster), , drop = FALSE]
+  x <- coordinates(fit$space, replace(scale(x, scale = FALSE), is.na(x), 0))
+  sum(whitened(x, fit$model$shapes)^2)
 }
 
 #' @export
@@ -72,16 +66,14 @@ extract_cluster_assignment.kmed_tidyclust <- function(object, ...) {
 #' @exportS3Method tidyclust::extract_fit_summary
 extract_fit_summary.kmed_tidyclust <- function(object, ...) {
   fit <- check_fit(object$fit)
-  # Models that were saved before format 4 have their data, and no total.
-  total <- object$total
-  if (is.null(total)) total <- total_squares(fit, attr(object, "training_data"))
   assigned <- tidyclust_factor(object, fit$cluster, ...)
   list(
     cluster_names = tidyclust_factor(object, object$order, ...),
     centroids = as_tidy(centers_frame(fit)[object$order, , drop = FALSE]),
     n_members = fit$size[object$order],
     sse_within_total_total = unname(vapply(split(fit$distance^2, assigned), sum, numeric(1))),
-    sse_total = total,
+    # Models that were saved before format 4 have their data, and no total.
+    sse_total = object$total %||% total_squares(fit, attr(object, "training_data")),
     orig_labels = as.integer(assigned),
     cluster_assignments = assigned
   )
@@ -90,9 +82,7 @@ extract_fit_summary.kmed_tidyclust <- function(object, ...) {
 tidyclust_factor <- function(object, cluster, prefix = "Cluster_", labels = NULL, ...) {
   k <- length(object$order)
   labels <- if (is.null(labels)) paste0(prefix, seq_len(k)) else utils::head(labels, k)
-  if (length(labels) < k || anyDuplicated(labels)) {
-    abort("{.arg labels} must hold {k} different names, not {quoted(labels)}.")
-  }
+  check_argument(labels, length(unique(labels)) == k, paste("hold", k, "different names"))
   factor(unname(cluster), object$order, labels)
 }
 
@@ -110,8 +100,7 @@ register_tidyclust_engine <- function(...) {
   )
   register(modelenv::set_fit, mode = "partition", value = list(
     interface = "data.frame", protect = c("x", "k"),
-    func = c(pkg = "kmedhybrid", fun = "kmed_tidyclust"),
-    defaults = list()
+    func = c(pkg = "kmedhybrid", fun = "kmed_tidyclust"), defaults = list()
   ))
   register(modelenv::set_encoding, mode = "partition", options = list(
     predictor_indicators = "none", compute_intercept = FALSE, remove_intercept = FALSE,

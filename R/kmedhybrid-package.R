@@ -13,9 +13,6 @@
 #' @importFrom Rcpp sourceCpp
 "_PACKAGE"
 
-# Facts about this R process.
-process <- new.env(parent = emptyenv())
-
 .onLoad <- function(libname, pkgname) {
   process$kernels <- core_kernels()
   # A forked child lacks its parent's threads, so only the process that holds this id uses any.

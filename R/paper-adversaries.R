@@ -1,18 +1,12 @@
-# Outliers placed after seeing the clean sample
+# Outliers placed after seeing the clean sample, or `NULL` if there are none
 # @param adversary String or function; see `simulate_subg_mixture()`.
 # @param x,centers Double matrices: the clean rows and their true centres.
 adversarial_outliers <- function(adversary, x, labels, centers, n_out) {
   if (!is.function(adversary)) {
-    adversary <- switch(check_choice(adversary, c("point_mass", "decoy", "shift"), "adversary"),
-      point_mass = place_point_mass,
-      decoy = place_decoy,
-      shift = place_shift
-    )
+    named <- list(point_mass = place_point_mass, decoy = place_decoy, shift = place_shift)
+    adversary <- named[[check_one_choice(adversary, names(named), "adversary")]]
   }
-  if (n_out == 0) {
-    return(x[0, , drop = FALSE])
-  }
-  check_drawn(adversary(x, labels, centers, n_out), n_out, ncol(x), "adversary")
+  if (n_out > 0) check_drawn(adversary(x, labels, centers, n_out), n_out, ncol(x), "adversary")
 }
 
 # A point in a random direction, `times` as far from the middle of the data as its farthest row.
@@ -33,9 +27,7 @@ place_decoy <- function(x, labels, centers, n_out) {
 
 place_shift <- function(x, labels, centers, n_out) {
   if (nrow(centers) < 2) {
-    abort(
-      "The \"shift\" {.arg adversary} needs two clusters.", "Raise {.arg k}, or choose another."
-    )
+    abort('The "shift" {.arg adversary} needs two clusters.', "Raise {.arg k}, or choose another.")
   }
   gaps <- as.matrix(stats::dist(centers))
   diag(gaps) <- Inf

@@ -1,13 +1,11 @@
 #' The Robust-LP embedding
 #'
-#' A robust reduction to `k` columns, after which the paper compares its three algorithms. Each
-#' row's reach is the `beta`-quantile of its distances to the other rows, and the threshold is the
-#' `1 - alpha` quantile of the reaches. The method's linear program is solved by the matrix with 1
-#' wherever two rows are closer than the threshold, diagonal included. The embedding is that
-#' matrix's `k` leading eigenvectors, found iteratively. Outliers have few neighbours and land near
-#' the origin.
-#'
-#' Time grows with the square of the number of rows, and more than 20,000 are refused.
+#' A robust reduction to `k` columns, after which the paper compares its three algorithms. A row's
+#' reach is the `beta`-quantile of its distances to the others, and the threshold is the `1 - alpha`
+#' quantile of the reaches. The method's linear program is solved by the matrix with 1 wherever two
+#' rows are closer than that, diagonal included. The embedding is its `k` leading eigenvectors,
+#' found iteratively. Outliers have few neighbours and land near the origin. Time grows with the
+#' square of the number of rows, and more than 20,000 are refused.
 #'
 #' @param x Numeric matrix or data frame without missing values.
 #' @param k Whole number of columns to return, at most 100.
@@ -23,29 +21,24 @@
 #' mislabel_rate(kmed_hybrid(embedded, 4, init = "random", nstart = 10), sim$labels)
 #' @export
 embed_robust_lp <- function(x, k, alpha = 0.2, beta = 0.06) {
-  if (NROW(x) > max_embedded_rows) {
+  if (NROW(x) > 20000) {
     abort(
       "{.arg x} has {count_of(NROW(x), 'row')}, but the embedding takes at most 20,000.",
       "Embed a sample, or call {.fn kmed_hybrid} on the rows themselves."
     )
   }
-  x <- as_numeric_matrix(x)
-  abort_at_first(!is.finite(x), x, "x", "a missing or infinite value", "Remove such rows first.")
-  if (nrow(x) < 2) abort("{.arg x} has {nrow(x)} row{?s}.", "Pass at least two.")
+  x <- finite_matrix(x, "x")
+  if (nrow(x) < 2) abort("{.arg x} has 1 row.", "Pass at least two.")
   k <- check_count(k, "k", most = min(nrow(x), 100))
   threads <- new_engine()$threads
+  # Rescaling and clamping keep the squared distances finite.
   graph <- core_neighbour_graph(
-    pmin(pmax(x * core_overflow_rescale(x), -1e150), 1e150),
+    clamp_magnitude(x * core_overflow_rescale(x)),
     check_number(alpha, "alpha", most = 1), check_number(beta, "beta", most = 1), threads
   )
   vectors <- leading_eigenvectors(function(v) core_graph_multiply(graph, v, threads), nrow(x), k)
-  signs <- apply(vectors, 2, function(v) sign(v[which.max(abs(v))]))
-  embedding <- vectors * rep(signs, each = nrow(x))
-  rownames(embedding) <- rownames(x)
-  embedding
+  `rownames<-`(apply(vectors, 2, function(v) v * sign(v[which.max(abs(v))])), rownames(x))
 }
-
-max_embedded_rows <- 20000
 
 # The eigenvectors of a symmetric matrix's k largest eigenvalues, by restarted block Lanczos
 #
@@ -73,10 +66,11 @@ leading_eigenvectors <- function(multiply, n, k, restarts = 100) {
   block[, wanted, drop = FALSE]
 }
 
+# An orthonormal `basis` of the block and its repeated products, with the matrix's `image` of it
 krylov_space <- function(multiply, block, depth) {
   basis <- image <- matrix(0, nrow(block), 0)
   for (level in seq_len(depth)) {
-    # Twice, since a block that lies almost in the basis leaves mostly rounding error.
+    # Orthogonalise twice, since a block that lies almost in the basis leaves mostly rounding error.
     for (pass in 1:2) block <- qr.Q(qr(block - basis %*% crossprod(basis, block), LAPACK = TRUE))
     if (level > 1 && max(abs(crossprod(basis, block))) > 1e-12) {
       block <- qr.Q(qr(cbind(basis, block), tol = 0))[, -seq_len(ncol(basis))]

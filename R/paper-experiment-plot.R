@@ -1,4 +1,4 @@
-# One colour of Okabe and Ito's for each method, and a shape too for readers without colour.
+# The colours are Okabe and Ito's. Each method has a shape too, for readers who cannot see colour.
 method_styles <- data.frame(
   method = c("hybrid", "l1", "kmeans", "default"),
   label = c("k-medians-hybrid", "k-medians (L1)", "k-means", "Our default call (not in the paper)"),
@@ -14,22 +14,16 @@ utils::globalVariables(".data")
 #' @export
 plot_experiment <- function(results) {
   need_package("ggplot2", "`plot_experiment()`")
-  name <- if (is.data.frame(results)) unique(results[["experiment"]])
-  if (!is_string(name) || !name %in% names(experiments)) {
-    abort(
-      "{.arg results} must hold one experiment's results.",
-      "Get them from {.fn run_experiment} or {.fn stored_experiment}."
-    )
-  }
-  design <- utils::modifyList(list(y_label = "Mislabeling", log = ""), experiments[[name]])
+  columns <- c("experiment", "panel", "x", "method", "start", "mean", "half_width")
+  is_summary <- is.data.frame(results) && all(columns %in% names(results))
+  name <- if (is_summary) unique(as.character(results$experiment))
+  duty <- "hold one experiment's results, from `run_experiment()` or `stored_experiment()`"
+  check_argument(results, is_one_of(name, names(experiments)), duty)
+  design <- experiments[[name]]
   curves <- experiment_curves(results, grepl("y", design$log))
-  styles <- method_styles[method_styles$label %in% curves$method, ]
-  style <- function(aesthetic, values) {
-    ggplot2::scale_discrete_manual(
-      aesthetic,
-      name = NULL, values = stats::setNames(values, styles$label)
-    )
-  }
+  styles <- curve_styles(unique(as.character(curves$method)))
+  curves$method <- factor(curves$method, styles$method, styles$label)
+  style <- function(aesthetic, values) ggplot2::scale_discrete_manual(aesthetic, values = values)
   ggplot2::ggplot(curves, ggplot2::aes(.data$x, .data$mean, colour = .data$method)) +
     ggplot2::geom_ribbon(
       ggplot2::aes(ymin = .data$low, ymax = .data$high, fill = .data$method),
@@ -40,6 +34,7 @@ plot_experiment <- function(results) {
     list(
       style(c("colour", "fill"), styles$colour), style("shape", styles$shape),
       style("linetype", styles$linetype),
+      if (nrow(styles) > 4) ggplot2::guides(colour = ggplot2::guide_legend(ncol = 3, byrow = TRUE)),
       if (grepl("x", design$log)) ggplot2::scale_x_log10(),
       if (grepl("y", design$log)) ggplot2::scale_y_log10(),
       if (nlevels(curves$facet) > 1) {
@@ -48,23 +43,34 @@ plot_experiment <- function(results) {
     ) +
     ggplot2::labs(x = design$x_label, y = design$y_label) +
     ggplot2::theme_bw() +
-    ggplot2::theme(legend.position = "bottom")
+    ggplot2::theme(legend.position = "bottom", legend.title = ggplot2::element_blank())
 }
 
-# The default call needs no start, so its curve is repeated in the facet of each.
+# The rows of `method_styles` that are drawn, then one for each of the user's methods
+curve_styles <- function(methods) {
+  own <- setdiff(methods, method_styles$method)
+  colours <- c("#009E73", "#D55E00", "#56B4E9", "#999999")
+  if (length(own) > length(colours)) colours <- grDevices::hcl.colors(length(own), "Dark 2")
+  rbind(method_styles[method_styles$method %in% methods, ], data.frame(
+    method = own, label = own, colour = colours[seq_along(own)],
+    shape = rep_len(c(1, 2, 0, 5, 6, 3, 8), length(own)), linetype = rep("dashed", length(own))
+  ))
+}
+
 experiment_curves <- function(results, log_y) {
-  own <- results$start == "robust"
-  starts <- unique(results$start[!own])
-  repeated <- lapply(
-    starts, function(start) replace(results[own, ], "start", list(rep(start, sum(own))))
-  )
-  curves <- do.call(rbind, c(list(results[!own, ]), repeated))
+  # `read.csv()` reads a column of empty strings as NA.
+  results$panel <- ifelse(is.na(results$panel), "", as.character(results$panel))
+  if (!is.null(results$reps)) results <- results[order(-results$reps), ]
+  curves <- results[!duplicated(results[c("panel", "x", "method", "start")]), ]
   facet <- curves$panel
-  if (length(starts) > 1) {
-    facet <- paste0(facet, ifelse(nzchar(facet), ", ", ""), curves$start, " start")
+  # A method that finds its own start is repeated in the facet of each given start.
+  own <- curves$start %in% c("robust", "own")
+  starts <- data.frame(start = unique(curves$start[!own]))
+  if (nrow(starts) > 1) {
+    curves <- rbind(curves[!own, ], merge(curves[own, names(curves) != "start"], starts))
+    facet <- paste0(curves$panel, ifelse(nzchar(curves$panel), ", ", ""), curves$start, " start")
   }
   curves$facet <- factor(facet, unique(facet))
-  curves$method <- droplevels(factor(curves$method, method_styles$method, method_styles$label))
   curves$low <- pmax(curves$mean - curves$half_width, if (log_y) curves$mean / 10 else 0)
   curves$high <- curves$mean + curves$half_width
   if (log_y) curves[curves$mean > 0, ] else curves

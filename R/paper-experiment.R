@@ -21,17 +21,25 @@
 #' @param digits String: the path of the UCI file `pendigits.tra`, which `"digits"` needs.
 #' @param seed Whole number. The caller's random stream is left as it was.
 #' @param progress Flag: show a progress bar?
-#' @param results Data frame: one experiment's results.
+#' @param methods Named list of your own methods, each a `function(x, k)` that returns a label for
+#'   each row of the matrix `x`, or a fit that [mislabel_rate()] reads. They run on the same samples
+#'   as the paper's algorithms, whose results do not change, and their `start` is `"own"`. Their
+#'   labels are always matched to the truth. `"steps"` and `"center_error"` measure other things,
+#'   and take no methods. Each worker gets your attached packages and a copy of your workspace.
+#' @param results Data frame: one experiment's results. Several runs may be joined by `rbind()`;
+#'   where they repeat a point, the one with most repetitions is drawn.
 #' @return A data frame with a row for each `experiment`, `panel`, value `x`, `method` and `start`:
 #'   the `mean`, the `half_width` of its 95% interval, and the number of `reps`. From
 #'   `plot_experiment()`, a ggplot.
 #' @examples
 #' run_experiment("labeling", reps = 20)
+#' ward <- function(x, k) cutree(hclust(dist(x), "ward.D2"), k)
+#' run_experiment("labeling", reps = 2, methods = list(ward = ward))
 #' head(stored_experiment("share"))
 #' if (requireNamespace("ggplot2", quietly = TRUE)) plot_experiment(stored_experiment("share"))
 #' @export
 run_experiment <- function(name = "all", reps = 5000, workers = 1, digits = NULL, seed = 1,
-                           progress = interactive()) {
+                           progress = interactive(), methods = list()) {
   if (identical(name, "all")) name <- names(experiments)
   if (length(name) == 0) name <- list(name)
   name <- unique(vapply(name, check_choice, "", names(experiments), "name"))
@@ -39,46 +47,40 @@ run_experiment <- function(name = "all", reps = 5000, workers = 1, digits = NULL
   workers <- check_count(workers, "workers", most = 100)
   seed <- check_count(seed, "seed", least = 0)
   progress <- check_flag(progress, "progress")
-  tables <- lapply(experiments[name], function(experiment) read_classes(experiment$table, digits))
-  restore_random_stream <- keep_random_stream()
-  on.exit(restore_random_stream())
-  cl <- if (workers > 1) start_workers(workers)
-  if (workers > 1) on.exit(parallel::stopCluster(cl), add = TRUE)
-  results <- lapply(name, function(one) {
+  check_methods(methods, name)
+  tables <- lapply(experiments[name], function(design) design$read_table(digits))
+  cl <- if (workers > 1) keep_random_stream(parallel::makeCluster(workers))
+  if (workers > 1) {
+    on.exit(parallel::stopCluster(cl))
+    parallel::clusterCall(cl, eval, call(".libPaths", .libPaths()))
+    if (length(methods) > 0) copy_workspace(cl)
+  }
+  keep_random_stream(do.call(rbind, lapply(name, function(one) {
     tasks <- experiment_tasks(one, reps, seed)
-    summarise_tasks(one, tasks, run_tasks(tasks, tables[[one]], cl, progress))
-  })
-  do.call(rbind, results)
+    summarise_tasks(one, tasks, run_tasks(tasks, cl, progress, tables[[one]], methods))
+  })))
 }
 
 #' @rdname run_experiment
 #' @export
 stored_experiment <- function(name) {
-  if (!is_string(name)) name <- list(name)
-  file <- paste0(check_choice(name, names(experiments), "name"), ".csv")
+  file <- paste0(check_one_choice(name, names(experiments), "name"), ".csv")
   path <- system.file("experiments", file, package = "kmedhybrid", mustWork = TRUE)
   utils::read.csv(path, colClasses = c(panel = "character", x = "numeric"))
 }
 
-keep_random_stream <- function() {
+# Evaluate `code`, then put the random stream back as it was
+keep_random_stream <- function(code) {
   kind <- RNGkind()
   saved <- get0(".Random.seed", globalenv(), inherits = FALSE)
-  function() {
+  on.exit({
     suppressWarnings(do.call(RNGkind, as.list(kind)))
     if (is.null(saved)) rm(".Random.seed", envir = globalenv()) else set_stream(saved)
-  }
+  })
+  code
 }
 
-set_stream <- function(stream) {
-  global <- globalenv()
-  global[[".Random.seed"]] <- stream
-}
-
-start_workers <- function(workers) {
-  cl <- parallel::makeCluster(workers)
-  parallel::clusterCall(cl, eval, call(".libPaths", .libPaths()))
-  cl
-}
+set_stream <- function(stream) list2env(list(.Random.seed = stream), globalenv())
 
 # Cut an experiment into tasks of up to 100 repetitions
 #
@@ -100,51 +102,57 @@ experiment_tasks <- function(name, reps, seed) {
   tasks
 }
 
-# @param cl A cluster, or `NULL`.
-run_tasks <- function(tasks, table, cl, progress) {
+run_tasks <- function(tasks, cl, progress, ...) {
+  map <- if (is.null(cl)) lapply else function(...) parallel::clusterApplyLB(cl, ...)
   rounds <- split(tasks, (seq_along(tasks) - 1) %/% max(1, 10 * length(cl)))
   if (progress) cli::cli_progress_bar(tasks[[1]]$name, total = length(rounds))
   outcomes <- list()
   for (round in rounds) {
-    outcomes <- c(outcomes, if (is.null(cl)) {
-      lapply(round, run_task, table)
-    } else {
-      parallel::clusterApplyLB(cl, round, run_task, table)
-    })
+    latest <- map(round, run_task, ...)
+    for (outcome in latest) if (inherits(outcome, "error")) stop(outcome)
+    outcomes <- c(outcomes, latest)
     if (progress) cli::cli_progress_update()
   }
   outcomes
 }
 
-# A trial returns numbers named "method/start", or "method/start/x" if it covers several x.
 # @param task One element of `experiment_tasks()`.
-run_task <- function(task, table) {
+# @return The scores of all its repetitions. An error is returned and not raised, so that it keeps
+#   its class on the way back from a worker.
+run_task <- function(task, table, methods) {
   old <- options(kmedhybrid.threads = 1)
   on.exit(options(old))
   set_stream(task$stream)
-  experiment <- experiments[[task$name]]
-  setting <- as.list(experiment$settings[task$row, ])
-  trial <- function(rep) experiment$trial(setting, table = table, with_default = rep <= 1000)
-  suppressWarnings(unlist(lapply(task$reps, trial)), classes = "kmedhybrid_warning")
+  design <- experiments[[task$name]]
+  setting <- design$settings[task$row, ]
+  trial <- function(rep) {
+    sim <- design$draw(setting$x, setting$panel, table)
+    scores <- c(design$score(sim), if (design$with_default && rep <= 1000) score_default(sim))
+    c(scores, score_methods(methods, sim, task$name))
+  }
+  tryCatch(
+    suppressWarnings(unlist(lapply(task$reps, trial)), classes = "kmedhybrid_warning"),
+    error = identity
+  )
 }
 
-# @param outcomes List of named numeric vectors, one a task.
+# @param outcomes List of numeric vectors, one a task. A score is named "method/start", or
+#   "method/start/x" if one trial covers several x.
 summarise_tasks <- function(name, tasks, outcomes) {
   settings <- experiments[[name]]$settings
   by_setting <- split(unname(outcomes), vapply(tasks, `[[`, integer(1), "row"))
-  rows <- lapply(seq_along(by_setting), function(row) {
+  do.call(rbind, lapply(seq_along(by_setting), function(row) {
     values <- unlist(by_setting[[row]])
     curves <- split(unname(values), factor(names(values), unique(names(values))))
-    parts <- do.call(rbind, strsplit(names(curves), "/", fixed = TRUE))
+    key <- utils::strcapture(
+      "^(.*)/([a-z]+)/?([0-9]*)$", names(curves), data.frame(method = "", start = "", x = 0)
+    )
     data.frame(
       experiment = name, panel = settings$panel[row],
-      x = if (ncol(parts) == 3) as.numeric(parts[, 3]) else settings$x[row],
-      method = parts[, 1], start = parts[, 2], mean = vapply(curves, mean, numeric(1)),
-      half_width = vapply(
-        curves, function(v) stats::qnorm(0.975) * stats::sd(v) / sqrt(length(v)), numeric(1)
-      ),
+      x = ifelse(is.na(key$x), settings$x[row], key$x), key[c("method", "start")],
+      mean = vapply(curves, mean, 0),
+      half_width = stats::qnorm(0.975) * vapply(curves, stats::sd, 0) / sqrt(lengths(curves)),
       reps = lengths(curves), row.names = NULL
     )
-  })
-  do.call(rbind, rows)
+  }))
 }

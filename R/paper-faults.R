@@ -1,7 +1,7 @@
 # Spoil a share of the cells in a simulation's clusters
-# @param sim List of `x` and `labels`.
 spoil_cells <- function(sim, share, fault) {
-  fault <- check_choice(fault, c("spike", "code", "slip"), "fault")
+  faults <- c("spike", "code", "slip")
+  fault <- if (identical(fault, faults)) faults[1] else check_one_choice(fault, faults, "fault")
   if (share == 0) {
     return(sim)
   }

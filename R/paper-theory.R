@@ -11,10 +11,8 @@
 #' @param x A result of `kmed_theory()`.
 #' @param ... Ignored.
 #' @return A list of class `"kmed_theory"`:
-#' * `delta`: the least distance between true centres.
-#' * `sigma`, and `snr`, which is `delta / (2 * sigma)`.
-#' * `alpha`: the smallest cluster's share of the rows.
-#' * `optimal_rate`: `exp(-snr^2 / 2)`.
+#' * `delta`, the least distance between true centres; `sigma`; and `snr`, `delta / (2 * sigma)`.
+#' * `alpha`, the smallest cluster's share of the rows; and `optimal_rate`, `exp(-snr^2 / 2)`.
 #' * `center_error`: each true centre's distance to its final estimate.
 #' * `steps`: a data frame with, for each `step`, the `mislabeling`; `H`, the least share of a true
 #'   or an estimated cluster that is labelled right; the largest `center_error`; and `Lambda`, which
@@ -29,6 +27,7 @@
 #' plot(theory)
 #' @export
 kmed_theory <- function(fit, truth, sigma = NULL) {
+  fit <- check_fit(fit)
   truth <- check_truth(fit, truth)
   k <- nrow(truth$centers)
   sizes <- tabulate(truth$labels, k)
@@ -39,15 +38,11 @@ kmed_theory <- function(fit, truth, sigma = NULL) {
   delta <- min(stats::dist(truth$centers))
   snr <- delta / (2 * check_number(sigma, "sigma"))
   partner <- as.vector(clue::solve_LSAP(confusion(truth$labels, fit$cluster, k), maximum = TRUE))
-  errors <- apply(
-    fit$path, 3,
-    function(centers) sqrt(rowSums((centers[partner, , drop = FALSE] - truth$centers)^2))
-  )
+  matched <- fit$path[partner, , , drop = FALSE]
+  errors <- sqrt(apply((matched - c(truth$centers))^2, 3, rowSums))
   worst <- c(apply(errors, 2, max), NA)
   if (!is.null(fit$start_labels)) worst[1] <- NA
-  agreement <- vapply(
-    labels_by_step(fit, truth$x), label_agreement, numeric(2), truth$labels, partner
-  )
+  agreement <- sapply(labels_by_step(fit, truth$x), label_agreement, truth$labels, partner)
   steps <- data.frame(
     step = seq_along(worst) - 1L, mislabeling = agreement[1, ], H = agreement[2, ],
     center_error = worst, Lambda = worst / delta
@@ -77,11 +72,8 @@ plot.kmed_theory <- function(x, ...) {
   old <- graphics::par(mfrow = c(1, 3))
   on.exit(graphics::par(old))
   panel <- function(values, label, level, meaning) {
-    graphics::plot(
-      x$steps$step, values,
-      type = "b", pch = 16, xlab = "Step", ylab = label,
-      ylim = range(0, values, level, finite = TRUE)
-    )
+    ylim <- range(0, values, level, finite = TRUE)
+    plot(x$steps$step, values, type = "b", pch = 16, xlab = "Step", ylab = label, ylim = ylim)
     graphics::abline(h = level, lty = 2)
     graphics::mtext(paste("Dashed:", meaning), line = 0.5, cex = 0.7)
   }
@@ -92,17 +84,10 @@ plot.kmed_theory <- function(x, ...) {
 }
 
 check_truth <- function(fit, truth) {
-  if (!inherits(fit, "kmed")) {
-    abort("{.arg fit} must be a fit of this package, not {describe(fit)}.")
-  }
   check_has_rows(fit, "`kmed_theory()`")
-  if (!is.list(truth) || !all(c("x", "labels", "centers") %in% names(truth))) {
-    abort(
-      "{.arg truth} must be a list of {.code x}, {.code labels} and {.code centers}.",
-      "{.fn simulate_subg_mixture} returns one."
-    )
-  }
-  truth$x <- as_matching_matrix(truth$x, check_model(fit)$space$columns, "truth$x")
+  is_whole <- is.list(truth) && all(c("x", "labels", "centers") %in% names(truth))
+  check_argument(truth, is_whole, "be a list of `x`, `labels` and `centers`, as the simulator's is")
+  truth$x <- read_matrix(fit$space, truth$x, "truth$x")
   truth$centers <- as_centers(truth$centers, new_columns(fit$centers), "truth$centers")
   k <- length(fit$size)
   agrees <- nrow(truth$centers) == k && is.numeric(truth$labels) &&
@@ -114,10 +99,11 @@ check_truth <- function(fit, truth) {
       "Labels count from 1, and the theory needs at least two clusters."
     )
   }
-  if (dim(fit$path)[3] <= fit$iter) {
+  steps <- max(dim(fit$path)[3] - 1, 0)
+  if (is.null(fit$path) || steps < fit$iter) {
     abort(
-      "The fit's {.code path} holds only {dim(fit$path)[3] - 1} of its {fit$iter} steps.",
-      "Refit with a lower {.arg max_iter}."
+      "The fit's {.code path} holds only {steps} of its {fit$iter} steps.",
+      "Refit with a lower {.arg max_iter}. A fit that has been saved holds none."
     )
   }
   truth
@@ -126,7 +112,7 @@ check_truth <- function(fit, truth) {
 # The labels of steps 0 to iter + 1. Given labels serve for steps 0 and 1.
 labels_by_step <- function(fit, x) {
   labels <- lapply(seq_len(dim(fit$path)[3]), function(s) {
-    fit$centers[] <- fit$path[, , s]
+    fit$model$centers <- matrix_in_space(fit$space, matrix(fit$path[, , s], length(fit$size)))$x
     label_rows(fit, x, arg = "truth$x")$cluster
   })
   if (!is.null(fit$start_labels)) labels[[1]] <- fit$start_labels

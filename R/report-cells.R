@@ -5,13 +5,8 @@
 #' instead, so look for it in [explain_outliers()].
 #'
 #' @inheritParams explain_outliers
-#' @return A data frame with a line for each such cell, in the order of the rows. It has no lines if
-#'   the fit has no limits.
-#' \describe{
-#'   \item{`row`}{Its row's number in `data`.}
-#'   \item{`column`}{The column's name, or its number if the fit has no names.}
-#'   \item{`value`, `typical`}{The cell's value, and the centre of its row's cluster there.}
-#' }
+#' @return A data frame with a line for each such cell, by row, and none if the fit has no limits.
+#'   `row`, `column`, `value` and `typical` are as in [explain_outliers()].
 #' @examples
 #' flowers <- iris[1:4]
 #' flowers$Sepal.Width[7] <- 34
@@ -21,15 +16,16 @@
 #' plot(fit, show = "cells")
 #' @export
 wild_cells <- function(fit, data = NULL) {
-  fit <- check_is_fit(fit)
-  bind_lines(map_parts(data_or_kept(fit, data, "data"), "list_outlying_cells", portable_fit(fit)))
+  fit <- check_fit(fit, FALSE)
+  bind_lines(map_parts(data_or_fitted(fit, data), "list_outlying_cells", portable_fit(fit)))
 }
 
 list_outlying_cells <- function(x, before, fit) {
-  engine <- fit_engine(fit)
-  rows <- read_rows(fit$space, x, fit$settings$na_action, engine$threads, "data")
-  touched <- as.integer(rows$masked$touched)
-  cluster <- if (length(touched) > 0) core_label(rows, space_centers(fit), NULL, engine)$cluster
+  if (is_connected(fit)) fit <- by_prototypes(fit)
+  engine <- model_engine(fit$model)
+  rows <- read_points(fit$space, x, fit$settings$na_action, engine, "data")
+  touched <- as.integer(rows$masked$rows)
+  cluster <- if (length(touched) > 0) assign_points(fit$model, rows, engine)$cluster
   numbers <- if (is.null(rows$used)) touched else which(rows$used)[touched]
   cells <- by_blocks(length(touched), ncol(rows$input), function(some) {
     block <- rows$input[numbers[some], , drop = FALSE]
@@ -41,7 +37,7 @@ list_outlying_cells <- function(x, before, fit) {
   lines <- data.frame(
     row = before + row, column = coding$names[coding$source[cells[, 2]]],
     value = rows$input[cbind(row, cells[, 2])],
-    typical = fit$centers[cbind(as.integer(cluster[touched[cells[, 1]]]), cells[, 2])]
+    typical = usual_values(fit)[cbind(as.integer(cluster[touched[cells[, 1]]]), cells[, 2])]
   )
   with_times(lines, lines$value, coding$source[cells[, 2]], coding)
 }

@@ -1,55 +1,48 @@
 # Centres as a person reads them.
 
 # The part of a fit's centres that is printed
-# @return A list: the first clusters' typical values as `centers`, each column's `statistic`, a
-#   `title`, the fit's `coding`, the `digits` that they need, the user's `columns` to show, and how
-#   many clusters and columns are `hidden`.
+# @return The `contrast` of the clusters that are shown, with their `names`; the user's `columns`
+#   to show; the `digits` that the values need; whether their statistics are marked; and the
+#   lines `below` them.
 shown_centers <- function(fit, contrast) {
-  coding <- fit_coding(fit)
-  first <- seq_len(min(nrow(fit$centers), max_printed_rows))
-  contrast[c("typical", "difference")] <- lapply(contrast[c("typical", "difference")], function(m) {
-    m[first, , drop = FALSE]
-  })
-  centers <- contrast$typical
-  columns <- telling_columns(contrast, coding, max_printed_columns)
-  list(
-    centers = centers, coding = coding, digits = telling_digits(centers, fit$space),
-    columns = columns, statistic = contrast$statistic, is_yes_no = contrast$is_yes_no,
-    names = cluster_labels(fit)[first],
-    title = if (is.null(fit$typical)) "Centres:" else "Typical values (medians, unless marked):",
-    hidden = c(nrow(fit$centers) - length(first), length(coding$names) - length(columns))
-  )
+  clusters <- printed_clusters(fit)
+  contrast$typical <- contrast$typical[clusters, , drop = FALSE]
+  contrast$difference <- contrast$difference[clusters, , drop = FALSE]
+  columns <- distinctive_columns(contrast, max_printed_columns)
+  hidden <- c(length(fit$size) - length(clusters), length(contrast$coding$names) - length(columns))
+  more <- c(count_of(hidden[1], "more cluster"), count_of(hidden[2], "more column"))[hidden > 0]
+  is_marked <- !is.null(fit$typical) || is_connected(fit)
+  c(contrast, list(
+    names = shorten(cluster_labels(fit)[clusters], 24), columns = columns,
+    digits = needed_digits(contrast$typical, fit$space), is_marked = is_marked,
+    below = c(
+      if (any(hidden > 0)) paste("... with", paste(more, collapse = " and ")),
+      left_out_note(length(clusters), length(fit$size), "tidy()"),
+      if (is_connected(fit)) "These medians need not lie in their clusters; the `prototypes` do.",
+      if (sum(fit$outlier_count) > 0) {
+        "These values leave out the outliers; cluster_table() covers all rows."
+      }
+    )
+  ))
 }
 
 print_centers <- function(shown, digits) {
   coding <- shown$coding
-  least <- if (is.null(digits)) getOption("digits") else check_number(digits, "digits", most = 22)
-  digits <- pmax(rep_len(c(shown$digits, 1), ncol(shown$centers)), least)
-  cells <- lapply(shown$columns, function(j) {
-    columns <- which(coding$source == j)
-    values <- shown$centers[, columns, drop = FALSE]
-    format_column(values, coding, j, digits[columns[1]], shown$statistic[columns[1]])
-  })
+  least <- check_number(digits %||% getOption("digits"), "digits", most = 22)
+  first <- match(shown$columns, coding$source)
+  cells <- Map(function(j, digits, statistic) {
+    format_column(shown$typical[, coding$source == j, drop = FALSE], coding, j, digits, statistic)
+  }, shown$columns, pmax(shown$digits[first], least), shown$statistic[first])
   names <- filled_names(coding$names)[shown$columns]
   if (is.numeric(names)) names <- paste0("[,", names, "]")
-  statistic <- replace(shown$statistic, shown$is_yes_no, "share")
-  statistic <- statistic[match(shown$columns, coding$source)]
-  names <- if (identical(shown$title, "Centres:")) names else marked_names(names, statistic)
-  writeLines(c("", shown$title))
-  k <- nrow(shown$centers)
-  clusters <- if (is.null(shown[["names"]])) seq_len(k) else shorten(shown[["names"]], 24)
-  print(matrix(unlist(cells), k, dimnames = list(clusters, names)), quote = FALSE, right = TRUE)
-  hidden <- shown$hidden
-  more <- c(count_of(hidden[1], "more cluster"), count_of(hidden[2], "more column"))[hidden > 0]
-  if (length(more) > 0) writeLines(paste("... with", paste(more, collapse = " and ")))
-}
-
-# Columns' names, with the statistic that describes them unless it is the median
-marked_names <- function(names, statistic) {
-  paste0(
-    names,
-    ifelse(statistic %in% "mean", " (mean)", ifelse(statistic %in% "share above 0", " > 0", ""))
-  )
+  marks <- c(mean = " (mean)", "share above 0" = " > 0", median = "", share = "")
+  if (shown$is_marked) {
+    names <- paste0(names, marks[replace(shown$statistic, shown$is_yes_no, "share")[first]])
+  }
+  writeLines(c("", if (shown$is_marked) "Typical values (medians, unless marked):" else "Centres:"))
+  cells <- matrix(unlist(cells), ncol = length(names), dimnames = list(shown$names, names))
+  print(cells, quote = FALSE, right = TRUE)
+  writeLines(shown$below)
 }
 
 # One of the user's columns: numbers, an ordered factor's level, or a category's commonest
@@ -70,17 +63,15 @@ format_column <- function(values, coding, j, digits, statistic) {
   }
 }
 
-# For each column, the significant digits that show its range, and the gap of any two centres that
-# differ most there
-telling_digits <- function(centers, space) {
+# Each column gets the significant digits that show its range, and that tell apart any two centres
+# which differ most in that column.
+needed_digits <- function(centers, space) {
   weights <- column_weights(space, centers)
   gaps <- apply(centers, 2, function(values) diff(range(values)))
-  for (g in seq_len(nrow(centers))) {
-    for (h in seq_len(g - 1)) {
-      gap <- abs(centers[g, ] - centers[h, ])
-      widest <- which.max(gap * weights)
-      if (gap[widest] > 0) gaps[widest] <- min(gaps[widest], gap[widest])
-    }
+  for (pair in if (nrow(centers) > 1) utils::combn(nrow(centers), 2, simplify = FALSE)) {
+    gap <- abs(centers[pair[1], ] - centers[pair[2], ])
+    widest <- which.max(gap * weights)
+    if (gap[widest] > 0) gaps[widest] <- min(gaps[widest], gap[widest])
   }
   needed <- floor(log10(apply(abs(centers), 2, max))) - floor(log10(gaps)) + 2
   ifelse(is.finite(needed), pmin(pmax(needed, 1), 15), 1)

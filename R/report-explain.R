@@ -11,21 +11,16 @@
 #' sparse table, it names the term with the largest `share` of the row's weighted counts.
 #'
 #' @param fit A fit of class `"kmed"`.
-#' @param data Matrix, data frame or handle from [kmed_shards()]: the fitted rows or new ones,
-#'   matched to the fit's columns as by [predict.kmed()].
-#'   By default the data that a small fit keeps.
-#' @return A data frame with a line for each flagged row, the most outlying first: by its distance
-#'   over its cluster's cutoff. Row names are kept.
-#' \describe{
-#'   \item{`row`}{Its number in `data`.}
-#'   \item{`cluster`, `distance`}{As [predict.kmed()] gives them.}
-#'   \item{`column`}{The column's name, or its number if the fit has no names.}
-#'   \item{`value`, `typical`}{The row's value there, and its cluster's centre.}
-#'   \item{`share`}{That column's part of the squared distance, or for [kmed_l1()] of the distance.
-#'     It is near 1 for one slipped cell.}
-#'   \item{`level`}{Only if the fit has factors or text: the row's level in such a column. For a
-#'     category, `value` is then 1 and `typical` is that level's share of the cluster.}
-#' }
+#' @param data Matrix, data frame or handle from [kmed_shards()], with columns matched as by
+#'   [predict.kmed()]. By default the table that was fitted, which a saved fit no longer has.
+#' @return A data frame with a line for each flagged row, the farthest relative to its cutoff first.
+#'   It has the row names, the `row`'s number in `data`, its `cluster` and `distance`, and:
+#' * `column`: the column's name, or its number if the fit has no names.
+#' * `value`, `typical`: the row's value there, and its cluster's or nearest prototype's.
+#' * `share`: that column's part of the squared distance, or for [kmed_l1()] of the distance. It is
+#'   near 1 for one slipped cell.
+#' * `level`, if the fit has factors or text: the row's level in such a column. For a category,
+#'   `value` is then 1 and `typical` is that level's share of the cluster.
 #' @examples
 #' flowers <- iris[1:4]
 #' flowers$Sepal.Width[7] <- 34
@@ -33,11 +28,11 @@
 #' explain_outliers(kmed_hybrid(flowers, 3, shape = "own"), flowers)
 #' @export
 explain_outliers <- function(fit, data = NULL) {
-  fit <- check_is_fit(fit)
-  parts <- if (has_terms(fit)) {
+  fit <- check_fit(fit, FALSE)
+  parts <- if (is_documents(fit)) {
     list(outlier_terms(fit, data))
   } else {
-    map_parts(data_or_kept(fit, data, "data"), "outlier_causes", portable_fit(fit))
+    map_parts(data_or_fitted(fit, data), "outlier_causes", portable_fit(fit))
   }
   lines <- bind_lines(parts)
   lines <- list2DF(lapply(lines, `[`, order(-lines$distance / fit$cutoff[lines$cluster])))
@@ -57,13 +52,18 @@ bind_lines <- function(parts) {
 
 # The lines of `explain_outliers()` in the rows' order, with their names in a column
 outlier_causes <- function(x, before, fit) {
-  x <- as_encoded(as_matching_matrix(x, fit$space$columns, "data"), fit$space)
+  x <- read_matrix(fit$space, x, "data")
   result <- lapply(label_rows(fit, x, arg = "data"), unname)
   row <- which(result$outlier)
   cluster <- result$cluster[row]
-  depth <- result$distance[row] / fit$cutoff[cluster]
+  depth <- result$distance[row] / cutoffs_of(fit$model)[cluster]
+  center <- cluster
+  if (is_connected(fit)) {
+    fit <- by_prototypes(fit)
+    center <- unname(label_rows(fit, x, arg = "data")$cluster[row])
+  }
   causes <- by_blocks(length(row), ncol(x), function(some) {
-    find_causes(fit, unname(x[row[some], , drop = FALSE]), cluster[some], depth[some])
+    find_causes(fit, unname(x[row[some], , drop = FALSE]), center[some], depth[some])
   })
   column <- causes[, 1]
   coding <- fit_coding(fit)
@@ -71,7 +71,7 @@ outlier_causes <- function(x, before, fit) {
     row = before + row, cluster = cluster, distance = result$distance[row],
     column = coding$names[coding$source[column]],
     value = with_lengths(fit$space, x)[cbind(row, column)],
-    typical = fit$centers[cbind(cluster, column)],
+    typical = usual_values(fit)[cbind(center, column)],
     share = pmin(causes[, 2], 1)
   )
   if (any(is_coded(coding))) lines$level <- level_names(column, lines$value, coding)
@@ -80,16 +80,32 @@ outlier_causes <- function(x, before, fit) {
   lines
 }
 
+# A connected fit as if each prototype were a cluster. A row is compared with the nearest one, since
+# the median of a ring is not typical of any row.
+by_prototypes <- function(fit) {
+  owner <- fit$model$owner
+  fit$model[c("cutoff", "owner")] <- list(fit$model$cutoff[owner], seq_along(owner))
+  replace(fit, c("centers", "typical"), list(user_centers_of(fit), NULL))
+}
+
+# The medians, means and shares of the printout. A share above 0 is no value of its column.
+usual_values <- function(fit) {
+  typical <- typical_of(fit)
+  is_value <- rep(typical$statistic != "share above 0", each = nrow(fit$centers))
+  replace(fit$centers, is_value, typical$values[is_value])
+}
+
 # A matrix of each flagged row's faulty column, and that column's share
 find_causes <- function(fit, x, cluster, depth) {
   shares <- column_shares(fit, x, cluster)
-  if (has_unit_rows(fit$space)) {
+  is_cosine <- fit$model$metric == "cosine"
+  if (is_cosine) {
     # A cell that is too large makes all the others too small.
     shares <- shares * (abs(with_lengths(fit$space, x)) > abs(fit$centers[cluster, , drop = FALSE]))
   }
   is_far <- is_outlying(fit$space, x)
   column <- max.col(shares + 2 * is_far, "first")
-  open <- which(rowSums(is_far) == 0 & !has_unit_rows(fit$space))
+  open <- which(rowSums(is_far) == 0 & !is_cosine)
   column[open] <-
     carried_columns(fit, x[open, , drop = FALSE], depth[open], shares[open, , drop = FALSE])
   cbind(column, shares[cbind(seq_along(column), column)], deparse.level = 0)
@@ -102,17 +118,18 @@ distance_left <- function(fit, distance, shares) {
   distance * if (fit$settings$metric == "manhattan") left else sqrt(left)
 }
 
-# For each row, the column without which it lies deepest within some fence; or else that of its
-# largest share
+# For each row, the column without which it lies deepest within some cluster's cutoff; or else
+# that of its largest share
 # @param depth Double vector: each row's distance over its own cluster's cutoff.
 # @param shares Double matrix from `column_shares()`, for those clusters.
 carried_columns <- function(fit, x, depth, shares) {
   column <- max.col(shares, "first")
   least <- pmin(distance_left(fit, depth, shares), 1, na.rm = TRUE)
-  distances <- distance_matrix(fit, as_encoded(x, fit$space), "partial", 1)
-  for (h in which(is.finite(fit$cutoff))) {
+  distances <- distance_matrix(fit, as_encoded(x, fit$space$columns), "partial", 1)
+  cutoffs <- cutoffs_of(fit$model)
+  for (h in which(is.finite(cutoffs))) {
     shares <- column_shares(fit, x, rep(h, nrow(x)))
-    depth <- distance_left(fit, distances[, h], shares) / fit$cutoff[h]
+    depth <- distance_left(fit, distances[, h], shares) / cutoffs[h]
     deeper <- which(depth < least)
     least[deeper] <- depth[deeper]
     column[deeper] <- max.col(shares[deeper, , drop = FALSE], "first")
@@ -133,25 +150,24 @@ pool_indicators <- function(shares, x, coding) {
 # @param cluster Integer vector: the centres to measure from.
 column_shares <- function(fit, x, cluster) {
   space <- columnwise(fit$space)
-  rows <- rows_in_space(space, x)
-  centers <- if (is_projected(fit$space)) rows_in_space(space, fit$centers)$x else space_centers(
-    fit
-  )
+  rows <- matrix_in_space(space, x)
+  is_mixed <- mixes_columns(fit$space)
+  centers <- if (is_mixed) matrix_in_space(space, fit$centers)$x else fit$model$centers
   gaps <- rows$x / 2 - unname(centers)[cluster, , drop = FALSE] / 2
   missing <- is.na(gaps)
   gaps[missing] <- 0
   # Only proportions matter, and these cannot overflow.
   shrink <- function(m) m / rowSums(abs(m) / ncol(m))
   gaps <- shrink(gaps)
-  if (is_scaled(fit$space)) gaps <- shrink(gaps * rep(rows$factor, each = nrow(gaps)))
-  if (!has_shapes(space)) {
+  gaps <- shrink(gaps * rep(rows$factor / max(rows$factor), each = nrow(gaps)))
+  if (is_mixed || is.null(fit$model$shapes)) {
     parts <- if (fit$settings$metric == "manhattan") abs(gaps) else gaps^2
-    return(pool_indicators(parts / rowSums(parts), x, rows$coding))
+    return(pool_indicators(parts / rowSums(parts), x, space$columns$coding))
   }
   kind <- cluster
   if (any(missing)) kind <- paste(kind, apply(missing, 1, function(row) toString(which(row))))
   for (alike in split(seq_along(cluster), kind)) {
-    whitening <- whitening_of(fit$space, cluster[alike[1]])
+    whitening <- whitening_of(fit$model$shapes, cluster[alike[1]])
     gaps[alike, ] <- shaped_shares(gaps[alike, , drop = FALSE], whitening, missing[alike[1], ])
   }
   gaps

@@ -1,7 +1,7 @@
 # The lines of a contrast, as the table and the profile plot show them.
 
-# The encoded columns that get a line, for some of the user's columns in their order. Of yes and no,
-# the first says it all.
+# The encoded columns that get a line, for some of the user's columns in their order. A column of
+# yes and no gets a line for yes only.
 shown_lines <- function(contrast, sources) {
   coding <- contrast$coding
   unlist(lapply(sources, function(j) {
@@ -13,7 +13,7 @@ shown_lines <- function(contrast, sources) {
 
 # Variable labels and units, under the names of the columns that have some; or `NULL`
 column_titles <- function(fit, data) {
-  titles <- c(variable_labels(data), fit$settings$variable_labels)
+  titles <- c(variable_labels(data), fit$space$columns$titles)
   coding <- fit_coding(fit)
   units <- fit$space$columns$units[!duplicated(coding$source)]
   for (j in which(!is.na(units))) {
@@ -60,7 +60,7 @@ line_texts <- function(contrast, columns) {
   }, character(nrow(contrast$typical) + 1)))
 }
 
-# A line of rare things gets a decimal.
+# Small shares get a decimal, so that they don't all read as 0%.
 format_shares <- function(shares) {
   is_rare <- any(shares > 0 & shares < 0.005, max(shares, 0, na.rm = TRUE) < 0.1, na.rm = TRUE)
   paste0(formatC(100 * shares, format = "f", digits = if (is_rare) 1 else 0), "%")
@@ -76,9 +76,7 @@ format_numbers <- function(values) {
   }
   is_exact <- function(decimals) all(abs(round(known, decimals) - known) < 1e-3 * 10^-most)
   decimals <- Find(is_exact, 0:most, nomatch = most)
-  mark <- if (getOption("OutDec") == ",") " " else ","
   # Years have no separator.
-  formatC(
-    values, format = "f", digits = decimals, big.mark = if (any(abs(known) >= 1e4)) mark else ""
-  )
+  mark <- if (all(abs(known) < 1e4)) "" else if (getOption("OutDec") == ",") " " else ","
+  formatC(values, format = "f", digits = decimals, big.mark = mark)
 }

@@ -1,67 +1,57 @@
 # Columns of a table that were not clustered, such as outcomes, as the reports compare them.
 
 # Each cluster against all rows in such columns, as `contrast_clusters()` gives it; or `NULL`
-# @param labelled List from `label_table()`. It is evaluated only if there are such columns.
+# @param labelled As for `contrast_rows()`. It is evaluated only if there are such columns.
 contrast_others <- function(fit, data, labelled) {
   others <- other_columns(fit, data)
-  if (length(others) == 0) {
-    return(NULL)
+  encoded <- Filter(length, Map(encode_other, others, names(others)))
+  hidden <- column_phrases(setdiff(names(others), names(encoded)))
+  if (length(hidden) > 0) {
+    reason <- "being IDs, constant, empty, or neither numbers nor levels"
+    message("Not shown, ", reason, ": ", list_some(hidden, 10), ".")
   }
-  encoded <- Map(encode_other, list(others), seq_along(others))
-  is_known <- lengths(encoded) > 0
-  if (!all(is_known)) {
-    message(
-      "Not shown, being IDs, constant, empty, or neither numbers nor levels: ",
-      list_some(column_phrases(names(others))[!is_known], 10), "."
-    )
+  if (length(encoded) > 0) {
+    part <- function(name) unname(lapply(encoded, `[[`, name))
+    coding <- new_coding(names(encoded), part("levels"), logical(length(encoded)))
+    coding$kinds <- unlist(part("kind"))
+    coding$zones <- vapply(part("zone"), function(zone) c(zone, "UTC")[1], "")
+    contrast_rows(do.call(cbind, part("x")), labelled, length(fit$size), coding)
   }
-  encoded <- encoded[is_known]
-  if (length(encoded) == 0) {
-    return(NULL)
-  }
-  part <- function(name) lapply(encoded, `[[`, name)
-  coding <- new_coding(names(others)[is_known], part("levels"), logical(length(encoded)))
-  coding$kinds <- unlist(part("kind"))
-  coding$zones <- vapply(encoded, function(one) c(one$zone, "UTC")[1], "")
-  contrast_rows(do.call(cbind, part("x")), labelled, coding)
 }
 
 # The columns of the user's table that a fit does not use, as a data frame
 other_columns <- function(fit, data) {
   names <- fit_coding(fit)$names
   is_table <- is.data.frame(data) || is.matrix(data) && !is_encoded(data, fit$space$columns)
-  if (!is_table || !has_names(colnames(data)) || !is.character(names)) {
-    return(NULL)
+  if (is_table && has_names(colnames(data)) && is.character(names)) {
+    data <- if (is.matrix(data)) as.data.frame(data, optional = TRUE) else flatten_frame(data)
+    data <- spread_points(data)
+    plan <- fit$space$columns$plan
+    # The fit has said why it left these out.
+    unwanted <- plan$column[plan$kind %in% c("id", "text", "many", "list", "weights")]
+    data[!names(data) %in% c(names, unwanted)]
   }
-  data <- if (is.matrix(data)) as.data.frame(data, optional = TRUE) else flatten_frame(data)
-  plan <- fit$space$columns$plan
-  # The fit has said why it left these out.
-  unwanted <- plan$column[plan$kind %in% c("id", "text", "many", "list", "weights")]
-  data[!names(data) %in% c(names, unwanted)]
 }
 
 # One such column as numbers or indicators
 # @return A list of `x`, its `levels`, `kind` and any `zone`; or `NULL` if it has no typical value.
-encode_other <- function(table, j) {
-  values <- table[[j]]
-  kind <- tryCatch(column_kind(cbind(table[j], 0), 1), kmedhybrid_error = function(error) "text")
-  if (kind %in% names(unused_kinds)) {
-    return(NULL)
+encode_other <- function(values, name) {
+  line <- null_if_refused(judge_column(values, name))
+  if (is.null(line) || line$kind %in% names(unused_kinds)) {
+    NULL
+  } else if (line$kind %in% read_kinds) {
+    null_if_refused(c(line, list(x = column_numbers(values, line, "data"))))
+  } else if (has_levels(values) || length(labelled_columns(values)) > 0) {
+    encode_other_levels(values)
+  } else {
+    numbers <- as.double(read_column(values, column_phrases(name), "data"))
+    numbers <- clamp_magnitude(numbers, .Machine$double.xmax)
+    if (suitable_statistic(numbers) == "mean") numbers <- without_codes(numbers, name)
+    list(x = numbers, kind = "number")
   }
-  time <- time_format(values)
-  if (!is.null(time)) {
-    return(c(time, list(x = time_numbers(values, c(time, column = names(table)[j]), "data"))))
-  }
-  if (has_levels(values) || length(labelled_columns(values)) > 0) {
-    return(encode_other_levels(values))
-  }
-  numbers <- as.double(read_column(values, column_label(table, j), "data"))
-  numbers <- pmin(pmax(numbers, -.Machine$double.xmax), .Machine$double.xmax)
-  if (suitable_statistic(numbers) == "mean") numbers <- without_codes(numbers, names(table)[j])
-  list(x = numbers, kind = "number")
 }
 
-# A few cells of 99 would spoil a rating's mean.
+# A few missing-value codes, such as 99, would spoil the mean of a rating.
 without_codes <- function(numbers, name) {
   some <- matrix(numbers[spread_indices(length(numbers), sample_size(1))])
   limits <- core_find_limits(some, length(numbers), 1, FALSE, new_engine())$limits
@@ -86,64 +76,60 @@ encode_other_levels <- function(values) {
   list(x = outer(rank, seq_along(levels), "==") + 0, levels = levels, kind = "category")
 }
 
-# A share for yes or no and for mostly 0, and a mean for a rating
+# A column of yes and no, or of mostly 0, gets a share. One of few values gets a mean.
 suitable_statistic <- function(values) {
   values <- values[!is.na(values)]
   kinds <- length(unique(values))
-  is_mostly_zero <- all(values >= 0) && mean(values == 0) > 0.5
-  if (all(values %in% 0:1) || is_mostly_zero) {
-    return("share above 0")
-  }
-  if (kinds <= most_heavy_levels && length(values) > 3 * kinds) "mean" else "median"
+  is_share <- all(values %in% 0:1) || all(values >= 0) && mean(values == 0) > 0.5
+  is_rating <- kinds <= most_heavy_levels && length(values) > 3 * kinds
+  if (is_share) "share above 0" else if (is_rating) "mean" else "median"
 }
 
 # The contrast of some columns over all rows that have a cluster
-# @param labelled List of the rows' `cluster` and `weights`, and `k`.
-contrast_rows <- function(x, labelled, coding) {
+# @param labelled List of the rows' `cluster` and `weights`.
+# @param space The fit's, if these are its columns.
+contrast_rows <- function(x, labelled, k, coding, space = NULL) {
   statistic <- vapply(seq_len(ncol(x)), function(j) suitable_statistic(x[, j]), "")
-  statistic[is_category(coding)[coding$source]] <- "share"
+  statistic[are_indicators(coding)] <- "share"
   by_median <- c(which(coding$ordered), which(coding$kinds %in% time_kinds))
   statistic[coding$source %in% by_median] <- "median"
-  is_share <- statistic == "share above 0"
-  is_yes_no <- is_share & colSums(x != 0 & x != 1, na.rm = TRUE) == 0
-  x[, is_share] <- x[, is_share] > 0
-  cluster <- replace(labelled$cluster, is.na(labelled$cluster), 0L)
-  rows <- new_rows(unname(x), labelled$weights)
-  estimate <- function(labels, k) describe_rows(rows, labels, k, statistic, "midpoint")
-  found <- list(
-    typical = estimate(cluster, labelled$k), overall = drop(estimate(pmin(cluster, 1L), 1)),
-    spread = standard_deviations(x[spread_indices(nrow(x), 10000), , drop = FALSE])
-  )
-  new_contrast(found, statistic, coding, is_yes_no)
+  if (has_places(space)) statistic[are_places_in(space)] <- "median"
+  x <- unname(without_seams(space, x))
+  weights <- or_zeros(labelled$weights)
+  found <- describe_rows(x, or_zeros(labelled$cluster), k, weights, statistic, "midpoint")
+  new_contrast(found, statistic, coding, space)
 }
 
-# Every row's `cluster` and clean cells as `x`, the `weights` if the fit has some, and `k`
+# Every row's `cluster` and clean cells as `x`, and the `weights` if the fit has some
 label_table <- function(fit, data) {
-  n <- NROW(data)
-  na_action <- if (fit$settings$na_action == "partial") "partial" else "omit"
-  x <- as_encoded(as_matching_matrix(data, fit$space$columns, "data"), fit$space)
-  is_raw <- n == length(fit$cluster) && is_rescaled(fit, data)
+  x <- read_matrix(fit$space, data, "data")
+  is_raw <- is_rescaled(fit, x)
   # The fit's own labels stand where prediction cannot repeat them.
-  is_own <- is_raw || has_offsets(fit$space) && is_fitted_data(fit, x, NULL)
-  cluster <- if (is_own) fit$cluster else label_rows(fit, x, na_action, arg = "data")$cluster
+  is_own <- is_raw || !is.null(fit$model$offsets) && is_fitted_data(fit, x)
+  cluster <- (if (is_own) fit else label_rows(fit, x, lenient_na_action(fit), arg = "data"))$cluster
   if (all(is.na(cluster))) abort_no_rows()
-  weights <- if (fit$settings$weighted) known_weights(data, fit, seq_len(n))
+  weights <- known_weights(data, fit, seq_len(nrow(x)))
   if (!is.null(weights)) check_row_order(fit, x, "Pass them in the order of their weights.")
-  list(
-    cluster = unname(cluster), weights = if (!is.null(weights)) replace(weights, is.na(weights), 0),
-    k = length(fit$size), x = if (is_raw) x else clean_cells(fit$space, x)
-  )
+  list(cluster = cluster, weights = weights, x = if (is_raw) x else clean_cells(fit$space, x))
+}
+
+# `data` may be the rows before scaling, or other columns altogether. But the very distances of the
+# fit in another order mean that it has been sorted.
+check_row_order <- function(fit, data, remedy) {
+  found <- null_if_refused(unname(label_rows(fit, data)$distance))
+  known <- unname(fit$distance)
+  if (!identical(found, known) && identical(sort(found), sort(known))) {
+    abort("{.arg data} has the fit's rows in another order.", remedy)
+  }
 }
 
 known_weights <- function(data, fit, rows) {
-  weights <- weights_at(data, fit, rows)
-  if (is.null(weights)) {
-    abort(
+  if (fit$settings$weighted) {
+    weights_at(data, fit, rows) %||% abort(
       "The fit has weights, but those of these rows are not known.",
       "Pass the rows that were fitted. If the fit was saved by an earlier version, fit it again."
     )
   }
-  weights
 }
 
 # Two contrasts side by side, with whether each of the user's columns `is_clustered`

@@ -4,30 +4,23 @@
 #' result in words, and `plot(fit, show = "profile")` draws it.
 #'
 #' @param fit A fit of class `"kmed"`.
-#' @param data Matrix, data frame or handle from [kmed_shards()], with the fit's columns. If the fit
-#'   was to `scale(x)`, pass `x` to read the clusters in its units. By default the fit's clusters
-#'   are compared with the rows that it kept, or with their own average if it kept too few. Of a
-#'   large table, about a million values are read. For a fit to a sparse table, it may instead be a
-#'   data frame of other facts about the fitted rows.
-#' @return A data frame with a line for each cluster and column. Within a cluster, the most
-#'   distinctive come first. Of a sparse table it has each cluster's 10 top terms, with their mean
-#'   counts, and a `difference` in the weighted counts.
-#' \describe{
-#'   \item{`cluster`, `column`}{The column is its name, or its number if the fit has no names.}
-#'   \item{`typical`, `overall`}{The value in the cluster and in all rows, without outliers. It is
-#'     the median, unless `statistic` says otherwise. For a category it is the share of `level`, and
-#'     for an ordered factor a rank.}
-#'   \item{`difference`}{The first less the second, in standard deviations of the column without its
-#'     outlying cells and outliers.}
-#'   \item{`level`}{Only if the fit has factors or text: the level that gains the largest share in
-#'     the cluster, or an ordered factor's typical one.}
-#'   \item{`statistic`}{Only if some column of numbers is not described by its median: `"median"`;
-#'     `"mean"` for a column of few values, such as a rating; `"share above 0"` for one that is
-#'     mostly 0, or all 0 and 1; or `"share"` for a category.}
-#'   \item{`clustered`}{Only if `data` has further columns, such as outcomes: `FALSE` for those.
-#'     They are described over all rows, outliers too. IDs and free text are left out.}
-#'   \item{`name`}{Only if the clusters have names.}
-#' }
+#' @param data Matrix, data frame or handle from [kmed_shards()], with the fit's columns; or `NULL`
+#'   for the summaries that the fit holds. If the fit was to `scale(x)`, pass `x` to read the
+#'   clusters in its units. Of a large table, about a million values are read. For a fit to a sparse
+#'   table, it may instead be a data frame of other facts about the fitted rows.
+#' @return A data frame with a line for each `cluster` and `column` (its name, or else its number),
+#'   each cluster's most distinctive first, and any cluster's `name`. Of a sparse table it has each
+#'   cluster's 10 top terms, with their mean counts, and a `difference` in the weighted counts.
+#' * `typical`, `overall`: the median in the cluster and in all rows, without outliers. For a
+#'   category it is the share of `level`, and for an ordered factor a rank.
+#' * `difference`: the first less the second, in standard deviations of the column without its
+#'   outlying cells and outliers.
+#' * `level`, if the fit has factors or text: the level that gains the largest share in the cluster,
+#'   or an ordered factor's typical one.
+#' * `statistic`, if some numbers get other than their `"median"`: `"mean"` for few values, such as
+#'   ratings; `"share above 0"` if they are mostly 0, or all 0 and 1; `"share"` for a category.
+#' * `clustered`, if `data` has further columns, such as outcomes: `FALSE` for those. They are
+#'   described over all rows, outliers too. IDs and free text are left out.
 #' @seealso [cluster_table()] has the values side by side, for a report.
 #' @examples
 #' fit <- kmed_hybrid(USArrests, 3, scale = TRUE)
@@ -35,9 +28,9 @@
 #' plot(fit, show = "profile")
 #' @export
 profile_clusters <- function(fit, data = NULL) {
-  fit <- check_fit(check_is_fit(fit))
+  fit <- check_fit(fit)
   lines <- with_cluster_names(profile_lines(contrast_table(fit, data)), fit)
-  if (!has_terms(fit)) {
+  if (!is_documents(fit)) {
     return(lines)
   }
   is_other <- if (is.null(lines$clustered)) logical(nrow(lines)) else !lines$clustered
@@ -49,133 +42,83 @@ profile_clusters <- function(fit, data = NULL) {
 # `contrast_clusters()` for all columns of the user's table, clustered or not
 contrast_table <- function(fit, data) {
   if (is_metadata(fit, data)) {
-    weights <- if (!is.null(fit$weights)) replace(fit$weights, is.na(fit$weights), 0)
-    labelled <- list(cluster = unname(fit$cluster), weights = weights, k = length(fit$size))
-    return(join_contrasts(fit$term_contrast, contrast_others(fit, data, labelled)))
+    return(join_contrasts(fit$term_contrast, contrast_others(fit, data, fit)))
   }
-  others <- if (!has_terms(fit)) contrast_others(fit, data, label_table(fit, data))
+  others <- if (!is_documents(fit)) contrast_others(fit, data, label_table(fit, data))
   join_contrasts(contrast_clusters(fit, data), others)
 }
 
 # Each cluster against all rows, in the encoded columns
 contrast_clusters <- function(fit, data) {
-  if (has_terms(fit)) {
+  if (is_documents(fit)) {
     return(contrast_documents(fit, data))
   }
-  has_rows <- !is.null(data) || has_kept(fit, 100)
-  found <- if (has_rows) norms_of_rows(fit, data) else norms_of_centers(fit)
-  statistic <- typical_of(fit)$statistic
-  is_yes_no <- statistic == "share above 0" & if (has_rows) found$is_binary else FALSE
-  new_contrast(found, statistic, fit_coding(fit), is_yes_no)
+  typical <- typical_of(fit)
+  found <- c(fit$overall, list(typical = typical$values))
+  if (!is.null(data)) found <- describe_sample(fit, data, typical$statistic)
+  new_contrast(found, typical$statistic, fit_coding(fit), fit$space)
 }
 
-# @param found List of the clusters' `typical` values, and each column's `overall` one and `spread`.
-# @param is_yes_no Logical vector: which columns hold only 0 and 1.
-# @return A list of `typical`, `overall`, the arguments after `found`, and the matrix `difference`.
-new_contrast <- function(found, statistic, coding, is_yes_no) {
+# `describe_rows()` for the rows of a table that are no outliers
+describe_sample <- function(fit, data, statistic) {
+  is_raw <- is_rescaled(fit, data)
+  sample <- (if (is_raw) even_sample else report_sample)(fit, data, described_rows(fit))
+  labels <- if (is_raw) clean_labels(fit)[sample$rows] else sample$result$cluster * sample$is_inlier
+  weights <- if (fit$settings$weighted) weights_at(data, fit, sample$rows)
+  x <- without_seams(fit$space, sample$clean %||% sample$x)
+  describe_rows(x, or_zeros(labels), length(fit$size), or_zeros(weights), statistic, median_of(fit))
+}
+
+or_zeros <- function(values) if (!is.null(values)) replace(values, is.na(values), 0L)
+
+# @param found List from `describe_rows()`, of rows whose longitudes have no seam.
+# @return That list with `statistic`, `coding` and the matrix `difference`, and with longitudes in
+#   the user's range.
+new_contrast <- function(found, statistic, coding, space) {
   k <- nrow(found$typical)
-  gaps <- unname(found$typical - rep(found$overall, each = k))
+  gaps <- unname(without_seams(space, found$typical) - rep(found$overall, each = k))
   difference <- gaps / rep(found$spread, each = k)
   difference[!is.finite(difference) & !is.na(gaps)] <- 0
   list(
-    typical = unname(found$typical), overall = unname(found$overall), difference = difference,
-    statistic = unname(statistic), coding = coding, is_yes_no = unname(is_yes_no)
-  )
-}
-
-# What a fit alone can say. One saved before format 3 has no variances, so its centres stand in.
-norms_of_centers <- function(fit) {
-  spread <- column_spreads(fit)
-  if (is.null(spread)) spread <- apply(fit$centers, 2, stats::sd)
-  typical <- typical_of(fit)
-  overall <- colSums(typical$values * (fit$size / sum(fit$size)))
-  is_share <- typical$statistic == "share above 0"
-  spread[is_share] <- sqrt(overall[is_share] * (1 - overall[is_share]))
-  list(typical = typical$values, overall = overall, spread = spread)
-}
-
-norms_of_rows <- function(fit, data) {
-  most <- max(1000, 1e6 %/% ncol(fit$centers))
-  sample <- (if (is_rescaled(fit, data)) rescaled_sample else report_sample)(fit, data, most)
-  x <- sample$clean[sample$typical, , drop = FALSE]
-  weights <- if (fit$settings$weighted) weights_at(data, fit, sample$rows)[sample$typical]
-  typical <- typical_of(fit)
-  is_share <- typical$statistic == "share above 0"
-  is_binary <- colSums(x != 0 & x != 1, na.rm = TRUE) == 0
-  x[, is_share] <- x[, is_share] > 0
-  median <- if (fit$settings$estimator == "upper") "upper" else "midpoint"
-  estimate <- function(labels, k) {
-    describe_rows(new_rows(x, weights), labels, k, typical$statistic, median)
-  }
-  overall <- drop(estimate(rep(1L, nrow(x)), 1))
-  if (is.null(data)) overall <- ifelse(is.na(typical$overall), overall, typical$overall)
-  cluster <- sample$result$cluster[sample$typical]
-  list(
-    typical = if (is.null(data)) typical$values else estimate(cluster, nrow(fit$centers)),
-    overall = overall, spread = standard_deviations(x), is_binary = is_binary
-  )
-}
-
-standard_deviations <- function(x) {
-  apply(x, 2, function(values) {
-    size <- max(abs(values), .Machine$double.xmin, na.rm = TRUE)
-    size * stats::sd(values / size, na.rm = TRUE)
-  })
-}
-
-# Each cluster's median in the columns whose `statistic` that is, and its mean in the others
-# @param median String: which median.
-describe_rows <- function(rows, labels, k, statistic, median) {
-  estimate <- function(kind) core_estimate(rows, labels, k, new_engine(estimator = kind))
-  values <- estimate(median)
-  is_mean <- statistic != "median"
-  if (any(is_mean)) values[, is_mean] <- estimate("mean")[, is_mean]
-  values
-}
-
-# The parts of `report_sample()` that a profile reads, for a fit's own rows in other units
-rescaled_sample <- function(fit, data, most) {
-  sample <- even_sample(data, fit, most)
-  list(
-    clean = sample$x, rows = sample$rows, result = list(cluster = fit$cluster[sample$rows]),
-    typical = fit$outlier[sample$rows] %in% FALSE
+    typical = unname(with_seams(space, found$typical)), difference = difference, coding = coding,
+    overall = c(with_seams(space, t(found$overall))), statistic = unname(statistic),
+    is_yes_no = found$is_yes_no
   )
 }
 
 profile_lines <- function(contrast) {
   coding <- contrast$coding
-  cells <- telling_cells(contrast, coding)
+  cells <- ranked_cells(contrast)
+  source <- coding$source[cells[, 2]]
   lines <- data.frame(
-    cluster = cells[, 1], column = coding$names[coding$source[cells[, 2]]],
-    typical = contrast$typical[cells], overall = contrast$overall[cells[, 2]],
-    difference = contrast$difference[cells]
+    cluster = cells[, 1], column = coding$names[source], typical = contrast$typical[cells],
+    overall = contrast$overall[cells[, 2]], difference = contrast$difference[cells]
   )
   if (any(is_coded(coding))) lines$level <- level_names(cells[, 2], lines$typical, coding)
   if (any(contrast$statistic %in% c("mean", "share above 0"))) {
     lines$statistic <- contrast$statistic[cells[, 2]]
   }
-  if (!all(contrast$is_clustered)) {
-    lines$clustered <- contrast$is_clustered[coding$source[cells[, 2]]]
-  }
-  with_times(lines, lines$typical, coding$source[cells[, 2]], coding)
+  if (!all(contrast$is_clustered)) lines$clustered <- contrast$is_clustered[source]
+  with_times(lines, lines$typical, source, coding)
 }
 
-# Each cluster with each of the encoded columns that speaks for one of the user's, in order
-telling_cells <- function(contrast, coding) {
+# The pairs of a cluster and an encoded column, each cluster's most distinctive first. A category is
+# represented by the level that gains the largest share in the cluster.
+ranked_cells <- function(contrast) {
   cluster <- c(row(contrast$typical))
   column <- c(col(contrast$typical))
   by_gain <- order(contrast$overall[column] - contrast$typical)
-  pair <- cluster + max(cluster) * as.double(coding$source[column])
+  pair <- cluster + max(cluster) * as.double(contrast$coding$source[column])
   kept <- by_gain[!duplicated(pair[by_gain])]
   kept <- kept[order(cluster[kept], -abs(contrast$difference[kept]), column[kept])]
   cbind(cluster, column, deparse.level = 0)[kept, , drop = FALSE]
 }
 
 # The user's columns that do most to tell the clusters apart, in the table's order
-telling_columns <- function(contrast, coding, most) {
-  cells <- telling_cells(contrast, coding)
-  # Every cluster has its say: first each one's most telling column, then each one's second.
+distinctive_columns <- function(contrast, most) {
+  cells <- ranked_cells(contrast)
+  # Take each cluster's most distinctive column in turn, so that no cluster is left undescribed.
   turn <- sequence(tabulate(cells[, 1]))
   cells <- cells[order(turn, -abs(contrast$difference[cells])), , drop = FALSE]
-  sort(utils::head(unique(coding$source[cells[, 2]]), most))
+  sort(utils::head(unique(contrast$coding$source[cells[, 2]]), most))
 }

@@ -1,32 +1,22 @@
 # The printout and the plot of `cluster_stability()`.
 
-# @param sampled Numeric vector: the rows that were used, their total, and the most that could be.
-sample_lines <- function(sampled) {
-  if (length(sampled) == 3) {
-    c(
-      paste0(
-        "This is from a sample of ", format_count(sampled[1]), " of the ",
-        count_of(sampled[2], "row"), "."
-      ),
-      if (sampled[1] < 0.9 * min(sampled[2:3])) {
-        paste0(
-          "To use ", if (sampled[2] > sampled[3]) "more" else "all", ", pass the table as `data`."
-        )
-      }
-    )
-  }
-}
-
 #' @rdname cluster_stability
 #' @export
 print.kmed_stability <- function(x, ...) {
   shown <- as.data.frame(x)
   if (is.numeric(shown$stability)) shown$stability <- round(shown$stability, 2)
   print(shown, row.names = FALSE)
+  # The rows that were used, their total, and the most that could be used
+  sampled <- attr(x, "sampled")
+  is_sampled <- !is.null(sampled)
+  counts <- format_count(sampled)
   writeLines(c(
     "", "Stability is a cluster's mean overlap with its best match in refits, from 0 to 1.",
     "From 0.75 it is stable. Below 0.6 it depends on which rows you happen to have.",
-    sample_lines(attr(x, "sampled"))
+    if (is_sampled) sprintf("This is from a sample of %s of the %s rows.", counts[1], counts[2]),
+    if (is_sampled && sampled[1] < 0.9 * min(sampled[2:3])) {
+      paste("To use", if (sampled[2] > sampled[3]) "more," else "all,", "pass the table as `data`.")
+    }
   ))
   invisible(x)
 }
@@ -43,24 +33,26 @@ read_stability <- function(stability) {
   words[findInterval(stability, c(0.6, 0.75, 0.85)) + 1]
 }
 
+max_drawn_bars <- 15
+
 stability_view <- function(x) {
   if (!is.numeric(x$stability) || !is.numeric(x$cluster)) {
     abort("{.arg x} lacks its `cluster` or `stability`.", "Plot the whole result.")
   }
+  note <- shown_note(max_drawn_bars, "least stable", nrow(x), "cluster")
+  x <- x[sort(utils::head(order(x$stability), max_drawn_bars)), ]
   reading <- read_stability(round(x$stability, 2))
-  fills <- c(
-    unstable = "#F0B484", doubtful = "#F3E2A9", stable = "#BBD8EA", "very stable" = "#8CC0E0"
-  )
+  fills <- c(unstable = "#F0B484", doubtful = "#F3E2A9", stable = "#BBD8EA")[reading]
   bars <- data.frame(
     y = rev(seq_len(nrow(x))), stability = replace(x$stability, is.na(reading), 0),
     name = if (is.null(x$name)) paste("Cluster", x$cluster) else shorten(one_line(x$name), 30),
     text = ifelse(is.na(reading), "not known", sprintf("%.2f, %s", x$stability, reading)),
-    fill = ifelse(is.na(reading), "white", fills[reading])
+    fill = unname(replace(fills, is.na(fills), "#8CC0E0"))
   )
   list(
     bars = bars, threshold = 0.75, title = "Would the clusters come out again?",
     axis = "Overlap with the best match when other rows are drawn",
-    note = "At 1 the same rows always stay together. Right of the dotted line, a cluster is stable."
+    note = paste(c("Right of the dotted line, a cluster is stable.", note), collapse = " ")
   )
 }
 

@@ -1,46 +1,56 @@
 # The one sample from which a fit learns its space, its start and its shapes. Drawing it leaves R's
 # random stream alone.
 
-# 10,000 rows hold about 50 of a cluster that has 0.5% of the data.
-sample_size <- function(k) max(10000, 30 * k)
+# The sample as points, from which the space is learned. Algorithm 1 from a given start learns
+# nothing and draws no sample, so the rows then stand in for it without a copy.
+# @return The list of `new_points()` and `choose_sample()`, with the `space` so far; the `whole` of
+#   the rows; and whether it `is_clean` of remote outliers.
+sample_of <- function(rows, threads) {
+  drawn <- rows$sample %||% list(rows = seq_len(nrow(rows$x)), copies = NULL, stands_for = 0)
+  points <- if (is.null(rows$sample)) rows else take_points(rows, drawn$rows, threads)
+  c(
+    points[c("x", "weights", "has_missing", "factor", "indicator_weights", "shapes", "offsets")],
+    drawn, list(space = rows$space, whole = rows, is_clean = FALSE)
+  )
+}
 
 # Only the ratios of weights matter, so the same must hold for copies of rows: a table that repeats
 # every row twice gives the sample of one that does not. A row that filled most of the sample would
 # leave no spread to judge by, so its copies are capped.
-# @return A list: the `rows` of `rows$x`, with repeats; the `weights` that make up for the cap, or
-#   `NULL`; and how many rows the sample `stands_for`. Once its remote outliers are gone, it
-#   `is_clean`.
+# @return A list: the `rows` of `rows$x`, with repeats; how many `copies` each stands for because of
+#   the cap, or `NULL`; and how many rows the whole sample `stands_for`.
 choose_sample <- function(rows, k) {
   drawn <- draw_by_weight(rows, k)
   chosen <- drawn$rows
   kind <- core_row_kinds(rows$x, chosen)
-  weights <- NULL
+  made_up <- NULL
   if (length(kind) > 0) {
     turn <- replace(kind, order(kind), sequence(tabulate(kind)))
     copies <- as_copies(tabulate(kind), Inf)
     kept <- floor(cap_shares(copies, max(k, 2)))
     is_kept <- turn <= kept[kind]
     chosen <- chosen[is_kept]
-    if (any(kept < copies)) weights <- (copies / kept)[kind[is_kept]]
+    if (any(kept < copies)) made_up <- (copies / kept)[kind[is_kept]]
   }
-  list(rows = chosen, weights = weights, stands_for = max(length(chosen), drawn$stands_for))
+  list(rows = chosen, copies = made_up, stands_for = max(length(chosen), drawn$stands_for))
 }
 
 draw_by_weight <- function(rows, k) {
   weights <- rows$weights
+  size <- sample_size(k, rows)
   if (is.null(weights)) {
-    return(sample_places(nrow(rows$x), k))
+    return(sample_places(nrow(rows$x), size))
   }
   total <- cumsum(weights)
   positive <- if (min(weights) > 0) weights else weights[weights > 0]
-  drawn <- weighted_places(total[length(total)], length(positive), min(positive), positive, k)
+  drawn <- weighted_places(total[length(total)], length(positive), min(positive), positive, k, size)
   drawn$rows <- pmin(findInterval(drawn$rows, total) + 1L, length(total))
   drawn
 }
 
 # Some of n `rows` that count alike, and how many a part of them `stands_for`
-sample_places <- function(n, k) {
-  list(rows = spread_indices(n, sample_size(k)), stands_for = if (n > sample_size(k)) n else 0)
+sample_places <- function(n, size) {
+  list(rows = spread_indices(n, size), stands_for = if (n > size) n else 0)
 }
 
 # The same as places along the rows' summed weights
@@ -49,18 +59,13 @@ sample_places <- function(n, k) {
 # weights are whole multiples of the lightest, it is that of a table with so many copies.
 # @param total,count,lightest Numbers: the sum, number and least of the positive weights.
 # @param positive Double vector of those. It is not evaluated if they are many.
-weighted_places <- function(total, count, lightest, positive, k) {
-  size <- sample_size(k)
+weighted_places <- function(total, count, lightest, positive, k, size) {
   copies <- if (count <= size) as_copies(positive, size)
   if (is.null(copies) && (count > size || are_many_copies(positive, k))) {
     # Doubles must still count exactly.
     n <- min(round(total / lightest), 1e9)
-    return(
-      list(
-        rows = (spread_indices(n, size) - 0.5) / n * total,
-        stands_for = counted_rows(total, count, lightest)
-      )
-    )
+    places <- (spread_indices(n, size) - 0.5) / n * total
+    return(list(rows = places, stands_for = counted_rows(total, count, lightest)))
   }
   if (is.null(copies)) {
     capped <- cap_shares(positive, k)
@@ -84,49 +89,4 @@ counted_rows <- function(total, count, lightest) {
 are_many_copies <- function(positive, k) {
   ratios <- positive / min(positive)
   all(abs(ratios - round(ratios)) < 1e-9) && max(ratios) * (k + 1) <= sum(ratios)
-}
-
-# The rows with only a part of their sample
-# @param kept Logical or integer vector, which indexes the sample.
-subset_sample <- function(rows, kept) {
-  rows$sample[c("rows", "weights")] <- list(rows$sample$rows[kept], rows$sample$weights[kept])
-  rows
-}
-
-# The sample's values, as they are in `rows$x`
-sample_matrix <- function(rows, threads) {
-  core_take_rows(rows$x, rows$sample$rows, rep(1, ncol(rows$x)), Inf, threads)
-}
-
-# Those values as rows of their own, all of which are their sample
-sample_as_rows <- function(rows, x) {
-  own <- new_rows(x, input = rows$input, total = nrow(x), coding = rows$coding)
-  own$sample <- replace(rows$sample, "rows", list(seq_len(nrow(x))))
-  own
-}
-
-# Some rows scaled and finite; by default the sample
-scaled_sample <- function(rows, engine, chosen = rows$sample$rows) {
-  core_take_rows(rows$x, chosen, rows$factor, max_reach, engine$threads)
-}
-
-# The same with missing cells filled in, as the starts need them
-complete_sample <- function(rows, k, engine, chosen = rows$sample$rows) {
-  if (!is.null(rows$completed) && identical(chosen, rows$sample$rows)) {
-    return(rows$completed)
-  }
-  sample <- scaled_sample(rows, engine, chosen)
-  if (rows$has_missing) core_fill_from_neighbours(sample, k, engine) else sample
-}
-
-# The squares of values up to this size are finite.
-max_reach <- 1e150
-
-within_reach <- function(x) pmin(pmax(x, -max_reach), max_reach)
-
-# Centres from a scaled sample, in the units of `rows$x`. A mean of the largest doubles can round
-# past them.
-unscaled_centers <- function(centers, rows) {
-  centers <- centers / rep(rows$factor, each = nrow(centers))
-  pmin(pmax(centers, -.Machine$double.xmax), .Machine$double.xmax)
 }

@@ -1,27 +1,26 @@
 # What the user is told when a worker fails. `worker` is its number, or `NA` if mirai cannot say.
 
 name_worker <- function(shards, worker) {
-  if (is.na(worker)) {
-    return("A worker")
-  }
-  paste0("Worker ", worker, if (!is.null(shards$workers)) paste0(" (", shards$workers[worker], ")"))
+  address <- if (!is.null(shards$workers)) paste0(" (", shards$workers[worker], ")")
+  if (is.na(worker)) "A worker" else paste0("Worker ", worker, address)
+}
+
+# `abort()` for a cluster that can no longer be used
+abort_cluster <- function(...) {
+  abort(..., "Make a new cluster, and call {.fn kmed_shards} again.", env = parent.frame())
 }
 
 abort_lost <- function(shards, worker) {
   held <- shards$holdings[[worker]]
-  abort(
+  abort_cluster(
     "{name_worker(shards, worker)} has died or been stopped, or its connection is broken.",
-    if (length(held) > 0) {
-      "It held {cli::qty(length(held))}source{?s} {toString(held, width = 200)}."
-    },
-    "Make a new cluster, and call {.fn kmed_shards} again."
+    if (length(held) > 0) "It held {cli::qty(length(held))}source{?s} {toString(held, 200)}."
   )
 }
 
-# @param timeout Number of seconds.
-abort_silent <- function(shards, worker, timeout) {
+abort_silent <- function(shards, worker) {
   abort(
-    "{name_worker(shards, worker)} has not answered within {timeout} second{?s}.",
+    "{name_worker(shards, worker)} has not answered within {shards$reply_timeout} second{?s}.",
     "If it is only slow, raise {.arg reply_timeout}, and any time-out of the cluster's own.",
     "Otherwise make a new cluster, and call {.fn kmed_shards} again."
   )
@@ -34,14 +33,10 @@ abort_failed <- function(shards, worker, reply) {
 }
 
 # Pass on the workers' warnings, each once, and then the first error
-# @param replies List, with one element a worker.
 report_troubles <- function(replies) {
   for (text in unique(unlist(lapply(replies, `[[`, "warnings")))) {
     warn("{text}", class = "kmedhybrid_source_warning")
   }
-  for (reply in replies) {
-    if (!is.null(reply$error)) {
-      abort("{reply$error}", "(Reported by the worker that is {reply$worker}.)")
-    }
-  }
+  failed <- Find(function(reply) !is.null(reply$error), replies)
+  if (!is.null(failed)) abort("{failed$error}", "(Reported by the worker that is {failed$worker}.)")
 }

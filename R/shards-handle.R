@@ -1,34 +1,25 @@
 #' Data that is spread over a cluster of workers
 #'
-#' Has each worker read its share of the sources once, and keep it. The handle then stands in for
-#' the data in [kmed_auto()], [kmed_hybrid()], [kmed_l1()], [kmeans_lloyd()], [choose_k()],
-#' [predict.kmed()], [explain_outliers()] and [plot.kmed()]. From the same start, medians, scales
-#' and cutoffs equal those of all the rows in one matrix; means agree to rounding. See
-#' `vignette("shards")`.
+#' Each worker reads an equal share of consecutive sources once, and keeps it. The handle then
+#' stands in for the data in [kmed_auto()], [kmed_hybrid()], [kmed_l1()], [kmeans_lloyd()],
+#' [choose_k()], [predict.kmed()], [explain_outliers()] and [plot.kmed()]. It works only in the
+#' process that made it, and only while its cluster runs. See `vignette("shards")`.
 #'
-#' Workers take consecutive sources, in equal numbers. Each needs this package, and memory for twice
-#' its share while it reads, scales or omits rows.
+#' Each worker needs this package, and memory for twice its share while it reads, scales or omits
+#' rows. A fit's `threads` applies to each worker, and labels cannot be its start.
 #'
-#' A handle works only in the process that made it, and only while its cluster runs.
+#' From the same start, medians, scales and cutoffs equal those of all the rows in one matrix, and
+#' means agree to rounding. The fit holds nothing per row, and outlives the cluster. Its `traffic`
+#' counts the rounds and bytes of its steps' messages, and `omitted_count` the rows left out.
 #'
-#' A fit to shards holds nothing per row, and works after the cluster has stopped. Its `traffic`
-#' counts the rounds of messages in its steps, and their bytes; `omitted_count` counts the rows left
-#' out. Starts and shapes are found on a sample of 10,000 rows, or 30 a cluster if that is more.
-#' Labels cannot be a start. `threads` applies to each worker.
-#'
-#' @param cl A cluster that the parallel package can drive, such as one from
-#'   [parallel::makeCluster()] or `mirai::make_cluster()`.
-#' @param sources Vector or list with one element a shard, typically file paths. Each is sent to one
-#'   worker only.
+#' @param cl A cluster, such as one from [parallel::makeCluster()] or `mirai::make_cluster()`.
+#' @param sources Vector or list with one element a shard, such as paths. Each goes to one worker.
 #' @param read Function that turns one source into a numeric matrix or data frame. It runs on the
 #'   workers, and takes along the variables of any function that it was defined in. Its warnings
 #'   are passed on. All shards must have the same columns, which are matched as by [predict.kmed()].
-#' @param weights String or `NULL`: the name of a column that holds the rows' weights. It is not
-#'   clustered.
-#' @param workers Whole number: how many workers to wait for. Those of a remote mirai cluster
-#'   connect late, and `length(cl)` need not be their number. All that have connected by then are
-#'   used.
-#' @param timeout Number of seconds to wait for them.
+#' @param weights String or `NULL`: the column that holds the rows' weights. It is not clustered.
+#' @param workers,timeout How many workers to wait for, and for how many seconds. All that have
+#'   connected by then are used. Remote mirai workers connect late, and may not number `length(cl)`.
 #' @param reply_timeout Number of seconds to wait for a worker's answer, in this call and every
 #'   later one. A socket cluster's own `timeout` applies too.
 #' @param shards,x A handle from `kmed_shards()`.
@@ -52,10 +43,12 @@
 #' @export
 kmed_shards <- function(cl, sources, read = readRDS, weights = NULL, workers = length(cl),
                         timeout = 60, reply_timeout = 6 * 3600) {
-  check_shard_arguments(cl, sources, read)
-  if (!is.null(weights) && !is_string(weights)) {
-    abort("{.arg weights} must be the name of a column, not {describe(weights)}.")
-  }
+  is_cluster <- inherits(cl, "cluster") && length(cl) > 0
+  check_argument(cl, is_cluster, "be a cluster from `parallel::makeCluster()`")
+  is_vector <- is.null(dim(sources)) && (is.atomic(sources) || is.list(sources))
+  check_argument(sources, is_vector && length(sources) > 0, "be a vector or list of shards")
+  check_argument(read, is.function(read), "be a function of one source")
+  check_argument(weights, is.null(weights) || is_string(weights), "be the name of a column")
   await_workers(cl, check_count(workers, "workers"), check_number(timeout, "timeout"))
   shards <- new_shards(cl, sources, weights, check_number(reply_timeout, "reply_timeout", 1, 1e9))
   shards$workers <- greet_workers(shards)
@@ -75,14 +68,11 @@ kmed_shards <- function(cl, sources, read = readRDS, weights = NULL, workers = l
 #   names. For each of the `workers`, the labels of its sources (`holdings`) and the `rows_before`
 #   it. For the whole table, its `rows`, and its columns as a `template` without rows.
 new_shards <- function(cl, sources, weights = NULL, reply_timeout = Inf) {
-  path_of <- function(source) {
-    if (is.factor(source)) source <- as.character(source)
-    if (is_string(source)) source else NA_character_
-  }
+  path_of <- function(source) if (has_levels(source) && length(source) == 1) source else NA
   shards <- list(
     cl = cl, weights = weights, reply_timeout = reply_timeout, id = unique_id(),
-    owner = worker_name(), paths = vapply(sources, path_of, "", USE.NAMES = FALSE), files = NULL,
-    workers = NULL, holdings = NULL, rows_before = NULL, rows = NULL, template = NULL
+    owner = worker_name(), paths = unname(vapply(lapply(sources, path_of), as.character, "")),
+    files = NULL, workers = NULL, holdings = NULL, rows_before = NULL, rows = NULL, template = NULL
   )
   structure(shards, class = "kmed_shards")
 }
@@ -90,9 +80,7 @@ new_shards <- function(cl, sources, weights = NULL, reply_timeout = Inf) {
 # Deal the sources out in consecutive, equal shares
 # @param paths Character vector: each source's path, or `NA`.
 plan_sources <- function(sources, paths, workers) {
-  labels <- ifelse(
-    is.na(paths), paste("number", seq_along(paths)), paste0("\"", as_utf8(paths), "\"")
-  )
+  labels <- ifelse(is.na(paths), paste("number", seq_along(paths)), dQuote(as_utf8(paths), FALSE))
   owner <- ceiling(seq_along(paths) * min(workers, length(paths)) / length(paths))
   lapply(seq_len(workers), function(index) {
     numbers <- which(owner == index)
@@ -100,62 +88,42 @@ plan_sources <- function(sources, paths, workers) {
   })
 }
 
-# Have the workers read their sources, and note what they hold
-# @param shards A `"kmed_shards"` handle whose workers have their plans.
+# Have the workers that have their plans read the sources, and note what they hold
 load_shards <- function(shards, read) {
-  parts <- ask_workers(shards, "load", read, shards$weights)
+  parts <- ask_workers(shards, "load", read)
   shards$files <- do.call(c, lapply(parts, `[[`, "files"))
-  counts <- vapply(parts, `[[`, numeric(1), "rows")
-  shards$rows <- sum(counts)
-  shards$rows_before <- before_each(counts)
+  counts <- c(gather(parts, "rows"))
+  shards[c("rows", "rows_before")] <- list(sum(counts), before_each(counts))
   first <- parts[[1]]$first
-  shards$template <- shard_template(
-    shards, first, do.call(c, lapply(parts, `[[`, "counts")), max(counts)
-  )
-  ask_workers(shards, "align", shards$template, first, shards$holdings[[1]][1], shards$weights)
+  is_weight <- find_weights(first, shards$weights)
+  levels <- ask_workers(shards, "match", first, shards$holdings[[1]][1], is_weight)
+  coding <- find_coding(do.call(c, levels), max(counts))
+  shards$template <- encode_table(select_columns(first, which(!is_weight)), coding, "read(source)")
+  ask_workers(shards, "join", shards$template)
   shards
 }
 
-# The encoded columns, with the levels that any source has
-# @param first Matrix or data frame without rows: the very first source.
-# @param counts List: each source's result of `count_levels()`.
-# @param longest Number: the most rows on a worker.
-shard_template <- function(shards, first, counts, longest) {
-  weights <- if (!is.null(shards$weights)) which(colnames(first) == shards$weights)
-  is_usable <- length(weights) == 1 && ncol(first) > 1 && is.numeric(first[, weights])
-  if (!is.null(weights) && !is_usable) {
+# Whether each of a source's columns is the one that `weights` names
+find_weights <- function(x, weights) {
+  is_weight <- seq_len(ncol(x)) %in% which(colnames(x) == weights)
+  if (!is.null(weights) && !(sum(is_weight) == 1 && ncol(x) > 1 && is.numeric(x[, is_weight]))) {
     abort(
       "{.arg weights} must name one of several columns, and one that holds numbers.",
-      "It is {describe(shards$weights)}.",
-      "The sources have {list_columns(first)}."
+      "It is {describe(weights)}.", "The sources have {list_columns(x)}."
     )
   }
-  kept <- setdiff(seq_len(ncol(first)), weights)
-  labels <- unlist(shards$holdings)
-  counts <- Map(function(count, label) {
-    places <- match_source(
-      t(stats::setNames(seq_along(count), names(count))), first, label, labels[1]
-    )
-    stats::setNames(count[places[kept]], colnames(first)[kept])
-  }, counts, labels)
-  encode_table(select_columns(first, kept), find_coding(counts, longest), "read(source)")
+  is_weight
 }
 
 #' @rdname kmed_shards
 #' @export
 release_shards <- function(shards) {
-  check_is_shards(shards)
+  check_argument(shards, is_shards(shards), "come from `kmed_shards()`")
   ask_workers(shards, "release")
   invisible()
 }
 
 is_shards <- function(value) inherits(value, "kmed_shards")
-
-check_is_shards <- function(shards) {
-  if (!is_shards(shards)) {
-    abort("{.arg shards} must come from {.fn kmed_shards}, not {describe(shards)}.")
-  }
-}
 
 #' @rdname kmed_shards
 #' @export
@@ -166,21 +134,4 @@ print.kmed_shards <- function(x, ...) {
     count_of(sum(lengths(x$holdings)), "source"), " on ", count_of(length(x$rows_before), "worker")
   ))
   invisible(x)
-}
-
-check_shard_arguments <- function(cl, sources, read) {
-  if (!inherits(cl, "cluster") || length(cl) == 0) {
-    abort(
-      "{.arg cl} must be a cluster, not {describe(cl)}.",
-      "Make one with {.fn parallel::makeCluster}."
-    )
-  }
-  if (length(sources) == 0 || !is.null(dim(sources)) || !(is.atomic(sources) || is.list(sources))) {
-    abort(
-      "{.arg sources} must be a vector or list with one element a shard, not {describe(sources)}."
-    )
-  }
-  if (!is.function(read)) {
-    abort("{.arg read} must be a function of one source, not {describe(read)}.")
-  }
 }

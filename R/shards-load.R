@@ -1,51 +1,45 @@
 # A worker reads its sources into `store`: their rows as `x`, any `weights`, and for each source its
 # `number`, its `label` and the row at which it `ends`.
 
-# Take a plan, unless this worker has one
-# @param plan List of `index`, `sources`, `numbers` and `labels`; or `NULL`.
-# @return Whole number: the index of the plan that it now has, or `NULL`.
-take_plan <- function(store, plan) {
-  if (is.null(store$index)) list2env(as.list(plan), store)
-  store$index
-}
-
-# @param weights String or `NULL`: the column of weights.
-load_sources <- function(store, read, weights) {
-  files <- vector("list", length(store$sources))
-  store$parts <- files
-  for (i in seq_along(files)) {
+load_sources <- function(store, read) {
+  # These are noted first, since `read` or later code may change the working directory.
+  files <- lapply(unname(store$sources), files_named_in)
+  store$parts <- lapply(seq_along(files), function(i) {
     source <- store$sources[[i]]
-    # Noted now, since `read` or later code may change the working directory.
-    files[[i]] <- files_named_in(source)
     if (is.factor(source) && length(files[[i]]) > 0) source <- as.character(source)
-    store$parts[[i]] <- read_source(source, store$labels[i], read)
-  }
+    naming_source(store$labels[i], read_source(source, store$labels[i], read))
+  })
   store$sources <- NULL
   store$ends <- cumsum(vapply(store$parts, nrow, 1))
-  counts <- lapply(store$parts, function(x) {
-    count_levels(x, if (isTRUE(weights %in% colnames(x))) x[, weights])
-  })
   first <- store$parts[[1]]
   first <- `attr<-`(first[0, , drop = FALSE], "column_units", attr(first, "column_units"))
-  list(rows = max(store$ends), first = first, counts = counts, files = files)
+  list(rows = max(store$ends), first = first, files = files)
 }
 
-# Join the sources in the columns of the very first, and take the weights out
-# @param template Double matrix without rows: the encoded columns.
+read_source <- function(source, label, read) {
+  x <- read_table(call_user(read(source), paste("Reading source", label)), "read(source)")
+  if (nrow(x) == 0) abort("It has no rows.", "Leave it out of {.arg sources}.")
+  x
+}
+
+# Put the sources in the columns of the very first, take the weights out, and count the levels
 # @param first Matrix or data frame without rows: the very first source.
-# @param weights String or `NULL`: the column of weights.
-align_sources <- function(store, template, first, first_label, weights) {
-  for (i in seq_along(store$parts)) {
+# @param is_weight Logical vector: which of its columns holds the weights, if any.
+match_sources <- function(store, first, first_label, is_weight) {
+  lapply(seq_along(store$parts), function(i) {
     x <- match_source(store$parts[[i]], first, store$labels[i], first_label)
-    if (!is.null(weights)) {
-      store$weights <- c(store$weights, unname(x[, weights]))
-      x <- select_columns(x, which(colnames(x) != weights))
-    }
-    store$parts[[i]] <- tryCatch(encode_source(x, template), kmedhybrid_error = function(error) {
-      abort_source(store$labels[i], conditionMessage(error))
-    })
+    weights <- if (any(is_weight)) unname(x[, is_weight])
+    store$weights <- c(store$weights, weights)
+    store$parts[[i]] <- select_columns(x, which(!is_weight))
+    count_levels(store$parts[[i]], weights)
+  })
+}
+
+# @param template Double matrix without rows: the encoded columns.
+join_sources <- function(store, template) {
+  for (i in seq_along(store$parts)) {
+    store$parts[[i]] <- naming_source(store$labels[i], encode_source(store$parts[[i]], template))
   }
-  x <- NULL
   store$x <- if (length(store$parts) == 1) store$parts[[1]] else do.call(rbind, store$parts)
   store$parts <- NULL
   for (name in c("column_units", "coding")) {
@@ -53,33 +47,20 @@ align_sources <- function(store, template, first, first_label, weights) {
     if (!identical(attr(store$x, name), wanted)) attr(store$x, name) <- wanted
   }
   gc()
-  NULL
 }
 
-read_source <- function(source, label, read) {
-  # R gives the reason why a file would not open as a warning before the error.
+# Run code, and blame any error on a source
+naming_source <- function(label, code) {
   earlier <- process$warnings
-  tryCatch(
-    {
-      table <- call_user(read(source), paste("Reading source", label))
-      x <- read_table(table, "read(source)")
-      if (nrow(x) == 0) abort("It has no rows.", "Leave it out of {.arg sources}.")
-      x
-    },
-    error = function(error) {
-      reasons <- c(conditionMessage(error), setdiff(process$warnings, earlier))
-      process$warnings <- earlier
-      abort_source(label, reasons)
-    }
-  )
-}
-
-abort_source <- function(label, reasons) {
-  abort("Source {label} could not be used.", sprintf("{reasons[%d]}", seq_along(reasons)))
+  tryCatch(code, error = function(error) {
+    # R gives the reason why a file would not open as a warning before the error.
+    reasons <- c(conditionMessage(error), setdiff(process$warnings, earlier))
+    process$warnings <- earlier
+    abort("Source {label} could not be used.", sprintf("{reasons[%d]}", seq_along(reasons)))
+  })
 }
 
 # Sources are matched as new data is, but none may have a column too many.
-# @param x,first Results of `read_table()`. Of `first` only the columns count.
 match_source <- function(x, first, label, first_label) {
   refuse <- function(reason) {
     abort("Source {label} has other columns than source {first_label}.", "{reason}")
@@ -95,8 +76,6 @@ match_source <- function(x, first, label, first_label) {
   x
 }
 
-# @param x Result of `match_source()`, without the weights.
-# @param template Double matrix without rows.
 encode_source <- function(x, template) {
   coding <- attr(template, "coding")
   for (j in which(lengths(coding$levels) > 0)) {
@@ -108,9 +87,8 @@ encode_source <- function(x, template) {
     }
   }
   x <- encode_table(x, coding, "read(source)")
-  x <- convert_units(x, attr(template, "column_units"), "read(source)")
   if (!core_all_finite(x, 1)) check_no_infinity(x, "read(source)")
-  x
+  convert_units(x, attr(template, "column_units"), "read(source)")
 }
 
 list_columns <- function(x) {
@@ -120,18 +98,13 @@ list_columns <- function(x) {
 # @param i Whole number: which of this worker's sources.
 source_rows <- function(store, i) seq(c(0, store$ends)[i] + 1, store$ends[i])
 
-# Run a check of rows. If it fails, find the source that fails it, so that rows count from its
-# start.
-# @param check Function of `x` and its weights.
+# Run `check(x, weights)`. If it fails, find the source at fault, so that rows count from its start.
 by_source <- function(store, check) {
   tryCatch(check(store$x, store$weights), kmedhybrid_error = function(error) {
     for (i in seq_along(store$ends)) {
       rows <- source_rows(store, i)
       x <- structure(store$x[rows, , drop = FALSE], coding = attr(store$x, "coding"))
-      tryCatch(
-        check(x, store$weights[rows]),
-        kmedhybrid_error = function(error) abort_source(store$labels[i], conditionMessage(error))
-      )
+      naming_source(store$labels[i], check(x, store$weights[rows]))
     }
     stop(error)
   })

@@ -17,8 +17,7 @@ process_address <- function() paste0("process ", Sys.getpid(), " on ", Sys.info(
 
 max_deliveries <- 10
 
-# Load the package on every worker
-# @return Character vector: the workers' names.
+# Load the package on every worker, and return their names
 greet_workers <- function(shards) {
   id <- unique_id()
   # This is plain base R, since the package may be missing. Local workers lack libraries that this
@@ -31,34 +30,25 @@ greet_workers <- function(shards) {
     error = function(e) list(id = .(id))
   ))
   count <- count_nodes(shards$cl)
+  version <- getNamespaceVersion("kmedhybrid")
   workers <- character()
   for (delivery in seq_len(max_deliveries)) {
     replies <- call_nodes(shards, eval, rep(list(greeting), count), id)
-    for (i in seq_along(replies)) {
-      if (!identical(replies[[i]]$version, getNamespaceVersion("kmedhybrid"))) {
-        abort(
-          "Worker {i} lacks kmedhybrid {getNamespaceVersion('kmedhybrid')}.",
-          "Install that version on every machine."
-        )
-      }
-    }
+    i <- Position(function(reply) !identical(reply$version, version), replies)
+    if (!is.na(i)) abort("Worker {i} lacks kmedhybrid {version}.", "Install it on every machine.")
     workers <- union(workers, vapply(replies, `[[`, character(1), "worker"))
     if (length(workers) >= count) {
       return(workers)
     }
   }
-  abort(
-    "Only {length(workers)} of the {count} workers in {.arg cl} answered.", "Make a new cluster."
-  )
+  abort_cluster("Only {length(workers)} of the {count} workers in {.arg cl} answered.")
 }
 
-# @param task String: a name in `worker_tasks`.
-new_request <- function(shards, task, arguments, id = unique_id()) {
+new_message <- function(shards, task, arguments, id = unique_id()) {
   list(id = id, shards = shards$id, task = task, arguments = arguments)
 }
 
-# Give each worker one plan. Sources can be large, so a plan travels to one worker only.
-# @param plans List, with one element a worker.
+# Give each worker one of the plans. Sources can be large, so a plan travels to one worker only.
 # @return Character vector: the workers' names, in the order of the plans that they took.
 hand_out <- function(shards, plans) {
   holders <- rep(NA_character_, length(plans))
@@ -69,7 +59,7 @@ hand_out <- function(shards, plans) {
     turn <- (seq_len(calls) + delivery - 2) %% length(plans) + 1
     offers <- replace(plans, !is.na(holders), list(NULL))[turn]
     offers[duplicated(turn)] <- list(NULL)
-    requests <- lapply(offers, function(plan) new_request(shards, "plan", list(plan), id))
+    requests <- lapply(offers, function(plan) new_message(shards, "plan", list(plan), id))
     replies <- call_nodes(shards, relay, requests, id)
     report_troubles(replies)
     for (reply in replies) holders[reply$value] <- reply$worker
@@ -80,13 +70,11 @@ hand_out <- function(shards, plans) {
   abort_lost(shards, which(!shards$workers %in% holders)[1])
 }
 
-# Run a task on every worker
-# @param task String: a name in `worker_tasks`.
-# @param ... The task's arguments.
+# Run one of the `worker_tasks` on every worker, with the arguments in `...`
 # @param meter Environment that counts traffic, or `NULL`.
 # @return List: the replies of the workers that hold rows, in the order of their rows.
 ask_workers <- function(shards, task, ..., meter = NULL) {
-  request <- new_request(shards, task, list(...))
+  request <- new_message(shards, task, list(...))
   replies <- list()
   for (delivery in seq_len(max_deliveries)) {
     received <- call_nodes(shards, relay, rep(list(request), count_nodes(shards$cl)), request$id)
@@ -105,7 +93,6 @@ ask_workers <- function(shards, task, ..., meter = NULL) {
 # What travels with each request, kept tiny.
 relay <- function(request) serve(request)
 
-# @param replies List, with one element a worker.
 count_traffic <- function(meter, request, replies) {
   bytes <- function(message) length(serialize(message, NULL, xdr = FALSE))
   meter$rounds <- meter$rounds + 1

@@ -19,7 +19,7 @@ files_named_in <- function(source) {
     parts <- if (!is.data.frame(source) || nrow(source) == 1) unclass(source)
     return(as.character(unlist(lapply(parts, files_named_in))))
   }
-  named <- if (is.character(source) || is.factor(source)) as.character(source) else character()
+  named <- if (has_levels(source)) as.character(source) else character()
   found <- named[suppressWarnings(file.exists(named))]
   unique(c(full_path(found), resolved_path(found)))
 }
@@ -27,8 +27,7 @@ files_named_in <- function(source) {
 # Whether anything has this name, be it a link to nothing
 is_taken <- function(path) file.exists(path) || !Sys.readlink(path) %in% c("", NA)
 
-# Whether a path is a source, or leads to one or to a file inside one
-# @param path String from `full_path()`.
+# Whether a `full_path()` is a source, or leads to one or to a file inside one
 # @param sources Character vector from `files_named_in()`.
 is_source <- function(path, sources) {
   spellings <- c(path, resolved_path(path))

@@ -1,40 +1,37 @@
-# The methods of rows-interface.R for a table on workers.
+# The methods of rows.R for a table on workers.
 
 # What the workers hold for one fit
-# @param used Double vector: the rows that take part, on each worker that has a source.
-# @param mass Double vector: their summed weights; or `NULL` if the rows count alike.
-# @param positive Double vector: how many of those have weight.
-# @param lightest Number: the least positive weight, if there is a `mass`.
-# @return A list of those, and a `meter` of the steps' traffic.
-new_held <- function(shards, used, mass, positive, lightest) {
-  meter <- list2env(list(rounds = 0, bytes = 0))
-  mget(c("shards", "used", "mass", "positive", "lightest", "meter"))
+# @param parts,weighed Lists: their replies to the tasks "prepare" and "weigh".
+# @return A list: for each worker that has a source, its `used` rows, how many of them have
+#   `positive` weight, and their summed `mass`, which is `NULL` if the rows count alike; the
+#   `lightest` positive weight; and a `meter` of the steps' traffic.
+new_held <- function(shards, parts, weighed, is_weighted) {
+  used <- as.double(gather(parts, "count"))
+  list(
+    shards = shards, used = used, mass = if (is_weighted) c(gather(weighed, "mass")),
+    positive = if (is_weighted) c(gather(weighed, "positive")) else used,
+    lightest = min(gather(weighed, "lightest")), meter = list2env(list(rounds = 0, bytes = 0))
+  )
 }
 
 #' @export
-open_rows.kmed_shards <- function(x, weights, na_action, engine) {
-  if (!is.null(weights)) {
+open_rows.kmed_shards <- function(x, request, plan = NULL) {
+  if (!is.null(request$weights)) {
     abort(
       "{.arg weights} of shards must be a column of the sources.",
       "Name it in {.code kmed_shards(weights = )}."
     )
   }
-  parts <- ask_workers(x, "prepare", na_action, x$kept, engine$metric)
-  for (j in which(colSums(gather(parts, "observed")) == 0)) abort_empty_column(x$template, j)
-  used <- as.double(gather(parts, "count"))
-  check_some_used(sum(used), engine$metric)
+  parts <- ask_workers(x, "prepare", request$na_action, x$kept, request$engine$metric)
+  is_empty <- colSums(!is.na(gather(parts, "varies"))) == 0
+  for (j in which(is_empty)) abort_empty_column(x$template, j)
+  check_some_used(sum(as.double(gather(parts, "count"))), request$engine$metric)
   divisor <- weight_divisor(gather(parts, "ends"))
   weighed <- ask_workers(x, "weigh", if (divisor$differ) divisor$size)
-  new_rows(
-    x$template,
-    has_missing = any(gather(parts, "has_missing")), total = x$rows,
-    is_weighted = divisor$differ, weight_size = divisor$size, coding = attr(x$template, "coding"),
-    held = new_held(
-      x, used, as.vector(gather(weighed, "mass")),
-      if (divisor$differ) c(gather(weighed, "positive")) else used,
-      min(gather(weighed, "lightest"), Inf)
-    )
-  )
+  held <- new_held(x, parts, weighed, divisor$differ)
+  columns <- new_columns(x$template, plan)
+  points <- new_points(x$template, NULL, any(gather(parts, "has_missing")), columns$coding)
+  new_rows(points, list(columns = columns), divisor$size, held)
 }
 
 # After an interrupt, this also collects the workers' late replies.
@@ -54,9 +51,10 @@ weights_at.kmed_shards <- function(x, fit, rows) {
 }
 
 #' @export
-enter_space.sharded_rows <- function(rows, space, threads) {
-  ask_workers(rows$held$shards, "enter", space, threads)
-  apply_steps(rows, space, threads)
+enter_space.sharded_rows <- function(rows, sample, threads) {
+  rows$space <- sample$space
+  ask_workers(rows$held$shards, "enter", rows$space, threads)
+  apply_space(rows, rows$space, threads)
 }
 
 #' @export
@@ -66,7 +64,7 @@ median_deviations.sharded_rows <- function(rows, center, positive) {
 
 #' @export
 draw_sample.sharded_rows <- function(rows, k) {
-  fetched <- fetch_sample(rows$held, k)
+  fetched <- fetch_sample(rows$held, k, sample_size(k, rows))
   rows$x <- fetched$x
   rows$sample <- choose_sample(rows, k)
   rows$sample$stands_for <- max(rows$sample$stands_for, fetched$stands_for)
@@ -79,13 +77,13 @@ draw_sample.sharded_rows <- function(rows, k) {
 }
 
 #' @export
-run_steps.sharded_rows <- function(rows, from, engine, control) {
+run_steps.sharded_rows <- function(rows, start, engine, control) {
   shards <- rows$held$shards
-  ask_workers(shards, "begin", engine, before_each(rows$held$positive))
+  ask_workers(shards, "begin", engine, rows$shapes, before_each(rows$held$positive))
   meter <- rows$held$meter
   run <- core_fit_shards(
-    function(task, ...) ask_workers(shards, task, "fit", ..., meter = meter),
-    function(share) shard_distance(shards, share, meter), from$centers, rows, engine, control
+    function(...) ask_workers(shards, "core", "fit", ..., meter = meter),
+    function(share) shard_distance(shards, share, meter), start$centers, rows, engine, control
   )
   rows["shapes"] <- list(select_shapes(rows$shapes, run$order))
   list(run = run, rows = core_label(rows, run$centers, run$cutoff, engine))
@@ -100,28 +98,24 @@ distance_cost.sharded_rows <- function(rows, out, engine, control) {
 }
 
 #' @export
-add_row_results.sharded_rows <- function(rows, fit, out, start, wanted, engine) {
-  held <- rows$held
-  fit$traffic <- c(rounds = held$meter$rounds, bytes = held$meter$bytes)
-  fit$omitted_count <- rows$total - sum(held$used)
-  parts <- ask_workers(held$shards, "summarise", portable_fit(fit), wanted, engine$threads)
-  k <- length(fit$size)
-  medians <- if (wanted$medians) {
-    matrix(shard_quantiles(held$shards, "clusters", ncol(rows$input), NA, k, clusters = k), k)
-  }
-  add_summaries(fit, parts, rows, wanted, medians)
+map_rows.sharded_rows <- function(rows, task, ...) {
+  ask_workers(rows$held$shards, "map_rows", task, ...)
+}
+
+#' @export
+part_medians.sharded_rows <- function(rows, k, task, ...) {
+  d <- rows$space$columns$d
+  matrix(shard_quantiles(rows$held$shards, "clusters", d, NA, k, task, ..., clusters = k), k)
 }
 
 # The rows that `draw_by_weight()` would choose of the whole data
-fetch_sample <- function(held, k) {
+fetch_sample <- function(held, k, size) {
   if (is.null(held$mass)) {
-    drawn <- sample_places(sum(held$used), k)
+    drawn <- sample_places(sum(held$used), size)
     parts <- ask_workers(held$shards, "rows", drawn$rows - 0.5, before_each(held$used))
   } else {
-    drawn <- weighted_places(
-      sum(held$mass), sum(held$positive), held$lightest,
-      unlist(ask_workers(held$shards, "weights")), k
-    )
+    weights <- function() unlist(ask_workers(held$shards, "weights"))
+    drawn <- weighted_places(sum(held$mass), sum(held$positive), held$lightest, weights(), k, size)
     parts <- ask_workers(held$shards, "rows", drawn$rows, before_each(held$mass))
   }
   x <- gather(parts, "x")[order(unlist(lapply(parts, `[[`, "places"))), , drop = FALSE]
@@ -129,22 +123,17 @@ fetch_sample <- function(held, k) {
 }
 
 # One field of the workers' replies, stacked
-# @param parts List of lists.
 gather <- function(parts, name) do.call(rbind, lapply(parts, `[[`, name))
 
-# What comes before each worker's part
-# @param amounts Double vector, with one element for each worker that holds rows.
+# How much of some amount comes before each worker's part
 before_each <- function(amounts) cumsum(c(0, amounts))[seq_along(amounts)]
 
-# Exact weighted quantiles of columns that the workers derive from their rows
-# @param task String: the worker's task that derives them.
-# @param d Whole number of columns.
+# Exact weighted quantiles of the `d` columns that a worker's `task` derives from its rows and `...`
 # @param beyond Number: the share of the weight above the quantile, or `NA` for a midpoint median.
-# @param ... The task's arguments.
 shard_quantiles <- function(shards, task, d, beyond, ..., clusters = 1, meter = NULL) {
   ask <- function(...) ask_workers(shards, ..., meter = meter)
   ask(task, ...)
-  core_shard_quantiles(function(task, ...) ask(task, "derived", ...), clusters, d, beyond)
+  core_shard_quantiles(function(...) ask("core", "derived", ...), clusters, d, beyond)
 }
 
 # A quantile of the rows' last measured distances
@@ -156,37 +145,29 @@ shard_distance <- function(shards, beyond, meter = NULL) {
 #' @export
 plan_columns.kmed_shards <- function(x, ignore, weights) {
   parts <- map_parts(x, "column_evidence")
-  firsts <- gather(parts, "first")
-  varies <- core_varies(firsts) | colSums(gather(parts, "varies"), na.rm = TRUE) > 0
   sample <- gather(parts, "sample")
-  kinds <- matrix_kinds(sample, varies, seq_len(nrow(sample)))
-  coding <- attr(x$template, "coding")
-  names <- if (is.null(coding)) colnames(x$template) else coding$names
-  if (!is.null(coding)) {
-    kinds <- kinds[!duplicated(coding$source)]
-    kinds[coding$ordered & kinds %in% c("number", "id")] <- "ordered"
-    levels <- lengths(coding$levels)[is_category(coding)]
-    kinds[is_category(coding)] <-
-      ifelse(levels < 2, "constant", ifelse(levels > most_auto_levels, "many", "category"))
-  }
+  kinds <- matrix_kinds(sample, variation_kinds(gather(parts, "ends")), seq_len(nrow(sample)))
+  coding <- full_coding(new_columns(x$template))
+  names <- if (is.character(coding$names)) coding$names
+  kinds <- kinds[!duplicated(coding$source)]
+  kinds[coding$ordered & kinds %in% c("number", "id")] <- "ordered"
+  levels <- lengths(coding$levels)[is_category(coding)]
+  kinds[is_category(coding)] <-
+    ifelse(levels < 2, "constant", ifelse(levels > most_auto_levels, "many", "category"))
   new_plan(names, replace(kinds, ignored_columns(ignore, names, length(kinds)), "ignored"))
 }
 
 # What one worker's rows show of the kinds of their columns
 column_evidence <- function(x, before) {
-  first <- vapply(seq_len(ncol(x)), function(j) x[match(FALSE, is.na(x[, j])), j], 1)
-  list(
-    first = first, varies = core_varies(x),
-    sample = x[spread_indices(nrow(x), 5000), , drop = FALSE]
-  )
+  ends_of <- function(values) values[c(which.min(values)[1], which.max(values)[1])]
+  ends <- vapply(seq_len(ncol(x)), function(j) ends_of(x[, j]), numeric(2))
+  list(ends = ends, sample = x[spread_indices(nrow(x), 5000), , drop = FALSE])
 }
 
 # The handle then has the workers drop the others for the length of a fit.
 #' @export
 planned_table.kmed_shards <- function(x, plan) {
-  if (!all(plan$used)) {
-    x$kept <- plan$used
-    x$template <- keep_columns(x$template, plan$used)
-  }
+  x$kept <- if (!all(plan$used)) plan$used
+  if (!is.null(x$kept)) x$template <- keep_columns(x$template, x$kept)
   x
 }

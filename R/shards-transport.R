@@ -29,10 +29,8 @@ is_reply <- function(value, id) is.list(value) && identical(value[["id"]], id)
 
 # How many calls reach every worker
 count_nodes <- function(cl) {
-  if (!inherits(cl, "miraiCluster")) {
-    return(length(cl))
-  }
-  tryCatch(mirai::status(cl)$connections, error = function(error) 0)
+  is_mirai <- inherits(cl, "miraiCluster")
+  if (is_mirai) tryCatch(mirai::status(cl)$connections, error = function(error) 0) else length(cl)
 }
 
 # With no worker connected, mirai would wait for one for ever.
@@ -40,17 +38,15 @@ call_daemons <- function(shards, fun, arguments, id) {
   check_connected <- function() if (count_nodes(shards$cl) == 0) abort_lost(shards, 1)
   check_connected()
   calls <- lapply(arguments, function(argument) {
-    do.call(mirai::mirai, list(
-      quote(fun(argument)),
-      .args = list(fun = fun, argument = argument), .compute = attr(shards$cl, "id")
-    ))
+    values <- list(fun = fun, argument = argument)
+    mirai::mirai(fun(argument), .args = values, .compute = attr(shards$cl, "id"))
   })
   began <- Sys.time()
   lapply(calls, function(call) {
     while (mirai::unresolved(call)) {
       check_connected()
       waited <- seconds_since(began)
-      if (waited > shards$reply_timeout) abort_silent(shards, NA, shards$reply_timeout)
+      if (waited > shards$reply_timeout) abort_silent(shards, NA)
       # Looking a hundred times in the wait so far keeps both the delay and the load small.
       Sys.sleep(min(0.05, 2e-4 + waited / 100))
     }
@@ -60,7 +56,6 @@ call_daemons <- function(shards, fun, arguments, id) {
   })
 }
 
-# @param time A `POSIXct`.
 seconds_since <- function(time) unclass(Sys.time()) - unclass(time)
 
 # Workers on other machines connect some time after `mirai::make_cluster()` has returned.

@@ -6,9 +6,7 @@ serve <- function(request) {
   if (request$task == "plan" || !identical(process$reply$id, request$id)) {
     process$warnings <- NULL
     outcome <- tryCatch(
-      list(
-        value = withCallingHandlers(run_worker_task(request), kmedhybrid_warning = keep_warning)
-      ),
+      withCallingHandlers(list(value = run_request(request)), kmedhybrid_warning = keep_warning),
       error = function(error) list(error = conditionMessage(error)),
       interrupt = function(signal) list(error = "The worker was interrupted.")
     )
@@ -18,7 +16,7 @@ serve <- function(request) {
   process$reply
 }
 
-# @param warning A condition, to go with the reply.
+# Keep a warning for the reply
 keep_warning <- function(warning, prefix = "") {
   process$warnings <- union(process$warnings, paste0(prefix, conditionMessage(warning)))
   tryInvokeRestart("muffleWarning")
@@ -27,27 +25,26 @@ keep_warning <- function(warning, prefix = "") {
 # Call a user's `read` or `write`, and keep its warnings for the reply
 # @param what String: what it is doing, and to which source.
 call_user <- function(code, what) {
-  value <- withCallingHandlers(
-    code, warning = function(warning) keep_warning(warning, paste0(what, ": "))
-  )
+  value <- withCallingHandlers(code, warning = function(w) keep_warning(w, paste0(what, ": ")))
   if (inherits(value, "try-error")) abort("{trimws(value[1])}")
   value
 }
 
-run_worker_task <- function(request) {
-  if (request$task == "plan" && is.null(process$stores[[request$shards]])) {
-    process$stores[[request$shards]] <- new.env(parent = emptyenv())
-  }
+run_request <- function(request) {
   store <- process$stores[[request$shards]]
-  if (request$task == "release") {
+  if (request$task == "plan") {
+    store <- process$stores[[request$shards]] <- store %||% new.env(parent = emptyenv())
+    # A worker takes the first plan that it is offered, and answers with that plan's index.
+    if (is.null(store$index)) list2env(as.list(request$arguments[[1]]), store)
+    store$index
+  } else if (request$task == "release") {
     process$stores[[request$shards]] <- NULL
     end_worker_fit(store)
     store <- NULL
     gc()
-    return(NULL)
-  }
-  if (is.null(store)) abort("These shards have been released.", "Call {.fn kmed_shards} again.")
-  if (request$task == "plan" || length(store$numbers) > 0) {
+  } else if (is.null(store)) {
+    abort("These shards have been released.", "Call {.fn kmed_shards} again.")
+  } else if (length(store$numbers) > 0) {
     do.call(worker_tasks[[request$task]], c(list(store), request$arguments), quote = TRUE)
   }
 }
@@ -56,18 +53,14 @@ run_worker_task <- function(request) {
 # @param kept Logical vector: which of the user's columns to use; or `NULL` for all.
 prepare_worker_rows <- function(store, na_action, kept, metric) {
   end_worker_fit(store)
-  store$rows <- by_source(store, function(x, weights) {
-    rows <- usable_rows(if (is.null(kept)) x else keep_columns(x, kept), na_action, 1, "x")
-    if (metric == "cosine") rows <- without_zero_rows(rows)
-    if (!is.null(weights)) rows$weights <- used_weights(weights, rows$used)
-    rows
+  rows <- store$rows <- by_source(store, function(x, weights) {
+    if (!is.null(kept)) x <- keep_columns(x, kept)
+    rows <- usable_points(x, na_action, new_engine(metric, threads = 1), "x")
+    replace(rows, "weights", list(check_weights(weights, nrow(x), rows$used)))
   })
-  weights <- store$rows$weights
-  x <- store$rows$input
   list(
-    count = nrow(store$rows$x), has_missing = store$rows$has_missing,
-    observed = !is.na(core_varies(x)),
-    ends = if (length(weights) > 0) range(weights)
+    count = nrow(rows$x), has_missing = rows$has_missing, varies = core_varies(rows$input),
+    ends = if (length(rows$weights) > 0) range(rows$weights)
   )
 }
 
@@ -75,10 +68,8 @@ prepare_worker_rows <- function(store, na_action, kept, metric) {
 weigh_worker_rows <- function(store, divisor) {
   weights <- if (!is.null(divisor)) store$rows$weights / divisor
   store$rows["weights"] <- list(weights)
-  if (!is.null(weights)) {
-    positive <- weights[weights > 0]
-    list(mass = sum(weights), positive = as.double(length(positive)), lightest = min(positive, Inf))
-  }
+  positive <- weights[weights > 0]
+  list(mass = sum(weights), positive = as.double(length(positive)), lightest = min(positive, Inf))
 }
 
 # The rows that this worker holds at some places along the weight of the whole data
@@ -95,17 +86,19 @@ fetch_rows <- function(store, places, before) {
 }
 
 # @param before Double vector: the used rows before each worker.
-begin_worker_fit <- function(store, engine, before) {
-  free_worker(store, c("fit", "derived"))
+begin_worker_fit <- function(store, engine, shapes, before) {
+  free_worker(store)
+  store$rows["shapes"] <- list(shapes)
   engine <- new_engine(engine$metric, engine$estimator, engine$threads)
-  store$fit <- core_worker(store$rows, engine, before[[store$index]])
+  store$fit <- core_worker(store$rows, engine, before[[store$index]], NULL, 1)
   NULL
 }
 
 # Hold other columns for the rows, whose quantiles the coordinator will ask for
-derive <- function(store, x) {
+derive <- function(store, x, labels = NULL, k = 1) {
   free_worker(store, "derived")
-  store$derived <- core_worker(new_rows(x, store$rows$weights), new_engine(threads = 1), 0)
+  points <- new_points(x, store$rows$weights)
+  store$derived <- core_worker(points, new_engine(threads = 1), 0, labels, k)
   NULL
 }
 
@@ -117,7 +110,7 @@ derive_deviations <- function(store, center, positive) {
 }
 
 # @param slots Character vector: which of the core's objects.
-free_worker <- function(store, slots) {
+free_worker <- function(store, slots = c("fit", "derived")) {
   for (slot in slots) {
     if (!is.null(store[[slot]])) core_worker_free(store[[slot]])
     store[[slot]] <- NULL
@@ -125,38 +118,18 @@ free_worker <- function(store, slots) {
 }
 
 end_worker_fit <- function(store) {
-  free_worker(store, c("fit", "derived"))
-  store$rows <- store$clusters <- NULL
+  free_worker(store)
+  store$rows <- NULL
 }
-
-# @param cutoffs Double vector, empty without trimming.
-find_worker_cost <- function(store, cutoffs, engine) {
-  result <- core_worker_rows(store$fit)
-  result$outlier <- result$distance > if (length(cutoffs) == 0) Inf else cutoffs[result$cluster + 1]
-  total_cost(result, store$rows$weights, engine)
-}
-
-# The last run need not have been the best, so the rows are labelled again.
-summarise_worker_rows <- function(store, fit, wanted, threads) {
-  free_worker(store, c("fit", "derived"))
-  engine <- fit_engine(fit, threads)
-  labelled <- label_in_space(fit, store$rows, engine)
-  store$clusters <- clean_labels(labelled$clean)
-  summarise_part(store$rows, labelled$clean, labelled$whole, fit, wanted, engine)
-}
-
-# A task that the core's object in a named slot carries out
-# @param method Function of that object and the task's arguments.
-core_task <- function(method) function(store, slot, ...) method(store[[slot]], ...)
 
 worker_tasks <- list(
-  plan = take_plan,
   load = load_sources,
-  align = align_sources,
+  match = match_sources,
+  join = join_sources,
   prepare = prepare_worker_rows,
   weigh = weigh_worker_rows,
   enter = function(store, space, threads) {
-    store$rows <- apply_steps(store$rows, space, threads)
+    store$rows <- apply_space(store$rows, space, threads)
     NULL
   },
   weights = function(store) store$rows$weights[store$rows$weights > 0],
@@ -169,26 +142,26 @@ worker_tasks <- list(
   measured = function(store) {
     derive(store, matrix(pmin(core_worker_rows(store$fit)$distance, .Machine$double.xmax)))
   },
-  clusters = function(store, k) {
-    derive(store, columnwise_rows(store$rows, 1)$x)
-    core_worker_set_labels(store$derived, store$clusters, k)
+  clusters = function(store, k, task, ...) {
+    part <- get(task)(store$rows, ...)
+    derive(store, part$x, part$labels, k)
   },
   begin = begin_worker_fit,
-  measure = core_task(core_worker_measure),
-  distances = core_task(core_worker_distances),
-  open_step = core_task(core_worker_open_step),
-  narrow = core_task(core_worker_narrow),
-  means = core_task(core_worker_means),
-  renumber = core_task(core_worker_renumber),
-  cost = find_worker_cost,
-  summarise = summarise_worker_rows,
+  # The core names the method that its object in a slot is to run.
+  core = function(store, slot, method, ...) get(paste0("core_worker_", method))(store[[slot]], ...),
+  cost = function(store, cutoffs, engine) {
+    rows <- core_worker_rows(store$fit)
+    rows$outlier <- rows$distance > if (length(cutoffs) == 0) Inf else cutoffs[rows$cluster + 1]
+    total_cost(rows, store$rows$weights, engine)
+  },
+  map_rows = function(store, task, ...) {
+    free_worker(store)
+    get(task)(store$rows, ...)
+  },
   end = end_worker_fit,
   map = function(store, task, before, ...) {
     by_source(store, function(x, weights) get(task)(x, before[[store$index]], ...))
   },
-  check_files = check_label_files,
-  draft = draft_label_files,
-  publish = publish_label_files,
-  # Each worker looks for every draft, since the one that made it may have died.
-  discard = function(store, drafts) unlink(drafts, recursive = TRUE, expand = FALSE)
+  # The layers above name their own functions of a store.
+  call = function(store, task, ...) get(task)(store, ...)
 )

@@ -7,65 +7,52 @@ new_limits <- function(bounds, codes = rep(NA_real_, NCOL(bounds))) {
   list(bounds = bounds, codes = codes)
 }
 
-are_valid_limits <- function(limits, d) {
-  is.list(limits) && is.double(limits$bounds) && is_numbers(limits$bounds, 2 * d)
-}
-
-learn_limits <- function(rows, request) {
+learn_limits <- function(sample, request) {
   if (identical(request$limits, "none")) {
     return(NULL)
   }
-  sample <- sample_matrix(rows, request$engine$threads)
+  columns <- sample$space$columns
+  x <- sample$x
   if (identical(request$limits, "auto")) {
-    found <- find_limits(sample, rows, request)
+    found <- find_limits(sample, request)
     bounds <- found$limits
-    sample <- sample[found$suspects, , drop = FALSE]
+    x <- x[found$suspects, , drop = FALSE]
   } else {
-    colnames(sample) <- colnames(rows$input)
-    bounds <- check_limits(request$limits, rows$space$columns, sample)
+    bounds <- check_limits(request$limits, columns, `colnames<-`(x, columns$names))
   }
-  dimnames(bounds) <- list(c("low", "high"), dimnames(rows$input)[[2]])
-  new_limits(bounds, repeated_codes(sample, bounds))
+  dimnames(bounds) <- list(c("low", "high"), columns$names)
+  new_limits(bounds, repeated_codes(x, bounds))
 }
 
-# Make the cells beyond the limits missing, except in a row where most are. `rows$masked` then holds
-# the `touched` rows' numbers, whether any `had_missing` cells before, and the `counts` of
-# `core_mask()`.
-apply_limits <- function(rows, limits, threads) {
-  masked <- core_mask(rows, limits$bounds, limits$codes, threads)
+# Make the cells beyond the limits missing, except in a row where most are. `points$masked` then has
+# the numbers of those `rows`, and the `counts` of `core_mask()`.
+apply_limits <- function(points, limits, threads) {
+  masked <- core_mask(points, limits$bounds, limits$codes, threads)
   if (!is.null(masked)) {
-    rows$masked <- list(
-      had_missing = rows$has_missing, touched = masked$rows, counts = masked$counts
-    )
-    rows[c("x", "has_missing")] <- list(masked$x, TRUE)
+    points[c("x", "has_missing", "masked")] <- list(masked$x, TRUE, masked[c("rows", "counts")])
   }
-  rows
+  points
 }
 
-# Some of the rows that had cells set aside, in their space but with all their cells
-# @param which Integer vector of row numbers.
-unmasked <- function(rows, which, threads) {
-  x <- core_take_rows(rows$original, which, rep(1, ncol(rows$original)), Inf, threads)
-  apply_steps(new_rows(x, coding = rows$coding), without_step(rows$space, "limits"), threads)
-}
+without_limits <- function(space) space[names(space) != "limits"]
+
+limits_of <- function(space) space$limits$bounds
 
 # Each column's low and high, in the user's units
-bounds_of <- function(space) {
-  bounds <- space$limits$bounds
-  if (is.null(bounds)) matrix(c(-Inf, Inf), 2, space$columns$d) else bounds
-}
+bounds_of <- function(space) limits_of(space) %||% matrix(c(-Inf, Inf), 2, space$columns$d)
 
-# A matrix in the user's units, with `NA` for the cells that a space sets aside
-clean_cells <- function(space, x) {
-  apply_steps(new_rows(x, coding = space$columns$coding), space["limits"], 1)$x
+# A matrix in the user's units, with `NA` for the cells that the space sets aside
+clean_cells <- function(space, x, threads = 1) {
+  points <- new_points(x, coding = space$columns$coding)
+  apply_space(points, space[names(space) == "limits"], threads)$x
 }
 
 is_outlying <- function(space, x) is.na(clean_cells(space, x)) & !is.na(x)
 
 # A fit's `wild`
 # @param counts Double matrix, as in `apply_limits()`.
-# @param flagged Number of rows that are outliers only by such cells.
-tally_outlying_cells <- function(space, counts, flagged) {
+# @param flagged Number of rows that are outliers only for such cells.
+count_outlying_cells <- function(space, counts, flagged) {
   if (any(counts > 0)) {
     list(
       count = stats::setNames(counts[1, ], space$columns$names), code = space$limits$codes,
@@ -75,41 +62,45 @@ tally_outlying_cells <- function(space, counts, flagged) {
 }
 
 # @return A list: the `limits`, and the `suspects`, which are the only rows that may pass them.
-find_limits <- function(sample, rows, request) {
-  k <- request$k
+find_limits <- function(sample, request) {
+  k <- expected_k(request)
+  columns <- sample$space$columns
   found <- core_find_limits(
-    sample, rows$sample$stands_for * ncol(sample), count_columns(rows$space$columns),
-    as.logical(is_coded(rows$coding)), request$engine
+    sample$x, sample$stands_for * columns$d, count_columns(columns),
+    as.logical(is_coded(columns$coding)), request$engine
   )
-  limits <- found$limits
-  # Far groups in many columns, each with rows of its own, are one kind of fault.
+  limits <- with_place_limits(found$limits, sample$space$places)
+  found$lenient <- with_place_limits(found$lenient, sample$space$places)
+  # A far group of cells in one or two columns may be a cluster, and is kept if the start gives it a
+  # centre. Such groups in many columns are one kind of fault.
   if (sum(found$lenient != limits) %in% seq_len(min(k, 3) - 1)) {
-    centers <- trial_centers(sample, rows, replace(request, "limits", list(found$lenient)))
-    reached <- rbind(apply(centers, 2, min) < limits[1, ], apply(centers, 2, max) > limits[2, ])
-    limits[reached] <- found$lenient[reached]
+    ends <- apply(lenient_centers(sample, found$lenient, request), 2, range)
+    is_reached <- rbind(ends[1, ] < limits[1, ], ends[2, ] > limits[2, ])
+    limits[is_reached] <- found$lenient[is_reached]
   }
-  # The clusters may be nothing but the few rows that differ.
+  # If the other rows are too much alike to form k clusters, the far rows are the clusters.
   are_few <- function(x, among = NULL) length(core_distinct_rows(x, among, k + 1L)) <= k
-  if (k > 1 && are_few(sample, which(!found$suspects))) {
-    clean <- apply_limits(new_rows(sample, coding = rows$coding), new_limits(limits), 1)
-    if (!is.null(clean$masked) && are_few(clean$x)) limits[] <- c(-Inf, Inf)
+  if (k > 1 && are_few(sample$x, which(!found$suspects))) {
+    clean <- apply_limits(sample, new_limits(limits), 1)
+    is_lifted <- !is.null(clean$masked) && are_few(clean$x)
+    limits[, is_lifted & !are_places_in(sample$space)] <- c(-Inf, Inf)
   }
   list(limits = limits, suspects = found$suspects)
 }
 
-# Where the robust start would put the centres of a sample, under other limits
-trial_centers <- function(sample, rows, request) {
-  trial <- learn_space(
-    sample_as_rows(rows, sample), replace(request, c("logs", "projection"), FALSE)
-  )
-  leave_space(trial$space, robust_centers(trial, new_start("robust", request$k), request$engine))
+# Where the robust start would put the centres under wider limits
+lenient_centers <- function(sample, bounds, request) {
+  sample$space$limits <- new_limits(bounds)
+  sample <- apply_limits(sample, sample$space$limits, 1)
+  scales <- learn_scales(sample, replace(request, c("is_auto", "space"), list(FALSE, NULL)))
+  robust_centers(apply_scales(sample, scales, 1), expected_k(request), request$engine)
 }
 
 # Each column's commonest value beyond its limits, if that is too common for chance; or `NA`
 repeated_codes <- function(sample, limits) {
   least <- 3
   codes <- rep(NA_real_, ncol(sample))
-  masked <- core_mask(new_rows(sample), limits, codes, 1)
+  masked <- core_mask(new_points(sample), limits, codes, 1)
   for (j in which(masked$counts[1, ] >= least)) {
     values <- sample[masked$rows, j]
     values <- sort(values[is_beyond(values, limits[, j])])
@@ -139,24 +130,22 @@ check_limits <- function(limits, columns, sample) {
   abort_at_first(
     is.na(limits), limits, "limits", "a missing value", "Use -Inf or Inf for no limit."
   )
-  for (j in seq_len(ncol(limits))) check_ends(limits[, j], sample[, j], column_label(sample, j))
-  limits
+  check_ends(limits, sample)
 }
 
-# @param ends Double vector: one column's low and high.
-# @param values Double vector: some of its cells.
-check_ends <- function(ends, values, label) {
-  if (ends[1] > ends[2]) {
+check_ends <- function(limits, sample) {
+  label <- function(j) column_label(sample, j)
+  for (j in which(limits[1, ] > limits[2, ])) {
     abort(
-      "{.arg limits} of column {label} are reversed: {ends[1]} is above {ends[2]}.",
+      "{.arg limits} of column {label(j)} are reversed: {limits[1, j]} is above {limits[2, j]}.",
       "Put the low in the first row."
     )
   }
-  is_out <- is_beyond(values[!is.na(values)], ends)
-  if (length(is_out) > 0 && all(is_out)) {
+  for (j in which(rowMeans(t(sample) < limits[1, ] | t(sample) > limits[2, ], TRUE) == 1)) {
     abort(
-      "{.arg limits} of column {label} shut out all its values.",
+      "{.arg limits} of column {label(j)} shut out all its values.",
       "Give them in the column's own units, or drop the column."
     )
   }
+  limits
 }

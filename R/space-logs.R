@@ -7,57 +7,49 @@ new_logs <- function(maps, in_one_unit = logical(ncol(maps))) {
   list(maps = maps, in_one_unit = in_one_unit)
 }
 
-are_valid_logs <- function(logs, d) {
-  is.list(logs) && is_finite_array(logs$maps, 2) && all(dim(logs$maps) == c(2, d)) &&
-    is.logical(logs$in_one_unit) && is_numbers(logs$in_one_unit + 0, d)
-}
+# A table of documents has had its logarithms before it became components.
+learns_transforms <- function(request) request$is_auto && request$engine$metric != "cosine"
 
-is_logged <- function(space) {
-  if (is.null(space$logs)) logical(space$columns$d) else space$logs$maps[2, ] > 0
-}
-
-in_one_unit <- function(space) space$logs$in_one_unit
-
-is_one_unit <- function(space) any(in_one_unit(space))
-
-takes_logs <- function(request) isTRUE(request$logs) || !is.null(request$space$logs)
+takes_logs <- function(request) learns_transforms(request) || !is.null(request$space$logs)
 
 # Logarithms draw remote outliers in, where they would pass for a cluster. So those leave the sample
-# while they can still be told.
-prepare_logs <- function(rows, request) {
-  if (takes_logs(request)) without_remote_rows(rows, request) else rows
+# first.
+clean_for_logs <- function(sample, request) {
+  if (takes_logs(request)) without_remote_rows(sample, request) else sample
 }
 
-# A column is skewed if its clusters are. Those are found under the logarithms that the whole
-# columns call for.
-learn_logs <- function(rows, request) {
-  if (!isTRUE(request$logs)) {
+# A column is skewed if it is so within the clusters. Those are found roughly, under the logarithms
+# that the whole columns call for.
+learn_logs <- function(sample, request) {
+  if (!learns_transforms(request)) {
     return(NULL)
   }
-  clean <- clean_sample(rows, request)
-  is_number <- are_numbers_in(rows$space$columns)
+  threads <- request$engine$threads
+  clean <- clean_cells_of(sample, request)
+  columns <- sample$space$columns
+  is_number <- are_numbers_in(columns) & !are_times_in(columns) & !are_places_in(sample$space)
   maps_for <- function(labels) {
-    maps <- core_weakest_logs(clean$x, clean$bounds, labels, request$k, request$engine$threads)
-    # The last bits depend on the order of the rows, which no result may show.
-    rbind(maps[1, ], signif(maps[2, ], 11)) * rep(
-      is_number & !are_times_in(rows$space$columns), each = 2
-    )
+    weakest_logs(clean$x, clean$bounds, labels, threads) * rep(is_number, each = 2)
   }
   maps <- maps_for(rep(1L, nrow(clean$x)))
-  is_alike <- columns_in_one_unit(clean, is_number & !are_times_in(rows$space$columns))
+  is_alike <- columns_in_one_unit(clean, is_number)
   if (any(is_alike)) {
     maps[, is_alike] <- common_log(clean, is_alike)
     return(new_logs(maps, is_alike))
   }
   if (any(maps[2, ] > 0)) {
-    trial <- apply_logs(sample_as_rows(rows, clean$x), new_logs(maps), 1)
-    deviations <- clean_deviations(
-      trial$x, clean$weights, core_take_logs(clean$bounds, maps, FALSE, 1), rows, 1
-    )
-    found <- trial_fit(apply_scales(trial, new_scales(deviations), 1), request)
-    maps <- maps_for(found$cluster)
+    sample$x <- core_take_logs(sample$x, maps, FALSE, threads)
+    sample$space$logs <- new_logs(maps)
+    rough <- rough_fit(standardised(sample, measure_spread(sample, threads)), request)
+    maps <- maps_for(rough$cluster)
   }
   new_logs(maps)
+}
+
+weakest_logs <- function(x, bounds, labels, threads) {
+  maps <- core_weakest_logs(x, bounds, labels, max(labels), threads)
+  # The last bits depend on the order of the rows, which no result may show.
+  rbind(maps[1, ], signif(maps[2, ], 11))
 }
 
 # Pixels, genes, counts or a spectrum: many columns that are all counts, or of like spread
@@ -79,23 +71,38 @@ columns_in_one_unit <- function(clean, is_number) {
 common_log <- function(clean, is_number) {
   x <- t(clean$x[spread_indices(nrow(clean$x), ceiling(1e6 / ncol(clean$x))), , drop = FALSE])
   cells <- x[which(is_number & x >= clean$bounds[1, ] & x <= clean$bounds[2, ])]
-  map <- core_weakest_logs(matrix(cells), rbind(-Inf, Inf), rep(1L, length(cells)), 1, 1)
-  c(map[1], signif(map[2], 11))
+  c(weakest_logs(matrix(cells), rbind(-Inf, Inf), rep(1L, length(cells)), 1))
 }
 
-apply_logs <- function(rows, logs, threads) {
+apply_logs <- function(points, logs, threads) {
   if (any(logs$maps[2, ] > 0)) {
-    # Setting cells aside has made a copy that nothing else holds.
-    rows$x <- core_take_logs(rows$x, logs$maps, !is.null(rows$masked), threads)
+    # Setting cells aside has made a copy that nothing else holds, so that is changed in place.
+    points$x <- core_take_logs(points$x, logs$maps, !is.null(points$masked), threads)
   }
-  rows
+  points
+}
+
+describe_logs <- function(account, logs) {
+  is_logged <- logs$maps[2, account$first] > 0
+  is_alike <- logs$in_one_unit[account$first]
+  account$common_unit <- account$common_unit | is_alike
+  alone <- account$names[is_logged & !is_alike]
+  extend_account(account, ifelse(is_logged, "logged and ", ""), c(
+    if (any(is_alike)) {
+      paste0(
+        format_count(sum(is_alike)), " columns were taken to be in one unit, and kept it",
+        if (any(is_logged & is_alike)) " under one shifted logarithm", "."
+      )
+    },
+    if (length(alone) > 0) paste0("Shifted logarithms were taken of ", list_some(alone, 8), ".")
+  ))
 }
 
 undo_logs <- function(x, logs) {
   for (j in which(logs$maps[2, ] > 0)) {
-    places <- ifelse(x[, j] > 0, expm1(x[, j]), x[, j])
+    values <- ifelse(x[, j] > 0, expm1(x[, j]), x[, j])
     # Rounding gives a median back the value that its row has.
-    x[, j] <- signif(logs$maps[1, j] + places / logs$maps[2, j], 13)
+    x[, j] <- signif(logs$maps[1, j] + values / logs$maps[2, j], 13)
   }
   x
 }

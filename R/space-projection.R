@@ -4,42 +4,32 @@
 # A table with more columns is projected, on at most so many components.
 most_components <- 30
 
-# @param origin Double vector, in scaled units.
-# @param basis Double matrix with orthonormal columns.
-# @param factor Double vector: what the columns were multiplied by before.
-new_projection <- function(origin, basis, factor) {
-  list(origin = origin, basis = basis, factor = factor)
-}
-
-is_valid_projection <- function(projection, d) {
-  is.list(projection) && is_finite_array(projection$basis, 2) && nrow(projection$basis) == d &&
-    is_numbers(projection$origin, d) && is_numbers(projection$factor, d)
-}
-
-count_components <- function(space) ncol(space$projection$basis)
-
-# Categories and ratings stay as they are. Pixels and counts are tied too, but all of one kind.
-suits_projection <- function(rows, threads) {
-  ncol(rows$x) > most_components && is.null(rows$coding) &&
-    (is_one_unit(rows$space) || !find_ties(rows, threads)$are_heavy)
-}
-
-learn_projection <- function(rows, request) {
-  if (!isTRUE(request$projection) || !suits_projection(rows, request$engine$threads)) {
+# @return A list: the `origin` in scaled units, a `basis` with orthonormal columns, and the `factor`
+#   that the columns were multiplied by before.
+learn_projection <- function(sample, request) {
+  if (!learns_transforms(request) || !suits_projection(sample, request$engine$threads)) {
     return(NULL)
   }
-  clean <- clean_sample(rows, request)
+  k <- expected_k(request)
+  clean <- clean_cells_of(sample, request)
   # The leading components of more rows are much the same.
-  kept <- spread_indices(nrow(clean$x), max(2000, 30 * request$k))
-  x <- t(clean$x[kept, , drop = FALSE])
+  x <- t(clean$x[spread_indices(nrow(clean$x), max(2000, 30 * k)), , drop = FALSE])
   x[which(x < clean$bounds[1, ] | x > clean$bounds[2, ])] <- NA
-  x <- t(within_reach(x * rows$factor))
-  if (anyNA(x)) x <- core_fill_from_neighbours(x, request$k, request$engine)
+  x <- completed_values(new_points(t(x), factor = sample$factor), k, request$engine)
   origin <- unname(colMeans(x))
-  # k clusters span k - 1 directions. The others are for the main variation within them.
-  count <- min(2 * request$k + 6, most_components)
+  count <- min(count_components(k), most_components)
   basis <- principal_directions(x - rep(origin, each = nrow(x)), count, request$engine)
-  if (ncol(basis) > 0) new_projection(origin, basis, rows$factor)
+  if (ncol(basis) > 0) list(origin = origin, basis = basis, factor = sample$factor)
+}
+
+# k clusters span k - 1 directions. The others are for the main variation within them.
+count_components <- function(k) 2 * k + 6
+
+# Categories, places and ratings stay as they are. Pixels and counts are tied too, but of one kind.
+suits_projection <- function(sample, threads) {
+  ncol(sample$x) > most_components && is.null(sample$space$columns$coding) &&
+    !has_places(sample$space) &&
+    (any(sample$space$logs$in_one_unit) || !find_ties(sample, NULL, threads)$are_heavy)
 }
 
 # Up to `count` leading principal directions of centred rows, by subspace iteration (Halko,
@@ -60,10 +50,14 @@ principal_directions <- function(x, count, engine) {
   basis * rep(sign(peaks), each = nrow(basis))
 }
 
-apply_projection <- function(rows, projection, threads) {
-  rows$x <- core_project(rows, projection$origin, projection$basis, threads)
-  rows[c("factor", "has_missing")] <- list(rep(1, ncol(rows$x)), FALSE)
-  rows
+apply_projection <- function(points, projection, threads) {
+  x <- core_project(points, projection$origin, projection$basis, threads)
+  replace(points, c("x", "factor", "has_missing"), list(x, rep(1, ncol(x)), FALSE))
+}
+
+describe_projection <- function(account, projection) {
+  account$where <- paste(" in the first", count_of(ncol(projection$basis), "principal component"))
+  account
 }
 
 # The nearest point in the components' span

@@ -1,46 +1,57 @@
 # The step that divides each column by its scale. It copies nothing: the kernels multiply each
-# column by `rows$factor` as they read it.
+# column by `points$factor` as they read it.
 
 # @param divisors Double vector, or `NULL` for none.
 # @param rescale Number: a power of two that keeps the squares of extreme values from overflowing.
 new_scales <- function(divisors, rescale = 1) list(divisors = divisors, rescale = rescale)
 
-are_valid_scales <- function(scales, d) {
-  is_positive <- function(value, n) {
-    is.vector(value) && is_numbers(value, n) && all(value > 0 & is.finite(value))
-  }
-  is.list(scales) && is_positive(scales$rescale, 1) &&
-    (is.null(scales$divisors) || is_positive(scales$divisors, d))
-}
+# What the core's distances are, as a multiple of the user's
+core_unit <- function(space) space$scales$rescale %||% 1
 
-is_scaled <- function(space) !is.null(space$scales$divisors)
+divisors_of <- function(space) space$scales$divisors
 
-learn_scales <- function(rows, request) {
-  scale <- request$scale
+learn_scales <- function(sample, request) {
+  columns <- sample$space$columns
   is_cosine <- request$engine$metric == "cosine"
-  if (isFALSE(scale)) {
-    return(new_scales(NULL, if (is_cosine) 1 else core_overflow_rescale(rows$x)))
+  if (isFALSE(request$scale)) {
+    return(new_scales(NULL, if (is_cosine) 1 else core_overflow_rescale(sample$x)))
   }
-  if (is_cosine) rows <- unit_sample(rows, request$engine$threads)
-  divisors <- if (!isTRUE(scale)) {
-    check_scale(scale, rows$space$columns)
-  } else if (is_one_unit(rows$space)) {
-    spreads <- clean_sample(rows, request)$deviations
-    replace(spreads, in_one_unit(rows$space), stats::median(spreads[in_one_unit(rows$space)]))
-  } else if (is.null(rows$space$limits) && is.null(request$plan)) {
-    usable_divisors(absolute_deviations(rows), rows)
+  if (is_cosine) {
+    # The scales must not depend on the rows' lengths.
+    sample <- apply_lengths(sample, TRUE, request$engine$threads)
+    sample[c("space", "whole")] <- list(list(columns = columns), NULL)
+  }
+  divisors <- if (!isTRUE(request$scale)) {
+    check_scale(request$scale, columns)
+  } else if (is.null(sample$space$limits) && is.null(columns$plan)) {
+    usable_divisors(absolute_deviations(sample$whole %||% sample), columns)
   } else {
-    clean_sample(rows, request)$deviations
+    clean_cells_of(sample, request)$deviations
   }
+  is_alike <- sample$space$logs$in_one_unit
+  divisors[is_alike] <- stats::median(divisors[is_alike])
+  divisors <- with_place_divisors(divisors, sample$space$places)
   divisors[!is.finite(1 / divisors)] <- 1
-  new_scales(stats::setNames(divisors, dimnames(rows$input)[[2]]))
+  new_scales(stats::setNames(divisors, columns$names))
 }
 
-apply_scales <- function(rows, scales, threads) {
-  rescale <- rows$rescale <- rows$distance_unit <- scales$rescale
-  divisors <- scales$divisors
-  rows$factor <- if (is.null(divisors)) rep(rescale, ncol(rows$x)) else unname(rescale / divisors)
-  rows
+apply_scales <- function(points, scales, threads) {
+  points$factor <- unname(scales$rescale / scales$divisors %||% rep(1, ncol(points$x)))
+  points
+}
+
+describe_scales <- function(account, scales) {
+  if (is.null(scales$divisors)) {
+    return(account)
+  }
+  is_scaled <- account$is_number & !account$common_unit
+  treatment <- ifelse(is_scaled, "scaled", ifelse(account$is_number, "kept in the common unit", ""))
+  extend_account(account, treatment, if (any(is_scaled)) {
+    paste(
+      if (any(account$common_unit)) "Other numbers" else "Numbers",
+      "were divided by their standard deviations, computed without outliers."
+    )
+  })
 }
 
 check_scale <- function(scale, columns) {
@@ -56,8 +67,8 @@ check_scale <- function(scale, columns) {
 }
 
 # Indicators stay as they are, and so does a column without spread.
-usable_divisors <- function(spreads, rows) {
-  spreads[is_category(rows$coding)[rows$coding$source]] <- 1
+usable_divisors <- function(spreads, columns) {
+  spreads[are_indicators(columns$coding)] <- 1
   replace(spreads, !is.finite(spreads) | !is.finite(1 / spreads), 1)
 }
 
@@ -71,6 +82,16 @@ absolute_deviations <- function(rows) {
   tied <- which(spreads == 0)
   if (length(tied) > 0) spreads[tied] <- median_deviations(rows, center, TRUE)[tied]
   spreads
+}
+
+# Each column's weighted median of `deviations()`. Shards have a method of their own.
+median_deviations <- function(rows, center, positive) UseMethod("median_deviations")
+
+#' @export
+median_deviations.default <- function(rows, center, positive) {
+  vapply(seq_len(ncol(rows$x)), function(j) {
+    column_medians(deviations(rows$x[, j], center[j], positive), rows$weights)
+  }, numeric(1))
 }
 
 # @param values Double vector: one column.

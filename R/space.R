@@ -1,142 +1,148 @@
 # The space says how a user's row becomes the numbers on which distances are measured. It is learned
-# once, from one sample, and kept as `fit$space`. Fitting, prediction, workers and reports all get
-# their rows from the functions here, and only the `space-` files know what the steps hold.
+# once, from one sample, and kept as `fit$space`: a list of the `columns`, and of what each step has
+# learned. A step that has learned nothing is the identity. Only the `space` files know the steps.
 
-# The steps that follow the reading of the columns, in order. A new step needs only an entry here.
-# * `prepare(rows, request)`, if there is one, may take rows out of the sample for good.
-# * `learn(rows, request)` returns plain data, or `NULL` to skip the step. The rows have passed the
-#   earlier steps, and `sample_matrix()` gives their sample.
-# * `apply(rows, learned, threads)` returns the rows after the step.
-# * `undo(x, learned)` takes a matrix back. Only a step that changes values has one.
-# * `is_valid(learned, d)` guards against a fit that has been edited.
-# * `sql(query, learned)` adds the step to a query, unless the labeling step does it.
+# @param learn Function of the sample, which has passed the earlier steps, and the request. It
+#   returns plain data, or `NULL`.
+# @param apply Function of points, that data and a number of threads. It returns the points.
+# @param undo Function that takes a matrix, such as centres, back through the step.
+# @param describe Function that adds the step to an account from `new_account()`.
+# @param clean Function that may take rows out of the sample for good, before the step is learned.
+new_step <- function(learn, apply, undo = unchanged, describe = unchanged, clean = unchanged) {
+  list(learn = learn, apply = apply, undo = undo, describe = describe, clean = clean)
+}
+
+unchanged <- function(value, ...) value
+
+# The steps in their order. A new step needs only an entry here, and one in `sql_steps`.
 space_steps <- function() {
-  list(
-    limits = list(
-      learn = learn_limits, apply = apply_limits, is_valid = are_valid_limits, sql = sql_limits
-    ),
-    logs = list(
-      prepare = prepare_logs, learn = learn_logs, apply = apply_logs, undo = undo_logs,
-      is_valid = are_valid_logs, sql = sql_logs
-    ),
-    scales = list(
-      learn = learn_scales, apply = apply_scales, is_valid = are_valid_scales, sql = sql_scales
-    ),
-    projection = list(
-      learn = learn_projection, apply = apply_projection, undo = undo_projection,
-      is_valid = is_valid_projection, sql = sql_projection
-    ),
-    lengths = list(
-      learn = learn_lengths, apply = apply_lengths, is_valid = function(learned, d) learned,
-      sql = sql_lengths
-    ),
-    # Shapes and offsets belong to the clusters, so each run learns its own after the start.
-    shapes = list(apply = apply_shapes, is_valid = are_valid_shapes),
-    offsets = list(
-      apply = apply_offsets, is_valid = function(learned, d) is_finite_array(learned, 0)
-    )
+  process$steps <- process$steps %||% list(
+    terms = new_step(learn_terms, apply_terms, describe = describe_terms),
+    places = new_step(learn_places, apply_turns, describe = describe_places),
+    limits = new_step(learn_limits, apply_limits),
+    seams = new_step(learn_seams, apply_turns, undo_seams),
+    logs = new_step(learn_logs, apply_logs, undo_logs, describe_logs, clean_for_logs),
+    scales = new_step(learn_scales, apply_scales, describe = describe_scales),
+    projection = new_step(learn_projection, apply_projection, undo_projection, describe_projection),
+    lengths = new_step(learn_lengths, apply_lengths)
   )
 }
 
-# @param columns List from `new_columns()`.
-# @param ... What each step has learned, under its name.
-new_space <- function(columns, ...) list(columns = columns, ...)
-
-# Learn each step in turn, and pass the rows through it
-# @param rows List from `draw_sample()`.
-# @param request List of `k`, the `engine`, and the user's `limits` and `scale`. `kmed_auto()` adds
-#   its `plan` of the columns or its `terms`, any `on_step` for progress, and whether to find
-#   `logs` and a `projection`.
-#   A refit has a known `space` instead, of which only the `relearned` steps are learned again.
-# @return The rows, with their `space`.
-learn_space <- function(rows, request) {
-  known <- request$space
-  columns <- new_columns(rows$input, plan = request$plan, terms = request$terms)
-  rows$space <- new_space(if (is.null(known)) columns else known$columns)
-  steps <- Filter(function(step) !is.null(step$learn), space_steps())
+# Learn each step in turn, and pass the sample through it
+# @param sample List from `sample_of()`. Its `space` has the columns, and any terms.
+# @param request List from `new_request()`. A refit has a known `space` there, and learns only
+#   automatic limits again.
+# @return The sample in its `space`, which may have lost some remote outliers.
+learn_space <- function(sample, request) {
+  # A sparse table has no rows of numbers to sample until `read_terms()` has taken the first step.
+  steps <- space_steps()[-1]
   for (name in names(steps)) {
-    if (!is.null(request$on_step)) request$on_step(paste("learning the", name))
-    if (!is.null(steps[[name]]$prepare)) rows <- steps[[name]]$prepare(rows, request)
-    is_known <- !is.null(known) && !name %in% request$relearned
-    learned <- if (is_known) known[[name]] else steps[[name]]$learn(rows, request)
+    report_stage(request$control, paste("learning the", name))
+    sample <- steps[[name]]$clean(sample, request)
+    is_known <- !is.null(request$space) && !(name == "limits" && identical(request$limits, "auto"))
+    learned <- if (is_known) request$space[[name]] else steps[[name]]$learn(sample, request)
     if (!is.null(learned)) {
-      rows <- enter_space(rows, `names<-`(list(learned), name), request$engine$threads)
+      sample <- steps[[name]]$apply(sample, learned, request$engine$threads)
+      sample$space[[name]] <- learned
     }
   }
-  rows
+  sample
 }
 
-# What `enter_space()` does to the rows that this process holds
-apply_steps <- function(rows, space, threads) {
-  if (is.null(rows$original)) rows$original <- rows$x
+# The part of a space that reads the user's table as a matrix
+reading_steps <- function(space) space[names(space) %in% c("columns", "terms")]
+
+# The steps that a space has learned, in order
+steps_of <- function(space) {
   steps <- space_steps()
-  for (name in names(steps)) {
-    if (!is.null(space[[name]])) rows <- steps[[name]]$apply(rows, space[[name]], threads)
-  }
-  rows$space[names(space)] <- space
-  rows
+  steps[names(steps) %in% names(space)]
 }
 
-# The user's table, read and passed through a space
+# Pass a value through one `task` of each of those steps
+take_steps <- function(value, space, task, ..., steps = steps_of(space)) {
+  for (name in names(steps)) value <- steps[[name]][[task]](value, space[[name]], ...)
+  value
+}
+
+# Pass points through a space. They keep their values from before as `original`.
+apply_space <- function(points, space, threads = 1) {
+  points$original <- points$x
+  take_steps(points, space, "apply", threads)
+}
+
+# Take a matrix, such as centres, from the space back to the user's units
+undo_space <- function(x, space) take_steps(x, space, "undo", steps = rev(steps_of(space)))
+
+# The user's table as a matrix in the space's columns, ready for its steps
 # @param arg String: the name of `data`, for messages.
-read_rows <- function(space, data, na_action, threads, arg) {
-  x <- as_matching_matrix(data, space$columns, arg)
-  na_action <- check_choice(na_action, na_actions, "na_action")
-  rows <- usable_rows(x, na_action, threads, arg, coding = space$columns$coding)
-  apply_steps(if (has_unit_rows(space)) without_zero_rows(rows) else rows, space, threads)
+read_matrix <- function(space, data, arg) {
+  x <- as_matching_matrix(as_components(data, space, arg), space$columns, arg)
+  x <- turn_longitudes(x, space$places)
+  if (is.null(space$columns$coding)) x else as_encoded(x, space$columns)
 }
 
-# The same for a matrix that has been read already, such as centres. No cell is set aside.
-rows_in_space <- function(space, x) {
-  apply_steps(new_rows(x, coding = space$columns$coding), without_step(space, "limits"), 1)
+# The usable rows of the user's table, as points in the space
+read_points <- function(space, data, na_action, engine, arg) {
+  na_action <- check_choice(na_action, na_actions, "na_action")
+  points <- usable_points(read_matrix(space, data, arg), na_action, engine, arg)
+  apply_space(points, space, engine$threads)
+}
+
+# A matrix that has been read already, such as centres, as points in the space. No cell is set
+# aside.
+matrix_in_space <- function(space, x, threads = 1) {
+  apply_space(new_points(x, coding = space$columns$coding), without_limits(space), threads)
 }
 
 # Such a matrix in coordinates where Euclidean distance is that of a round fit
 coordinates <- function(space, x) {
-  rows <- rows_in_space(space, x)
-  rows$x * rep(rows$factor, each = nrow(x))
+  points <- matrix_in_space(space, x)
+  points$x * rep(points$factor / core_unit(space), each = nrow(x))
 }
 
-# What a unit of each column counts for in a distance. Where a step changes values that varies, and
-# this is the inverse of the column's range among some points.
+# The space without the step that mixes columns. Reports name the user's columns by this one.
+columnwise <- function(space) space[names(space) != "projection"]
+
+mixes_columns <- function(space) !is.null(space$projection)
+
+# What a unit of each column counts for in a distance. If a step bends or mixes the columns, that
+# varies, and the inverse of each column's range in the matrix `x` stands in for it.
 column_weights <- function(space, x) {
-  rows <- rows_in_space(space, x)
-  if (identical(rows$x, x)) rows$factor / rows$rescale else 1 / c(diff(apply(x, 2, range)))
+  points <- matrix_in_space(space, x)
+  x <- without_seams(space, x)
+  if (identical(points$x, x)) points$factor / core_unit(space) else 1 / c(diff(apply(x, 2, range)))
 }
 
-# Points such as centres, from the values of `rows$x` back to the user's units
-leave_space <- function(space, x) {
-  steps <- space_steps()
-  for (name in rev(names(steps))) {
-    undo <- steps[[name]]$undo
-    if (!is.null(undo) && !is.null(space[[name]])) x <- undo(x, space[[name]])
+# What has been done to a raw table, in words
+describe_space <- function(space) take_steps(new_account(space$columns), space, "describe")
+
+# @return A list: the `sentences` so far; a data frame of the user's `columns`, with each one's
+#   `treatment`; for the used ones, their `names`, whether each `is_number` and has kept a
+#   `common_unit`, and where it comes `first` among the encoded columns; and `where` distances are
+#   measured.
+new_account <- function(columns) {
+  plan <- columns$plan
+  if (is.null(plan)) {
+    return(list())
   }
-  x
+  names <- column_phrases(plan$column)
+  left_out <- paste0(names, " (", unused_kinds[plan$kind], ")")[!plan$used]
+  treatment <- column_readings(plan)
+  goes_on <- plan$used & nzchar(treatment) & plan$kind != "category"
+  joint <- ifelse(plan$kind %in% c("ordered", "clock"), " and ", ", ")
+  treatment[goes_on] <- paste0(treatment, joint)[goes_on]
+  list(
+    sentences = if (length(left_out) > 0) paste0("Left out: ", list_some(left_out, 8), "."),
+    columns = data.frame(column = plan$column, used = plan$used, treatment = treatment),
+    names = names[plan$used], is_number = plan$kind[plan$used] != "category", common_unit = FALSE,
+    first = which(!duplicated(full_coding(columns)$source)), where = NULL
+  )
 }
 
-without_step <- function(space, name) space[!names(space) %in% name]
-
-is_projected <- function(space) !is.null(space$projection)
-
-# The steps in which each of the user's columns stays one of its own. Reports name columns by these.
-columnwise <- function(space) {
-  if (is_projected(space)) without_step(space, c("projection", "shapes")) else space
-}
-
-# Rows whose clusters' medians are those of the user's columns, once they have left their `space`
-columnwise_rows <- function(rows, threads) {
-  if (!is_projected(rows$space)) {
-    return(rows)
-  }
-  apply_steps(original_rows(rows), rows$space["limits"], threads)
-}
-
-# The rows as they were before they entered a space
-original_rows <- function(rows) new_rows(rows$original, rows$weights, coding = rows$coding)
-
-is_valid_space <- function(space, d) {
-  steps <- space_steps()
-  holds <- function(name) is.null(space[[name]]) || isTRUE(steps[[name]]$is_valid(space[[name]], d))
-  is.list(space) && are_valid_columns(space$columns, d) && !is.null(space$scales) &&
-    all(vapply(names(steps), holds, TRUE))
+# Add to the treatment of each used column, and add sentences
+extend_account <- function(account, treatment, sentences) {
+  is_used <- account$columns$used
+  account$columns$treatment[is_used] <- paste0(account$columns$treatment[is_used], treatment)
+  account$sentences <- c(account$sentences, sentences)
+  account
 }

@@ -1,162 +1,112 @@
-# The labeling step in SQL. A row in its space meets a small table with a line for each cluster.
+# The labeling step in SQL. A row in its space meets a small table with a line for each centre.
 
-# The subquery for the cheapest cluster, or for the distance to a given one
-# @param row List from `new_query()`, whose last stage has the values and how many are `observed`.
-# @param cluster As for `sql_answer()`.
-# @param is_complete Flag: is the row known to have all its values?
-sql_nearest <- function(row, fit, cluster, is_complete) {
-  constants <- cluster_constants(fit, row$factor, is_complete)
-  dialect <- row$dialect
-  query <- new_query(dialect, "kmed_cluster", constants_table(constants, dialect))
-  value <- constants$names
+# The subquery for a row's cluster, by its clean cells; or for its distance, by all of them
+# @param cluster String: the column that holds the cluster, or `NULL` if that is what is wanted.
+# @param pick String: what is wanted of the cheapest centre `h`, given each one's `cost`.
+sql_answer <- function(model, cluster = NULL, pick = sql_owner(model)) {
+  row <- read_stages(model)
+  space <- if (is.null(cluster)) model$space else without_limits(model$space)
+  for (name in names(steps_of(space))) row <- sql_steps[[name]](row, space[[name]])
+  row <- add_stage(row, c(row$x, observed = observed_columns(row)))
+  width <- if (is.null(row$source)) length(row$x) else max(row$source)
+  observed <- sql_double(paste0(row$from, ".observed"))
+  distance <- paste0(if (!model$is_manhattan) "SQRT", "(squares * (", width, " / ", observed, "))")
+  answer <- function(is_complete) {
+    query <- sql_squares(row, model, cluster, is_complete)
+    if (!is.null(cluster)) {
+      nearest <- if (has_prototypes(model)) " ORDER BY squares LIMIT 1"
+      return(finish_query(query, paste(distance, "/", sql_number(model$distance_unit)), nearest))
+    }
+    query <- add_stage(query, c("h", cost = sql_cost(model, distance, observed)))
+    finish_query(query, pick, " ORDER BY cost, h LIMIT 1")
+  }
+  if (!row$has_missing || is.null(model$whitening)) {
+    return(finish_query(row, answer(!row$has_missing)))
+  }
+  finish_query(row, sql_if(paste("observed =", length(row$x)), answer(TRUE), answer(FALSE)))
+}
+
+# The cluster that owns centre `h`
+sql_owner <- function(model) {
+  if (!has_prototypes(model)) {
+    return("h")
+  }
+  runs <- rle(model$owner)
+  sql_case(paste("h <=", cumsum(runs$lengths)), runs$values)
+}
+
+# What the labeling step minimises, as in src/core/fit/scalar_fallback.h and costs.h. The core
+# squares the distance again, and that rounding decides the ties on a border between sizes.
+sql_cost <- function(model, distance, observed) {
+  is_bounded <- !is.null(model$offsets)
+  cost <- if (is_bounded) paste(distance, "*", distance) else "squares"
+  if (!is.null(model$prior_factor)) {
+    d <- ncol(model$centers)
+    prior <- by_cluster((core_tail() + d) * log(model$prior_factor))
+    freedom <- sql_sum(c(core_tail(), if (is_bounded) d else observed))
+    spread <- paste(freedom, "*", sql_log(paste(core_tail(), "+", cost)))
+    cost <- c(prior, if (!is_bounded) "volume", spread)
+  }
+  sql_sum(c(cost, if (is_bounded) by_cluster(model$offsets)))
+}
+
+# The SQL for numbers that depend on the cluster. As columns, those of own shapes would pass
+# PostgreSQL's limit of 1,664.
+# @param values Vector with a value for each cluster, or a matrix with a row for each.
+by_cluster <- function(values, cluster = "h") {
+  tests <- paste(cluster, "=", seq_len(NROW(values))[-1])
+  apply(matrix(sql_number(values), NROW(values)), 2, function(each) {
+    if (all(each == each[1])) each[1] else sql_case(tests, each[-1], sql_double(each[1]))
+  })
+}
+
+# The stages that give each cluster `h` the row's sum of `squares` over its observed columns
+sql_squares <- function(row, model, cluster, is_complete) {
   gaps <- paste0("g", seq_along(row$x))
-  outer <- function(column) paste0(row$from, ".", column)
-  query <- add_stage(
-    query, c("h", constants$kept, named(or_zero(paste(outer(row$x), "-", value$center)), gaps)),
-    if (!is.null(cluster)) paste("h =", cluster)
-  )
-  query <- if (has_shapes(fit$space)) {
-    shaped_squares(query, gaps, constants, if (!is_complete) paste(outer(row$x), "IS NULL"))
-  } else {
-    terms <- if (fit$settings$metric == "manhattan") {
-      paste0("ABS(", gaps, ")")
-    } else {
-      paste(gaps, "*", gaps)
-    }
-    add_stage(query, c("h", constants$kept, squares = sql_sum(terms)))
+  lines <- apply(model$centers, 1, function(x) toString(sql_double(sql_number(x * row$factor))))
+  lines <- paste0("(", seq_along(lines), ", ", lines, ")", collapse = ",\n")
+  table <- paste0("kmed_centers (h, ", toString(gaps), ") AS (VALUES ", lines, ")")
+  values <- paste0(row$from, ".", row$x)
+  query <- list(prefix = "kmed_cluster", from = "kmed_centers", stages = table)
+  where <- if (!is.null(cluster)) paste(sql_owner(model), "=", cluster)
+  query <- add_stage(query, c("h", named(or_zero(paste(values, "-", gaps)), gaps)), where)
+  if (!is.null(model$whitening)) {
+    return(shaped_squares(query, gaps, model$whitening, if (!is_complete) paste(values, "IS NULL")))
   }
-  width <- if (is.null(row$source)) length(gaps) else max(row$source)
-  observed <- dialect$double(outer("observed"))
-  inflated <- paste("squares *", paste0("(", width, " / ", observed, ")"))
-  if (is.null(cluster)) {
-    cost <- sql_cost(fit$space, value, inflated, observed, width, dialect)
-    query <- add_stage(query, c("h", cost = cost))
-    return(finish_query(query, "h", paste0(" ORDER BY cost, h", dialect$first)))
-  }
-  if (fit$settings$metric != "manhattan") inflated <- paste0("SQRT(", inflated, ")")
-  unit <- if (has_shapes(fit$space)) 1 else fit$space$scales$rescale
-  finish_query(query, paste(inflated, "/", sql_number(unit)))
-}
-
-# What the labeling step minimises, as in src/core/fit/scalar_fallback.h and costs.h
-# @param inflated,observed Strings: the squares scaled up to all columns, and the number observed.
-sql_cost <- function(space, value, inflated, observed, d, dialect) {
-  tail <- core_tail()
-  if (!has_own_shapes(space)) {
-    return(if (has_offsets(space)) paste(inflated, "+", value$offset) else "squares")
-  }
-  if (has_offsets(space)) {
-    return(
-      paste(
-        value$prior, "+", tail + d, "*", dialect$log(paste(tail, "+", inflated)), "+", value$offset
-      )
-    )
-  }
-  paste0(
-    value$prior, " + volume + (", tail, " + ", observed, ") * ",
-    dialect$log(paste(tail, "+ squares"))
-  )
-}
-
-# The numbers that describe the clusters
-# @return A list: by kind, their `names` in SQL, which are the numbers themselves if all clusters
-#   share them; a matrix of the others' `values`, with a row a cluster; and the columns that are
-#   `kept` to the end.
-cluster_constants <- function(fit, factor, is_complete) {
-  space <- fit$space
-  k <- nrow(fit$centers)
-  kinds <- list(center = t(t(space_centers(fit)) * factor), offset = space$offsets)
-  if (has_shapes(space)) {
-    of_each <- function(part) {
-      do.call(rbind, lapply(seq_len(k), function(h) c(part(whitening_of(space, h)))))
-    }
-    kinds$whitening <- of_each(identity)
-    if (!is_complete) {
-      kinds$precision <- of_each(function(w) if (is.matrix(w)) upper_part(tcrossprod(w)) else w^2)
-    }
-    if (has_own_shapes(space)) {
-      kinds$prior <- (core_tail() + length(factor)) * log(space$shapes$prior_factor)
-    }
-  }
-  kinds <- lapply(Filter(Negate(is.null), kinds), function(values) matrix(sql_number(values), k))
-  varies <- lapply(kinds, function(values) colSums(values != rep(values[1, ], each = k)) > 0)
-  names <- Map(
-    function(values, varies, kind) {
-      ifelse(varies, paste0("k_", kind, seq_along(varies)), values[1, ])
-    },
-    kinds, varies, names(kinds)
-  )
-  values <- do.call(cbind, kinds)[, unlist(varies), drop = FALSE]
-  colnames(values) <- unlist(names)[unlist(varies)]
-  list(names = names, values = values, kept = setdiff(colnames(values), names$center))
-}
-
-upper_part <- function(square) square[upper.tri(square, diag = TRUE)]
-
-constants_table <- function(constants, dialect) {
-  values <- constants$values
-  first <- paste(
-    c("1 AS h", paste(dialect$double(values[1, ]), "AS", colnames(values))[ncol(values) > 0]),
-    collapse = ", "
-  )
-  lines <- apply(cbind(seq_len(nrow(values)), values), 1, paste, collapse = ", ")
-  paste0("(SELECT ", paste(c(first, lines[-1]), collapse = "\nUNION ALL SELECT "), ") clusters")
+  terms <- if (model$is_manhattan) paste0("ABS(", gaps, ")") else paste(gaps, "*", gaps)
+  add_stage(query, c("h", squares = sql_sum(terms)))
 }
 
 # The stages for the squared Mahalanobis distance, as `squares`; and as `volume`, twice the
 # logarithm of what the missing columns multiply the shape's volume by
+# @param shapes List with each shape's whitening: a matrix, or a vector if it is diagonal.
 # @param is_missing Character vector of conditions, or `NULL` for a complete row.
-shaped_squares <- function(query, gaps, constants, is_missing) {
+shaped_squares <- function(query, gaps, shapes, is_missing) {
   d <- length(gaps)
-  value <- constants$names
-  kept <- c("h", intersect(constants$kept, c(value$offset, value$prior)))
-  is_full <- length(value$whitening) > d
-  whitening <- matrix(value$whitening, d)
-  white <- if (is_full) {
-    apply(whitening, 2, sql_dot, columns = gaps)
-  } else {
-    paste(gaps, "*", whitening)
-  }
-  needed <- if (!is.null(is_missing)) constants$kept else kept[-1]
-  query <- add_stage(query, c("h", needed, named(white, gaps)))
+  of_shapes <- function(part) by_cluster(do.call(rbind, lapply(shapes, part)))
+  whitening <- matrix(of_shapes(c), d)
+  is_full <- ncol(whitening) > 1
+  white <- if (is_full) sql_product(gaps, whitening) else paste(gaps, "*", whitening)
+  query <- add_stage(query, c("h", named(white, gaps)))
   squares <- sql_sum(paste(gaps, "*", gaps))
   if (is.null(is_missing) || !is_full) {
-    volume <- sql_sum(
-      if (!is.null(is_missing)) sql_if(is_missing, query$dialect$log(value$precision), 0)
-    )
-    return(add_stage(query, c(kept, squares = squares, volume = volume)))
+    logs <- if (!is.null(is_missing)) sql_if(is_missing, of_shapes(function(w) 2 * log(w)), 0)
+    return(add_stage(query, c("h", squares = squares, volume = sql_sum(logs))))
   }
-  pulls <- apply(whitening, 1, sql_dot, columns = gaps)
-  precision <- outer(
-    seq_len(d), seq_len(d), function(a, b) paste0("p", pmin(a, b), "_", pmax(a, b))
-  )
-  query <- add_stage(query, c(
-    kept, squares = squares, volume = "0", named(pulls, gaps),
-    named(query$dialect$double(value$precision), upper_part(precision))
-  ))
-  for (j in seq_len(d)) query <- free_column(query, j, is_missing[j], gaps, precision, kept)
-  add_stage(query, c(kept, "volume", squares = sql_if("squares > 0", "squares", 0)))
-}
-
-# One step of Gaussian elimination: a missing cell takes the value that makes the distance least.
-# @param pulls,precision Character vector and matrix: the names of those columns.
-free_column <- function(query, j, is_missing, pulls, precision, kept) {
-  later <- seq_along(pulls)[-seq_len(j)]
-  pivot <- precision[j, j]
-  lessened <- function(values, a, b) {
-    named(sql_if(is_missing, paste(values, "-", a, "*", b, "/", pivot), values), values)
+  # The precision matrix is bordered by its product with the gaps, and has `squares` in its corner.
+  inner <- of_shapes(function(w) tcrossprod(w)[upper.tri(w, TRUE)])
+  cells <- c(sql_double(inner), sql_product(gaps, t(whitening)), squares)
+  pairs <- which(upper.tri(diag(d + 1), TRUE), arr.ind = TRUE)
+  name <- function(a, b) paste0("p", a, "_", b)
+  query <- add_stage(query, c("h", volume = "0", named(cells, name(pairs[, 1], pairs[, 2]))))
+  # By Gaussian elimination, each missing cell takes the value that makes the distance least.
+  for (j in seq_len(d)) {
+    pairs <- pairs[pairs[, 1] > j, , drop = FALSE]
+    cells <- name(pairs[, 1], pairs[, 2])
+    freed <- paste(cells, "-", name(j, pairs[, 1]), "*", name(j, pairs[, 2]), "/", name(j, j))
+    volume <- paste("volume +", sql_if(is_missing[j], sql_log(name(j, j)), 0))
+    freed <- named(sql_if(is_missing[j], freed, cells), cells)
+    query <- add_stage(query, c("h", volume = volume, freed))
   }
-  side <- precision[j, later]
-  is_upper <- outer(later, later, "<=")
-  add_stage(query, c(
-    kept, lessened("squares", pulls[j], pulls[j]),
-    volume = sql_if(is_missing, paste("volume +", query$dialect$log(pivot)), "volume"),
-    if (length(later) > 0) lessened(pulls[later], side, pulls[j]),
-    if (length(later) > 0) {
-      lessened(
-        precision[later, later][is_upper], side[row(is_upper)[is_upper]],
-        side[col(is_upper)[is_upper]]
-      )
-    }
-  ))
+  add_stage(query, c("h", "volume", squares = sql_if(paste(cells, "> 0"), cells, 0)))
 }

@@ -1,139 +1,62 @@
 # Pieces of SQL. A row is scored by a subquery of stages, each of which selects from the one before.
 
-# What differs between databases
-# @return A list: functions that quote a `name` and a `string`, and that give SQL for `log`, `text`
-#   and `double`; whether it `is_sqlite`; and the clauses that take the `first` row and `fence` a
-#   stage.
-new_dialect <- function(con) {
-  for (package in c("DBI", "dbplyr")) need_package(package, "`scoring_sql()`")
-  if (!is.null(con) && !inherits(con, c("DBIConnection", "TestConnection"))) {
-    abort("{.arg con} must be a DBI connection or NULL, not {describe(con)}.")
-  }
-  # dbplyr no longer knows the connections of RPostgreSQL.
-  is_postgres <- is.null(con) || inherits(con, "PostgreSQLConnection")
-  translator <- if (is_postgres) dbplyr::simulate_postgres() else con
-  first <- utils::head(dbplyr::lazy_frame(x = 1, con = translator), 1)
-  has_limit <- grepl("LIMIT", dbplyr::sql_render(first, translator), fixed = TRUE)
-  log <- translated("log", if (is.null(con)) dbplyr::simulate_sqlite() else translator)
-  double <- double_type(con)
-  list(
-    name = function(text) quote_sql(text, con, DBI::dbQuoteIdentifier, dbplyr::ident),
-    string = function(text) quote_sql(text, con, DBI::dbQuoteString, identity),
-    # LOG has base 10 in some databases and builds of SQLite, and base e in others.
-    log = function(x) paste0("(", log(x), " / ", log(sql_number(exp(1))), ")"),
-    text = translated("as.character", translator),
-    double = function(x) paste0("CAST(", x, " AS ", double, ")"),
-    is_sqlite = inherits(con, "SQLiteConnection"),
-    first = if (has_limit) " LIMIT 1" else " OFFSET 0 ROWS FETCH FIRST 1 ROWS ONLY",
-    # Without it, a planner copies each stage's expressions into every place that uses them.
-    fence = if (has_limit) " LIMIT 9000000000000000000 OFFSET 0" else ""
-  )
+sql_name <- function(name) as.character(DBI::dbQuoteIdentifier(DBI::ANSI(), name))
+sql_string <- function(text) as.character(DBI::dbQuoteString(DBI::ANSI(), enc2utf8(as_utf8(text))))
+sql_double <- function(x) paste0("CAST(", x, " AS DOUBLE PRECISION)")
+sql_if <- function(test, yes, no = "NULL") paste("CASE WHEN", test, "THEN", yes, "ELSE", no, "END")
+sql_in <- function(x, values) paste0(x, " IN (", toString(values), ")")
+sql_sum <- function(terms) paste0("(", paste(c("0", terms), collapse = " + "), ")")
+or_zero <- function(x) paste0("COALESCE(", x, ", 0)")
+named <- function(values, names) stats::setNames(as.vector(values), names)
+by_line <- function(frame) split(frame, seq_len(nrow(frame)))
+sql_between <- function(x, from, to) paste(x, "BETWEEN", sql_number(from), "AND", sql_number(to))
+
+# In SQLite the concatenation drops a column's collation, which might ignore case.
+sql_text <- function(x) paste0("(CAST(", x, " AS TEXT) || '')")
+
+# LOG has base 10 in some databases and builds of SQLite, and base e in others.
+sql_log <- function(x) paste0("(LOG(", x, ") / LOG(", sql_number(exp(1)), "))")
+
+# All the digits that a double needs. A database may refuse the very smallest and largest.
+sql_number <- function(numbers) {
+  text <- sprintf("%.17g", ifelse(abs(numbers) < 1e-300, 0, pmin(pmax(numbers, -1e300), 1e300)))
+  text <- ifelse(grepl("[.e]", text), text, paste0(text, ".0"))
+  ifelse(numbers < 0, paste0("(", text, ")"), text)
 }
 
-# A function that gives the SQL for R's function of that `name`
-translated <- function(name, con) {
-  template <- dbplyr::translate_sql_(list(call(name, dbplyr::sql("%s"))), con = con)
-  function(x) sprintf(as.character(template), x)
+# The row of `columns` times a matrix of numbers in SQL
+sql_product <- function(columns, weights) {
+  apply(weights, 2, function(each) sql_sum(paste(columns, "*", each)[each != "0.0"]))
 }
 
-# @param by_dbi,as_dbplyr Functions: DBI's quoting, and how dbplyr is told the same.
-quote_sql <- function(text, con, by_dbi, as_dbplyr) {
-  text <- enc2utf8(as_utf8(text))
-  # The simulated PostgreSQL quotes names as no real one does.
-  if (is.null(con) || all(c("PqConnection", "TestConnection") %in% class(con))) con <- DBI::ANSI()
-  if (inherits(con, "TestConnection")) {
-    return(
-      as.character(dbplyr::escape(as_dbplyr(text), parens = FALSE, collapse = NULL, con = con))
-    )
-  }
-  as.character(by_dbi(con, text))
+sql_case <- function(tests, results, otherwise = "NULL") {
+  paste("CASE", paste("WHEN", tests, "THEN", results, collapse = " "), "ELSE", otherwise, "END")
 }
 
-# SQLite's REAL has single precision elsewhere, and it reads the standard's name too.
-double_type <- function(con) {
-  type <- if (isS4(con)) DBI::dbDataType(con, 0.5) else "REAL"
-  if (toupper(type) %in% c("REAL", "FLOAT")) "DOUBLE PRECISION" else type
+# @param columns Character vector of expressions, under their new names if they get any.
+sql_select <- function(columns, from, where = NULL) {
+  columns <- paste0(columns, sub("^(.)", " AS \\1", names(columns)), collapse = ", ")
+  if (!is.null(where)) where <- paste0(" WHERE (", paste(where, collapse = ") AND ("), ")")
+  paste0("SELECT ", columns, if (!is.null(from)) "\nFROM ", from, where)
 }
 
-table_name <- function(table, dialect) {
-  parts <- if (methods::is(table, "Id")) table@name else if (is_string(table)) table
-  if (length(parts) == 0 || any(is_blank(parts))) {
-    abort("{.arg table} must be the name of a table or a {.fn DBI::Id}, not {describe(table)}.")
-  }
-  if (methods::is(table, "SQL")) {
-    as.character(table)
-  } else {
-    paste(dialect$name(unname(parts)), collapse = ".")
-  }
-}
+# Without a limit, a planner copies a subquery's expressions into every place that uses them.
+subquery <- function(select, rows = 9e18) sprintf("(%s LIMIT %.0f OFFSET 0)", select, rows)
 
-# @param prefix String: what the stages' names start with.
-# @return A list of those, and the `stages` so far. `x` names the columns that hold the row's
-#   values, which may be NULL if it `has_missing`. They have been multiplied by their `factor`,
-#   and with categories each has a `source` among the user's columns.
-new_query <- function(dialect, prefix, from = NULL) {
-  list(
-    dialect = dialect, prefix = prefix, from = from, stages = character(), x = NULL,
-    has_missing = FALSE, factor = NULL, source = NULL
-  )
-}
-
-# @param columns Character vector of expressions, under their new names. One without a name is a
-#   column that is passed on.
-# @param where String: the condition that rows must meet; or `NULL`.
+# @param query List of the `prefix` of its stages' names, any `hint` for them, the `stages` so far,
+#   and what the next selects `from`. `x` names the row's values, which may be NULL if it
+#   `has_missing`. Each has been multiplied by its `factor`, and has a `source` column in the table.
 add_stage <- function(query, columns, where = NULL) {
-  names <- if (is.null(names(columns))) character(length(columns)) else names(columns)
-  select <- paste0(columns, ifelse(nzchar(names), " AS ", ""), names, collapse = ", ")
   name <- paste0(query$prefix, length(query$stages) + 1)
-  query$stages <- c(query$stages, paste0(
-    name, " AS (SELECT ", select, if (!is.null(query$from)) " FROM ", query$from,
-    if (!is.null(where)) " WHERE ", where, query$dialect$fence, ")"
-  ))
-  query$from <- name
-  query
+  stage <- paste(name, "AS", query$hint, subquery(sql_select(columns, query$from, where)))
+  replace(query, c("stages", "from"), list(c(query$stages, stage), name))
 }
 
-# A stage that replaces the row's values
 set_values <- function(query, values, where = NULL) {
   query$x <- paste0("x", seq_along(values))
   add_stage(query, named(values, query$x), where)
 }
 
 finish_query <- function(query, answer, ending = NULL) {
-  paste0(
-    "(WITH ", paste(query$stages, collapse = ",\n"), "\nSELECT ", answer, " FROM ", query$from,
-    ending, ")"
-  )
-}
-
-named <- function(values, names) stats::setNames(as.vector(values), names)
-
-# All the digits that a double needs. A database may refuse the smallest, which change no sum.
-sql_number <- function(numbers) {
-  numbers[abs(numbers) < 1e-300] <- 0
-  text <- sprintf("%.17g", numbers)
-  text <- ifelse(grepl("[.e]", text), text, paste0(text, ".0"))
-  ifelse(numbers < 0, paste0("(", text, ")"), text)
-}
-
-sql_if <- function(condition, yes, no) paste("CASE WHEN", condition, "THEN", yes, "ELSE", no, "END")
-
-sql_case <- function(value, keys, results) {
-  paste("CASE", value, paste("WHEN", keys, "THEN", results, collapse = " "), "END")
-}
-
-sql_sum <- function(terms) {
-  paste0("(", if (length(terms) == 0) "0" else paste(terms, collapse = " + "), ")")
-}
-
-# The sum of some columns times their weights
-# @param weights Character vector, in which "0.0" is passed over.
-sql_dot <- function(columns, weights) sql_sum(paste(columns, "*", weights)[weights != "0.0"])
-
-or_zero <- function(x) paste0("COALESCE(", x, ", 0)")
-
-# How many of the user's columns a row has
-observed_columns <- function(query) {
-  is_first <- if (is.null(query$source)) TRUE else !duplicated(query$source)
-  sql_sum(sql_if(paste(query$x[is_first], "IS NULL"), 0, 1))
+  paste("(WITH", paste(query$stages, collapse = ",\n"), sql_select(answer, query$from), ending, ")")
 }

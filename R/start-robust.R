@@ -1,78 +1,68 @@
-# The robust start's centres
-robust_centers <- function(rows, start, engine) {
-  k <- start$k
-  chosen <- rows$sample$rows
+# The robust start, on a sample. The search calls it for each k, and the space for a rough idea of
+# the clusters. src/core/start/ has the method.
+
+# @param sample List from `new_points()`, perhaps with its `completed_values()` as `completed`.
+# @param effort Number that multiplies the restarts.
+# @return Double matrix of centres. It has fewer than k if the sample has fewer distinct rows.
+robust_centers <- function(sample, k, engine, effort = 1) {
   if (k == 1) {
-    middle <- column_medians(rows$x[chosen, , drop = FALSE], rows$sample$weights)
-    return(complete_centers(t(middle), rows))
+    return(complete_centers(t(column_medians(sample$x, sample$copies)), sample))
   }
-  distinct <- core_distinct_rows(rows$x, chosen, k + 1L)
+  distinct <- distinct_rows(sample, k + 1L)
   if (length(distinct) <= k) {
-    # Nothing to choose: each kind of row in the sample is a cluster, and rarer ones fill up.
-    distinct <- core_distinct_rows(rows$x, c(distinct, start$distinct), k)
-    return(complete_centers(rows$x[distinct, , drop = FALSE], rows))
+    # There is nothing to choose: each distinct row is a cluster.
+    return(complete_centers(sample$x[distinct, , drop = FALSE], sample))
   }
-  unscaled_centers(search_growing_samples(rows, k, max(start$nstart, 1), engine)$centers, rows)
+  unscaled_centers(search_growing_samples(sample, k, effort, engine)$centers, sample)
 }
 
-# Search no more of the sample than it takes. A pilot suffices where the clusters are well
-# separated. Where they all overlap, restarts from it do, unless the sample has strays that it has
-# missed.
-# @param effort Number that multiplies the restarts.
-search_growing_samples <- function(rows, k, effort, engine) {
-  search <- function(some, effort, centers = NULL) {
-    sample <- complete_sample(rows, k, engine, some)
-    core_robust_start(sample, rows$indicator_weights, k, effort, centers, engine)
+# Search no more of the sample than it takes. Where that is costly, a pilot sample comes first, and
+# suffices if the clusters are well separated.
+search_growing_samples <- function(sample, k, effort, engine) {
+  n <- nrow(sample$x)
+  search <- function(some, effort) {
+    if (length(core_distinct_rows(sample$x, some, k + 1L)) > k) {
+      x <- if (length(some) == n) sample$completed
+      x <- x %||% completed_values(sample, k, engine, some)
+      is_partial <- length(some) < n || n >= least_searched_rows
+      core_robust_start(x, sample$indicator_weights, k, effort, is_partial, engine)
+    }
   }
-  chosen <- rows$sample$rows
-  # Noise grows with the columns, and takes more rows to see through.
-  size <- max(500, 60 * k, ncol(rows$x) %/% 3)
-  if (length(chosen) <= 2 * size || length(chosen) * ncol(rows$x) < 1e5) {
-    return(search(chosen, effort))
-  }
-  # Rows are taken evenly in sorted order, so neither their order nor units matter.
-  keys <- lapply(spread_indices(ncol(rows$x), 4), function(j) rows$x[chosen, j])
-  sorted <- chosen[do.call(order, unname(keys))]
-  some <- function(size) sorted[spread_indices(length(sorted), size)]
-  found <- if (length(core_distinct_rows(rows$x, some(size), k + 1L)) > k) search(some(size), 0)
-  if (isTRUE(found$is_well_separated)) {
-    return(found)
-  }
-  if (isTRUE(found$all_overlap) && !has_strays(rows, found$centers, engine)) {
-    found <- search(some(4 * size * effort), effort, found$centers)
-    if (found$all_overlap) {
+  some <- searched_rows(sample, k)
+  pilot <- max(500, 60 * k, ncol(sample$x) %/% 3)
+  if (2 * pilot < length(some) && ncol(sample$x) > 64) {
+    found <- search(even_rows(sample$x, pilot), 0)
+    if (isTRUE(found$is_well_separated)) {
       return(found)
     }
   }
-  search(chosen, effort)
+  # A part of the sample may have too few distinct rows.
+  search(some, effort) %||% search(seq_len(n), effort)
 }
 
-# Whether enough of the sample lies beyond the cutoffs about some centres to hold a rare cluster
-has_strays <- function(rows, centers, engine) {
-  least_share <- 0.0025
-  sample <- new_rows(scaled_sample(rows, engine), has_missing = rows$has_missing)
-  fenced <- core_fit(sample, centers, NULL, engine, new_control("auto", 0, NULL))
-  mean(fenced$rows$outlier) >= least_share
+least_searched_rows <- 2500
+
+# The rows of a sample among which k clusters are sought. Noise grows with the columns, and takes
+# more rows to see through.
+searched_rows <- function(sample, k) {
+  width <- sum(sample$indicator_weights %||% ncol(sample$x))
+  even_rows(sample$x, max(least_searched_rows, 60 * k, 10 * width))
 }
 
-# Run again while a cluster is empty, with its centre on a row that no centre serves well
-#
-# In a table of few values, the medians of two clusters can coincide.
-# @param out List from `core_fit()`, with `shapes`.
-refill_empty <- function(out, rows, engine, control) {
-  for (attempt in seq_len(max_refills)) {
-    empty <- which(out$run$size == 0)
-    if (length(empty) == 0) break
-    open <- which(out$rows$distance > 0 & if (is.null(rows$weights)) TRUE else rows$weights > 0)
-    worst <- open[order(out$rows$outlier[open], -out$rows$distance[open])]
-    worst <- core_distinct_rows(rows$x, worst, length(empty) + attempt - 1L)
-    if (length(worst) < length(empty)) break
-    centers <- out$run$centers
-    centers[empty, ] <- rows$x[utils::tail(worst, length(empty)), ]
-    from <- list(centers = complete_centers(centers, rows), shapes = out$shapes)
-    out <- replace(run_from(from, rows, engine, control), "start", out["start"])
+# Rows taken evenly in sorted order, so that neither their order nor their units matter; or all, if
+# hardly any would be spared
+even_rows <- function(x, size) {
+  if (size > 0.75 * nrow(x)) {
+    return(seq_len(nrow(x)))
   }
-  out
+  sorted <- do.call(order, lapply(spread_indices(ncol(x), 4), function(j) unname(x[, j])))
+  sorted[spread_indices(length(sorted), size)]
 }
 
-max_refills <- 10
+# Each point's nearest centre after some steps of Algorithm 1, or 0 for an outlier
+trimmed_labels <- function(points, centers, engine, steps = 0) {
+  clean_labels(core_fit(points, centers, NULL, engine, new_control("auto", steps))$rows)
+}
+
+# @param result List of each row's `cluster` and `outlier`.
+clean_labels <- function(result) result$cluster * !result$outlier

@@ -1,24 +1,21 @@
 #' Check whether new data has drifted from the fit
 #'
-#' Labels `newdata`, and compares it with the rows that were fitted in three ways: the clusters'
-#' shares, the share of outliers, and each column. A change is reported only if it is both
-#' significant and large enough to matter. So a fresh sample of the same population raises no alarm,
-#' and nor does a trifling change in a huge table.
+#' Compares `newdata` with the fitted rows in three ways: the clusters' shares, the share of
+#' outliers, and each column. A change is reported only if it is both significant and large enough
+#' to matter, so neither a fresh sample nor a trifling change in a huge table raises an alarm.
 #'
 #' Each of the three comparisons is at the 0.1% level, with Bonferroni's correction within it. A
 #' cluster's share must move by 2 points, and that of the outliers must double and rise by 1 point.
 #' A column is compared by the Kolmogorov-Smirnov distance, or by its levels' shares, and by its
 #' share of missing or unknown values. One of those must reach 5 points. Rows count alike, even if
 #' the fit has weights. Of a sparse table, only the share of rows without any of the fit's terms is
-#' compared. Size bounds can divide tied rows in a way that prediction does not repeat; pass `data`
-#' to have a large fit allow for that.
+#' compared. If bounds on the sizes have divided tied rows, the fitted shares are those that
+#' [predict.kmed()] gives the fitted rows.
 #'
 #' @param fit A fit of class `"kmed"`.
 #' @param newdata Matrix, data frame or handle from [kmed_shards()], matched to the fit's columns as
 #'   by [predict.kmed()]. Missing values are allowed.
-#' @param data The table that was fitted, or `NULL` to compare the columns with the rows that the
-#'   fit kept. Of a large table those are a sample of 20,000 values, so `data` finds smaller
-#'   changes.
+#' @param data The fitted table, which a saved fit or one to shards needs to compare the columns.
 #' @param x A result of `cluster_drift()`.
 #' @param ... Ignored.
 #' @return A data frame of class `"kmed_drift"`, with a line for each `cluster`: its `share` of the
@@ -32,10 +29,8 @@
 #' cluster_drift(fit, later)
 #' @export
 cluster_drift <- function(fit, newdata, data = NULL) {
-  fit <- check_fit(check_is_fit(fit))
-  if (missing(newdata)) {
-    abort("{.arg newdata} is missing.", "Pass the rows to compare with the fit.")
-  }
+  fit <- check_fit(fit)
+  if (missing(newdata)) abort("{.arg newdata} is missing.", "Pass the rows to compare.")
   old <- fitted_counts(fit, data)
   new <- count_labels(fit, newdata)
   if (sum(new[, 1]) == 0) abort("{.arg newdata} has no row with values.", "Pass at least one.")
@@ -48,9 +43,10 @@ cluster_drift <- function(fit, newdata, data = NULL) {
   outliers <- c(sum(old[, 2]), sum(new[, 2])) / rows
   is_moved <- abs(table$new_share - table$share) >= 0.02 &
     share_p_values(table$share, table$new_share, rows) < drift_level / nrow(table)
-  changes <- if (has_terms(fit)) {
-    term_change(c(length(fit$cluster), if (length(dim(newdata)) < 2) 1 else nrow(newdata)), rows)
-  } else {
+  changes <- if (is_documents(fit)) {
+    total <- c(length(fit$cluster), nrow(as_sparse(newdata, "newdata")))
+    c("the fit's terms" = share_change(1 - rows / total, total, "rows without any", drift_level))
+  } else if (!is.null(data) || has_fitted_rows(fit)) {
     column_changes(fit, newdata, data)
   }
   moved <- list(
@@ -70,12 +66,10 @@ drift_level <- 0.001
 # Bounds can divide tied rows, which prediction cannot repeat. So new rows are then compared with
 # what it makes of the fitted ones.
 fitted_counts <- function(fit, data) {
-  if (is.null(data) && !is.null(fit$data)) data <- as_encoded(fit$data, fit$space)
-  if (has_offsets(fit$space) && !is.null(data)) {
-    count_labels(fit, data)
-  } else {
-    cbind(fit$size, fit$outlier_count)
-  }
+  counts <- fit$replayed$counts
+  # Fits from before format 5 did not keep those counts.
+  data <- if (is.null(counts) && !is.null(fit$model$offsets)) data %||% fitted_table(fit)
+  if (is.null(data)) counts %||% cbind(fit$size, fit$outlier_count) else count_labels(fit, data)
 }
 
 # A k x 2 matrix of each cluster's rows and outliers
@@ -85,13 +79,11 @@ count_labels <- function(fit, data) {
 
 count_labels_part <- function(x, before, fit) {
   result <- label_rows(fit, x, if (fit$settings$na_action == "omit") "omit" else "partial")
-  k <- length(fit$cutoff)
-  cbind(tabulate(result$cluster, k), tabulate(result$cluster[which(result$outlier)], k)) + 0
+  count_results(result, count_clusters(fit$model))
 }
 
 # Fisher's exact test, two-sided
-# @param old,new Double vectors of shares.
-# @param rows Two numbers: of how many rows those are.
+# @param rows Two numbers: of how many rows the `old` and the `new` shares are.
 share_p_values <- function(old, new, rows) {
   count <- round(new * rows[2])
   total <- count + round(old * rows[1])
@@ -99,35 +91,26 @@ share_p_values <- function(old, new, rows) {
   2 * pmin(tail(count), tail(count - 1, lower.tail = FALSE))
 }
 
-# Rows without any of a sparse fit's terms get no label.
-# @param rows,labelled Two numbers each: the old rows and the new.
-term_change <- function(rows, labelled) {
-  is_empty <- Map(function(all, some) as.matrix(seq_len(all) > some), rows, labelled)
-  c("the fit's terms" = share_change(is_empty, "rows without any", drift_level))
-}
-
-# How each column that has moved did so, in words, under its name; or `NULL` if that is not known
+# How each column that has moved did so, in words, under its name
 column_changes <- function(fit, newdata, data) {
-  if (is.null(data) && !has_kept(fit, 1)) {
-    return(NULL)
-  }
-  most <- max(1000, 1e6 %/% ncol(fit$centers))
-  old <- if (is.null(data)) kept_sample(fit, most) else even_sample(data, fit, most)
-  new <- even_sample(newdata, fit, most)
-  tables <- lapply(list(old$x, new$x), with_lengths, space = fit$space)
+  tables <- lapply(list(data, newdata), function(table) {
+    x <- even_sample(fit, table, described_rows(fit))$x
+    without_seams(fit$space, with_lengths(fit$space, x))
+  })
   coding <- fit_coding(fit)
-  level <- drift_level / (ncol(old$x) + length(coding$names))
+  level <- drift_level / (ncol(tables[[1]]) + length(coding$names))
+  rows <- vapply(tables, nrow, 1)
   changes <- vapply(seq_along(coding$names), function(j) {
-    parts <- lapply(tables, function(x) x[, coding$source == j, drop = FALSE])
-    value_change <- if (is_category(coding)[j]) level_change else number_change
-    observed <- lapply(parts, function(x) x[!is.na(x[, 1]), , drop = FALSE])
-    changes <- c(
-      if (all(lengths(observed) > 0)) value_change(observed, coding, j, level),
-      share_change(
-        lapply(parts, function(x) is.na(x[, 1, drop = FALSE])), "missing or unknown", level
-      )
-    )
-    paste(changes, collapse = "; ")
+    parts <- lapply(tables, function(x) stats::na.omit(x[, coding$source == j, drop = FALSE]))
+    known <- vapply(parts, nrow, 1)
+    change <- if (all(known > 0) && is_category(coding)[j]) {
+      names <- dQuote(one_line(coding$levels[[j]]), FALSE)
+      share_change(do.call(rbind, lapply(parts, colMeans)), known, names, level)
+    } else if (all(known > 0)) {
+      number_change(parts, fit, j, level)
+    }
+    gaps <- share_change(1 - known / rows, rows, "missing or unknown", level)
+    paste(c(change, gaps), collapse = "; ")
   }, "")
   names(changes) <- filled_names(coding$names, numbers_too = TRUE)
   changes[nzchar(changes)]
@@ -135,25 +118,19 @@ column_changes <- function(fit, newdata, data) {
 
 least_column_change <- 0.05
 
-# @param parts List of two matrices of 0s and 1s: the old rows and the new.
-# @param names Character vector: what their columns stand for.
-share_change <- function(parts, names, level) {
-  shares <- lapply(parts, colMeans)
-  gaps <- abs(shares[[2]] - shares[[1]])
-  is_sure <- share_p_values(shares[[1]], shares[[2]], vapply(parts, nrow, 1)) < level
-  j <- which.max(gaps * is_sure)
-  if (is_sure[j] && gaps[j] >= least_column_change) {
-    paste(
-      names[j], "went from", format_percent(shares[[1]][j]), "to", format_percent(shares[[2]][j])
-    )
-  }
+# @param shares Double matrix or vector: a row for the old rows, and one for the new.
+# @param rows Two numbers: how many those rows are.
+# @param names Character vector: what the shares are of.
+share_change <- function(shares, rows, names, level) {
+  shares <- matrix(shares, 2)
+  gaps <- abs(shares[2, ] - shares[1, ]) * (share_p_values(shares[1, ], shares[2, ], rows) < level)
+  j <- which.max(gaps)
+  if (gaps[j] >= least_column_change) went_from(names[j], format_percent(shares[, j]))
 }
 
-level_change <- function(parts, coding, j, level) {
-  share_change(parts, paste0("\"", one_line(coding$levels[[j]]), "\""), level)
-}
+went_from <- function(what, values) paste(what, "went from", values[1], "to", values[2])
 
-number_change <- function(parts, coding, j, level) {
+number_change <- function(parts, fit, j, level) {
   values <- unique(unlist(parts))
   gaps <- stats::ecdf(parts[[1]])(values) - stats::ecdf(parts[[2]])(values)
   critical <- sqrt(log(2 / level) / 2 * sum(1 / lengths(parts)))
@@ -161,13 +138,17 @@ number_change <- function(parts, coding, j, level) {
   if (abs(gaps[widest]) < max(critical, least_column_change)) {
     return(NULL)
   }
-  as_text <- function(numbers) trimws(format_column(matrix(numbers), coding, j, 3, "median"))
+  coding <- fit_coding(fit)
+  as_text <- function(numbers) {
+    x <- with_seams(fit$space, matrix(numbers, length(numbers), length(coding$source)))
+    trimws(format_column(x[, coding$source == j, drop = FALSE], coding, j, 3, "median"))
+  }
   medians <- as_text(vapply(parts, stats::median, 1))
   if (medians[1] != medians[2]) {
-    return(paste("the median went from", medians[1], "to", medians[2]))
+    return(went_from("the median", medians))
   }
   above <- format_percent(vapply(parts, function(x) mean(x > values[widest]), 1))
-  paste("the share above", as_text(values[widest]), "went from", above[1], "to", above[2])
+  went_from(paste("the share above", as_text(values[widest])), above)
 }
 
 drift_verdict <- function(fit, moved, outliers, changes) {
@@ -179,12 +160,10 @@ drift_verdict <- function(fit, moved, outliers, changes) {
     if (moved$outliers) {
       sprintf("Outliers have risen from %.1f%% to %.1f%%.", 100 * outliers[1], 100 * outliers[2])
     },
-    if (length(changes) > 0) {
-      c("These columns have moved:", paste0("  ", names(shown), ": ", shown))
-    },
+    if (length(shown) > 0) c("These columns have moved:", paste0("  ", names(shown), ": ", shown)),
     if (length(changes) > length(shown)) paste("  and", length(changes) - length(shown), "more"),
     if (length(c(moved$clusters, changes)) == 0 && !moved$outliers) "No drift was found.",
-    if (is.null(changes) && !has_terms(fit)) {
+    if (is.null(changes) && !is_documents(fit)) {
       "To compare the columns too, pass the fitted table as `data`."
     }
   )

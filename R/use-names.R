@@ -15,7 +15,7 @@
 #' name_clusters(fit, c(short = "brief"))$cluster_names
 #' @export
 name_clusters <- function(fit, names) {
-  fit <- check_fit(check_is_fit(fit))
+  fit <- check_fit(fit)
   fit$cluster_names <- if (!is.null(names)) check_cluster_names(names, cluster_labels(fit))
   rownames(fit$centers) <- cluster_labels(fit)
   fit
@@ -25,11 +25,8 @@ name_clusters <- function(fit, names) {
 check_cluster_names <- function(names, present) {
   k <- length(present)
   keys <- base::names(names)
-  if (!has_levels(names) || is.null(keys) && length(names) != k) {
-    abort(
-      "{.arg names} must be text with one name for each of {k} clusters, not {describe(names)}."
-    )
-  }
+  is_whole <- has_levels(names) && (!is.null(keys) || length(names) == k)
+  check_argument(names, is_whole, paste("be text with one name for each of", k, "clusters"))
   places <- seq_len(k)
   if (!is.null(keys)) places <- ifelse(keys %in% present, match(keys, present), match(keys, places))
   if (anyNA(places) || anyDuplicated(places)) {
@@ -41,37 +38,7 @@ check_cluster_names <- function(names, present) {
   names <- replace(present, places, as.character(names))
   bad <- match(TRUE, is_blank(names) | duplicated(names))
   if (!is.na(bad)) {
-    abort(
-      "{.arg names} is {describe(names[bad])} for cluster {bad}.",
-      "Give each cluster a name of its own."
-    )
+    abort("{.arg names} is {describe(names[bad])} for cluster {bad}.", "Give each its own name.")
   }
   names
-}
-
-# The clusters' names, or else their numbers as text
-cluster_labels <- function(fit) {
-  if (is.null(fit$cluster_names)) as.character(seq_len(nrow(fit$centers))) else fit$cluster_names
-}
-
-# The same where a number alone would not be understood
-cluster_titles <- function(fit) {
-  paste0(if (is.null(fit$cluster_names)) "Cluster ", cluster_labels(fit))
-}
-
-# @param cluster Integer vector.
-cluster_factor <- function(fit, cluster) {
-  structure(
-    as.integer(cluster), names = names(cluster), levels = cluster_labels(fit), class = "factor"
-  )
-}
-
-# A table with the clusters' `name` after their number, if they have names
-with_cluster_names <- function(table, fit) {
-  if (is.null(fit$cluster_names)) {
-    return(table)
-  }
-  before <- seq_len(match("cluster", names(table)))
-  table$name <- fit$cluster_names[table$cluster]
-  table[unique(c(before, ncol(table), seq_along(table)))]
 }

@@ -11,57 +11,53 @@
 #' in for the columns' names, and any unit follows in brackets.
 #'
 #' @param fit A fit of class `"kmed"`.
-#' @param data Matrix or data frame with the fit's columns and any others. If it is `NULL`, a small
-#'   fit uses its own rows. For a large fit without `data`, for shards and for a sparse table, the
-#'   values are those of [profile_clusters()], which leaves out outliers and may use a sample.
-#'   For a sparse table it may be a data frame of other facts about the fitted rows.
+#' @param data Matrix or data frame with the fit's columns and any others; by default the table that
+#'   was fitted. For a saved fit without `data`, for shards and for a sparse table, the values are
+#'   those of [profile_clusters()], which leaves out outliers and may use a sample. For a sparse
+#'   table it may be a data frame of other facts about the fitted rows.
 #' @return A data frame of text, with each line's description as `column`. The attribute `"values"`
-#'   is a matrix of the same figures, unrounded.
+#'   is a matrix of the same figures, unrounded. The attribute `"coverage"` is a sentence that says
+#'   which rows they cover, for a caption; the printout ends with it.
 #' @examples
 #' fit <- name_clusters(kmed_auto(iris, 3, ignore = "Species"), c("A", "B", "C"))
 #' cluster_table(fit, iris)
 #' @export
 cluster_table <- function(fit, data = NULL) {
-  fit <- check_fit(check_is_fit(fit))
-  if (is.null(data) && !has_terms(fit) && !is.null(fit$data)) {
-    data <- as_encoded(fit$data, fit$space)
+  fit <- check_fit(fit)
+  if (!is_documents(fit)) data <- data %||% fitted_table(fit)
+  if (is.null(data) || is_documents(fit) || is_shards(data)) {
+    contrast <- contrast_table(fit, data)
+    size <- if (is.null(data) || is_metadata(fit, data)) fit$size else count_labels(fit, data)[, 1]
+    mass <- fit$weighted_share %||% size
+    coverage <- "The counts cover all rows, and the other values leave out outliers."
+  } else {
+    rows <- label_table(fit, data)
+    k <- length(fit$size)
+    own <- contrast_rows(rows$x, rows, k, fit_coding(fit), fit$space)
+    contrast <- join_contrasts(own, contrast_others(fit, data, rows))
+    size <- tabulate(rows$cluster, k)
+    used <- !is.na(rows$cluster)
+    mass <- cluster_masses(rows$cluster[used], (or_zeros(rows$weights) %||% used)[used], k)
+    coverage <- "These values cover all rows, outliers included."
   }
-  is_in_memory <- !is.null(data) && !has_terms(fit) && !inherits(data, "kmed_shards")
-  found <- (if (is_in_memory) describe_in_memory else describe_by_profile)(fit, data)
-  contrast <- found$contrast
   columns <- shown_lines(contrast, seq_along(contrast$coding$names))
-  values <- rbind(
-    c(found$mass / sum(found$mass), 1), c(found$size, sum(found$size)),
-    t(rbind(contrast$typical, contrast$overall)[, columns, drop = FALSE])
-  )
-  text <- rbind(
-    format_shares(values[1, ]), format_count(values[2, ]), line_texts(contrast, columns)
-  )
+  typical <- rbind(contrast$typical, contrast$overall)[, columns, drop = FALSE]
+  values <- rbind(c(mass / sum(mass), 1), c(size, sum(size)), t(typical))
+  text <- rbind(format_shares(values[1, ]), format_count(values[2, ]))
   lines <- c(
     if (fit$settings$weighted) "Share of rows (weighted)" else "Share of rows", "Rows",
     line_titles(contrast, columns, column_titles(fit, data), TRUE)
   )
   dimnames(values) <- list(lines, c(cluster_titles(fit), "All"))
-  table <- data.frame(lines, text)
+  table <- data.frame(lines, rbind(text, line_texts(contrast, columns)))
   names(table) <- make.unique(c("column", colnames(values)))
-  structure(table, values = values)
+  if (is_documents(fit)) coverage <- NULL
+  structure(table, values = values, coverage = coverage, class = c("kmed_table", "data.frame"))
 }
 
-# @return A list: the `contrast`, and each cluster's `size` and `mass`.
-describe_in_memory <- function(fit, data) {
-  labelled <- label_table(fit, data)
-  used <- !is.na(labelled$cluster)
-  weights <- if (is.null(labelled$weights)) rep(1, sum(used)) else labelled$weights[used]
-  own <- contrast_rows(labelled$x, labelled, fit_coding(fit))
-  list(
-    contrast = join_contrasts(own, contrast_others(fit, data, labelled)),
-    size = tabulate(labelled$cluster, labelled$k),
-    mass = cluster_masses(labelled$cluster[used], weights, labelled$k)
-  )
-}
-
-describe_by_profile <- function(fit, data) {
-  size <- if (is.null(data) || is_metadata(fit, data)) fit$size else count_labels(fit, data)[, 1]
-  mass <- if (is.null(fit$weighted_share)) size else fit$weighted_share
-  list(contrast = contrast_table(fit, data), size = size, mass = mass)
+#' @export
+print.kmed_table <- function(x, ...) {
+  NextMethod()
+  writeLines(as.character(attr(x, "coverage")))
+  invisible(x)
 }

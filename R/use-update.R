@@ -8,72 +8,73 @@
 #' kept. A level that the fit has not seen therefore counts as missing. Centres, outlier cutoffs,
 #' shapes and automatic limits are estimated again. To learn everything anew, make a new fit.
 #'
+#' With another `k`, the search starts afresh in the same space, so the two fits can be compared.
+#' The clusters are numbered by size and have no names, and the message says which split or merged.
+#'
 #' @param object A fit of class `"kmed"`.
 #' @param data Matrix, data frame or handle from [kmed_shards()], matched to the fit's columns as by
 #'   [predict.kmed()].
-#' @param weights Numeric vector with one weight a row of `data`, or `NULL`. A weighted fit needs
-#'   them, unless `data` is its own.
+#' @param weights One weight a row of `data`, or `NULL`. A weighted fit needs them for new rows.
 #' @param size Bounds as in [kmed_hybrid()]. By default the fit's own.
 #' @param ... Must be empty.
-#' @return A fit of class `"kmed"`, with the number of rows that have `moved`.
+#' @param k Whole number of clusters, or `NULL` to keep the fit's.
+#' @return A fit of class `"kmed"`, with the number of rows that have `moved` if `k` is the same.
 #' @seealso [cluster_drift()] says whether a refit is due.
 #' @examples
 #' fit <- name_clusters(kmed_auto(faithful[1:100, ], 2), c("long", "short"))
 #' update(fit, faithful)
+#' update(fit, faithful, k = 3)
 #' @export
-update.kmed <- function(object, data, weights = NULL, size = object$settings[["size"]], ...) {
+update.kmed <- function(object, data, weights = NULL, size = object$settings[["size"]], ...,
+                        k = NULL) {
   check_dots_empty(...)
   old <- check_fit(object)
   if (missing(data)) abort("{.arg data} is missing.", "Pass the rows to refit on.")
-  is_sharded <- inherits(data, "kmed_shards")
-  x <- if (is_sharded) data else as_matching_matrix(data, old$space$columns, "data")
-  if (!is_sharded) warn_of_strange_batch(old, x, "data")
-  is_unchanged <- identical(size, old$settings[["size"]]) && is_fitted_data(old, x, weights)
-  fit <- if (is_unchanged) old else refit_from_centers(old, x, weights, size)
-  if (has_terms(old) && !is_unchanged) {
-    fit <- in_terms(fit, match_terms(data, old$space$columns$terms, "data"))
+  if (length(k) > 1) {
+    abort("{.arg k} must be one number.", "To choose among several, use {.fn kmed_auto}.")
   }
-  for (part in c("columns", "method")) fit[[part]] <- old[[part]]
-  if (!is.null(old$choice) && !is_unchanged) {
-    # Whether the clusters are distinct has not been tested on these rows.
-    fit$method[length(fit$method)] <- "The number of clusters was kept from an earlier fit."
+  x <- if (is_shards(data)) data else read_matrix(old$space, data, "data")
+  if (!is_shards(data)) warn_of_strange_batch(old, x, "data")
+  if (!is.null(k) && check_count(k, "k") != length(old$size)) {
+    fit <- refit(old, x, data, weights, size, k, "robust", if (!is.null(old$method)) 4)
+    message(paste(split_sentences(old, fit, count_moves(old, fit, x)), collapse = "\n"))
+    return(fit)
   }
-  fit <- name_clusters(fit, old$cluster_names)
-  fit$moved <- if (is_unchanged) 0 else count_moved(old, fit, x)
+  is_unchanged <- identical(size, old$settings[["size"]]) && is_same_fit(old, x, weights)
+  fit <- if (is_unchanged) old else refit_from_centers(old, x, data, weights, size)
+  moves <- if (is_unchanged) matrix(0) else count_moves(old, fit, x)
+  fit$moved <- sum(moves) - sum(diag(moves))
   message(moved_line(fit), ".")
-  fit
+  name_clusters(seal(fit), old$cluster_names)
 }
 
-refit_from_centers <- function(old, x, weights, size) {
-  settings <- old$settings
-  if (inherits(x, "kmed_shards")) {
-    x <- matching_shards(x, old$space$columns)
-  } else if (settings$weighted && is.null(weights)) {
-    abort("The fit has weights, so {.arg data} needs them too.", "Pass them as {.arg weights}.")
-  } else {
-    check_can_refit(x, length(old$size))
-    x <- as_encoded(`colnames<-`(x, old$space$columns$names), old$space)
+# @param x The user's `data` in the fit's columns.
+refit <- function(old, x, data, weights, size, k, init, nstart = NULL) {
+  if (!is_shards(x) && old$settings$weighted && is.null(weights)) {
+    if (!is_fitted_data(old, x)) {
+      abort("The fit has weights, so {.arg data} needs them too.", "Pass them as {.arg weights}.")
+    }
+    weights <- or_zeros(old$weights)
   }
-  limits <- c(settings$limits, "none")[1]
-  request <- list(limits = limits, space = old$space, relearned = if (limits == "auto") "limits")
-  control <- new_control(
-    settings$trim, settings$max_iter, settings$tol, settings$shape, size = size
+  if (is_shards(x)) x <- matching_shards(x, old$space$columns) else check_can_refit(x, k)
+  request <- refit_request(
+    old, k, init, nstart, weights = weights, na_action = old$settings$na_action, size = size
   )
-  control$may_settle <- settings$init == "robust"
-  # Centres in components are all that the space knows of them.
-  centers <- if (is_projected(old$space)) {
-    leave_space(old$space, old$space_centers)
-  } else {
-    matched_centers(old)
-  }
-  fit <- fit_kmed(
-    x, NULL, as_encoded(unname(centers), old$space), NULL, weights, settings$na_action, request,
-    new_engine(settings$metric, settings$estimator), control
-  )
-  kept <- intersect(c("nstart", "iod", "labelled", "logical", "variable_labels"), names(settings))
-  if (settings$init %in% named_starts) kept <- c(kept, "init")
-  fit$settings[kept] <- settings[kept]
-  fit$settings <- fit$settings[order(match(names(fit$settings), names(settings)))]
+  request$control$may_settle <- old$settings$init == "robust"
+  fit_table(x, request, data)
+}
+
+refit_from_centers <- function(old, x, data, weights, size) {
+  columns <- old$space$columns
+  centers <- as_encoded(undo_space(old$model$centers, old$space), columns)
+  if (is_documents(old)) colnames(centers) <- columns$names
+  fit <- refit(old, x, data, weights, size, nrow(centers), centers)
+  # A test of stability starts as the first fit did.
+  start <- c("init", "nstart")
+  if (old$settings$init %in% named_starts) fit$settings[start] <- old$settings[start]
+  fit$settings$iod <- old$settings$iod
+  note <- if (!is.null(old$choice)) "The number of clusters was kept from an earlier fit."
+  fit$method <- c(fit$method, note)
   fit
 }
 
@@ -86,7 +87,7 @@ check_can_refit <- function(x, k) {
     )
   }
   if (length(core_distinct_rows(x, NULL, k)) < k) {
-    abort("{.arg data} has fewer distinct rows than the fit's {k} clusters.", "Pass more rows.")
+    abort("{.arg data} has fewer distinct rows than the {k} clusters.", "Pass more rows.")
   }
 }
 
@@ -105,20 +106,12 @@ matching_shards <- function(shards, columns) {
   shards
 }
 
-# Whether these are the very rows of a fit, on which further steps could only add noise
-is_fitted_data <- function(fit, x, weights) {
-  if (inherits(x, "kmed_shards")) {
-    counts <- count_labels(fit, x)
-    return(is.null(fit$cluster) && all(counts == cbind(fit$size, fit$outlier_count)))
+# Whether these are the very rows and weights of a fit, on which further steps could only add noise
+is_same_fit <- function(fit, x, weights) {
+  if (is_shards(x)) {
+    return(is.null(fit$cluster) && all(count_labels(fit, x) == cbind(fit$size, fit$outlier_count)))
   }
-  is_near <- function(a, b) isTRUE(all.equal(unname(a), unname(b), tolerance = 1e-12))
-  if (nrow(x) != length(fit$cluster) || !is.null(weights) && !has_weights(fit, weights)) {
-    return(FALSE)
-  }
-  found <- label_rows(fit, as_encoded(x, fit$space), arg = "data")
-  # Bounds may have divided tied rows, which prediction cannot repeat.
-  agrees <- !has_offsets(fit$space) | found$cluster == fit$cluster
-  mean(agrees, na.rm = TRUE) > 0.5 && is_near(found$distance[agrees], fit$distance[agrees])
+  is_fitted_data(fit, x) && (is.null(weights) || has_weights(fit, weights))
 }
 
 has_weights <- function(fit, weights) {
@@ -128,23 +121,34 @@ has_weights <- function(fit, weights) {
   isTRUE(all.equal(weights / sum(weights), own / sum(own)))
 }
 
-count_moved <- function(old, fit, x) {
-  if (!inherits(x, "kmed_shards")) {
-    before <- label_rows(old, as_encoded(x, old$space), arg = "data")$cluster
-    return(as.double(sum(before != fit$cluster, na.rm = TRUE)))
-  }
-  sum(unlist(map_parts(x, "count_moved_part", portable_fit(old), portable_fit(fit))))
+# How many rows each of the old clusters shares with each of the new
+count_moves <- function(old, fit, x) {
+  Reduce(`+`, map_parts(x, "count_moves_part", portable_fit(old), portable_fit(fit), fit$cluster))
 }
 
-count_moved_part <- function(x, before, old, fit) {
-  as.double(sum(label_rows(old, x)$cluster != label_rows(fit, x)$cluster, na.rm = TRUE))
+# @param cluster The new fit's own labels, which it has unless it is to shards.
+count_moves_part <- function(x, before, old, fit, cluster) {
+  confusion(
+    label_rows(old, x, arg = "data")$cluster, cluster %||% label_rows(fit, x)$cluster,
+    count_clusters(old$model), count_clusters(fit$model)
+  ) + 0
 }
 
-moved_line <- function(fit) {
-  if (!is.null(fit$moved)) {
-    sprintf(
-      "Updated: %s of %s (%.1f%%) changed cluster", format_count(fit$moved),
-      count_of(sum(fit$size), "row"), 100 * fit$moved / sum(fit$size)
-    )
-  }
+# What became of each old cluster. Rows count if they are a fifth of the old cluster or of the new.
+split_sentences <- function(old, fit, moves) {
+  is_link <- moves > 0 & moves >= 0.2 * outer(rowSums(moves), colSums(moves), pmin)
+  names <- one_line(cluster_labels(old))
+  listed <- function(items) cli::ansi_collapse(items, last = " and ")
+  splits <- vapply(which(rowSums(is_link) > 1), function(g) {
+    paste0("Cluster ", names[g], " split into the new ", listed(which(is_link[g, ])), ".")
+  }, "")
+  merges <- vapply(which(colSums(is_link) > 1), function(h) {
+    is_whole <- all(rowSums(is_link)[is_link[, h]] == 1)
+    parts <- if (is_whole) "Clusters " else "Parts of clusters "
+    paste0(parts, listed(names[is_link[, h]]), " merged into the new ", h, ".")
+  }, "")
+  is_kept <- is_link & outer(rowSums(is_link), colSums(is_link)) == 1
+  kept <- paste(names, "is now", max.col(is_kept, "first"))[rowSums(is_kept) > 0]
+  as_before <- if (length(kept) > 0) paste0("Much as before: ", list_some(kept, 12), ".")
+  c(utils::head(c(splits, merges), 20), as_before)
 }

@@ -6,7 +6,6 @@ abort <- function(..., class = NULL, env = parent.frame()) {
   stop(errorCondition(format_lines(c(...), env), class = c(class, "kmedhybrid_error")))
 }
 
-# @param ... Strings, as for `abort()`.
 warn <- function(..., class = NULL, env = parent.frame()) {
   warning(warningCondition(format_lines(c(...), env), class = c(class, "kmedhybrid_warning")))
 }
@@ -16,8 +15,7 @@ format_lines <- function(lines, env) {
   paste(cli::ansi_strip(formatted), collapse = "\n")
 }
 
-# @param package String: a suggested package.
-# @param purpose String: what needs it.
+# Stop unless the suggested package that some `purpose` needs is installed
 need_package <- function(package, purpose) {
   if (!requireNamespace(package, quietly = TRUE)) {
     abort("{purpose} needs the {package} package.", "Run {.code install.packages(\"{package}\")}.")

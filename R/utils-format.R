@@ -1,37 +1,29 @@
 # A short description of what the user passed
 describe <- function(value) {
-  if (is.null(value)) {
-    "NULL"
-  } else if (length(dim(value)) >= 2) {
+  if (length(dim(value)) >= 2) {
     paste("a", paste(dim(value), collapse = " x "), class(value)[1])
-  } else if (is.atomic(value) && !is.object(value)) {
-    if (length(value) == 1) {
-      deparse(unname(value), control = NULL)
-    } else {
-      paste("a", mode(value), "vector of length", length(value))
-    }
-  } else {
+  } else if (is.object(value) || !is.atomic(value) && !is.null(value)) {
     paste("an object of class", class(value)[1])
+  } else if (length(value) == 1 || is.null(value)) {
+    deparse(unname(value), control = NULL)
+  } else {
+    paste("a", mode(value), "vector of length", length(value))
   }
 }
 
-# @param count Numeric vector of whole numbers.
 format_count <- function(count) {
-  format(
-    count,
-    big.mark = if (getOption("OutDec") == ",") " " else ",", scientific = FALSE, trim = TRUE
-  )
+  mark <- if (getOption("OutDec") == ",") " " else ","
+  format(count, big.mark = mark, scientific = FALSE, trim = TRUE)
 }
 
 # @param noun String, in the singular.
-count_of <- function(count, noun) {
-  paste0(format_count(count), " ", noun, if (count != 1) "s")
-}
+count_of <- function(count, noun) paste0(format_count(count), " ", noun, if (count != 1) "s")
+
+is_blank <- function(text) is.na(text) | !grepl("[^ \t]", text, useBytes = TRUE)
 
 quoted <- function(choices) paste0("\"", choices, "\"", collapse = ", ")
 
-# Columns as sentences name them
-# @param names Character vector, or integer vector if the columns have no names.
+# Columns as sentences name them. Their `names` are numbers if they have none.
 column_phrases <- function(names) {
   is_named <- is.character(names) & !is_blank(names)
   ifelse(is_named, paste0("`", names, "`"), paste("column", seq_along(names)))
@@ -40,13 +32,10 @@ column_phrases <- function(names) {
 # Names for a table or a plot, with "column 2" for a blank
 # @param numbers_too Flag: the same for columns that have only numbers?
 filled_names <- function(names, numbers_too = FALSE) {
-  if (is.character(names)) {
-    return(ifelse(is_blank(names), column_phrases(names), names))
-  }
-  if (numbers_too) column_phrases(names) else names
+  is_filled <- if (is.character(names)) is_blank(names) else rep(numbers_too, length(names))
+  ifelse(is_filled, column_phrases(names), names)
 }
 
-# @param most Whole number of them to name.
 list_some <- function(items, most = 5, separator = ", ") {
   more <- length(items) - most
   some <- paste(utils::head(items, most), collapse = separator)
@@ -55,8 +44,7 @@ list_some <- function(items, most = 5, separator = ", ") {
 
 format_percent <- function(share) paste0(round(100 * share), "%")
 
-# @param most Whole number of characters.
-# Text for a table or a plot, in a valid encoding. Nothing is escaped, since `print()` does that.
+# Text of at `most` so many characters, validly encoded. Nothing is escaped, as `print()` does that.
 shorten <- function(text, most) {
   text <- as_utf8(text)
   ifelse(nchar(text) > most, paste0(substr(text, 1, most - 2), ".."), text)
@@ -69,4 +57,4 @@ as_utf8 <- function(text) {
   text
 }
 
-one_line <- function(text) gsub("\n", "\\n", as_utf8(text), fixed = TRUE)
+one_line <- function(text) gsub("\r\n|[\r\n]", "\\\\n", as_utf8(text))

@@ -1,10 +1,7 @@
-column_medians <- function(x, weights = NULL) {
-  vapply(seq_len(ncol(x)), function(j) core_median(x[, j], weights), numeric(1))
-}
+column_medians <- function(x, weights = NULL) core_medians(x, weights)
 
-# Up to `most` row numbers out of `n`, spread evenly but with no period
-#
-# Methods that sample for speed use this, so that they leave R's random stream alone.
+# Up to `most` row numbers out of `n`, spread evenly but with no period. Methods that sample for
+# speed use this, so that they leave R's random stream alone.
 spread_indices <- function(n, most) {
   if (n <= most) {
     return(seq_len(n))
@@ -17,10 +14,27 @@ spread_indices <- function(n, most) {
 golden_fraction <- function(i) (i * (sqrt(5) - 1) / 2) %% 1
 
 # Stack a function's results for blocks of rows. R is several times as fast on what fits the cache.
-# @param n,d Whole numbers: the rows and columns.
 # @param task Function from some row numbers to a matrix. With no rows, it is called on none.
 by_blocks <- function(n, d, task) {
   size <- max(65536 %/% d, 256)
   starts <- seq(0, max(n - 1, 0), size)
   do.call(rbind, lapply(starts, function(before) task(before + seq_len(min(size, n - before)))))
 }
+
+# The squares of values up to this size are finite.
+max_magnitude <- 1e150
+
+clamp_magnitude <- function(x, most = max_magnitude) pmin(pmax(x, -most), most)
+
+# Each row less its cluster's mean
+# @param labels Integer vector that runs from 1 and skips no number.
+within_clusters <- function(x, labels) {
+  x - (rowsum(x, labels) / tabulate(labels))[labels, , drop = FALSE]
+}
+
+cluster_masses <- function(cluster, weights, k) {
+  c(rowsum(c(weights, numeric(k)), c(cluster, seq_len(k))))
+}
+
+# The default for `NULL`, which base R has only from version 4.4
+`%||%` <- function(value, default) if (is.null(value)) default else value

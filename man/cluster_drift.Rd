@@ -15,9 +15,7 @@ cluster_drift(fit, newdata, data = NULL)
 \item{newdata}{Matrix, data frame or handle from \code{\link[=kmed_shards]{kmed_shards()}}, matched to the fit's columns as
 by \code{\link[=predict.kmed]{predict.kmed()}}. Missing values are allowed.}
 
-\item{data}{The table that was fitted, or \code{NULL} to compare the columns with the rows that the
-fit kept. Of a large table those are a sample of 20,000 values, so \code{data} finds smaller
-changes.}
+\item{data}{The fitted table, which a saved fit or one to shards needs to compare the columns.}
 
 \item{x}{A result of \code{cluster_drift()}.}
 
@@ -30,10 +28,9 @@ Its attribute \code{"moved"} is a list of the \code{clusters} whose shares have 
 \code{outliers} have, and the \code{columns} that have.
 }
 \description{
-Labels \code{newdata}, and compares it with the rows that were fitted in three ways: the clusters'
-shares, the share of outliers, and each column. A change is reported only if it is both
-significant and large enough to matter. So a fresh sample of the same population raises no alarm,
-and nor does a trifling change in a huge table.
+Compares \code{newdata} with the fitted rows in three ways: the clusters' shares, the share of
+outliers, and each column. A change is reported only if it is both significant and large enough
+to matter, so neither a fresh sample nor a trifling change in a huge table raises an alarm.
 }
 \details{
 Each of the three comparisons is at the 0.1\% level, with Bonferroni's correction within it. A
@@ -41,8 +38,8 @@ cluster's share must move by 2 points, and that of the outliers must double and 
 A column is compared by the Kolmogorov-Smirnov distance, or by its levels' shares, and by its
 share of missing or unknown values. One of those must reach 5 points. Rows count alike, even if
 the fit has weights. Of a sparse table, only the share of rows without any of the fit's terms is
-compared. Size bounds can divide tied rows in a way that prediction does not repeat; pass \code{data}
-to have a large fit allow for that.
+compared. If bounds on the sizes have divided tied rows, the fitted shares are those that
+\code{\link[=predict.kmed]{predict.kmed()}} gives the fitted rows.
 }
 \examples{
 fit <- kmed_auto(quakes[1:500, ], 3)

@@ -23,30 +23,27 @@ cluster_stability(fit, data = NULL, times = 20, progress = interactive())
 
 \item{fit}{A fit of class \code{"kmed"}.}
 
-\item{data}{Matrix, data frame or handle from \code{\link[=kmed_shards]{kmed_shards()}}: the rows that were fitted. By
-default those that the fit kept, which of a large table are only a sample; the printout then
-says so. Of more than 10,000 rows, a sample of that size is used.}
+\item{data}{Matrix, data frame or handle from \code{\link[=kmed_shards]{kmed_shards()}}: the fitted rows, which only a
+saved fit or one to shards needs. At most 10,000 of them are used.}
 
 \item{times}{Whole number of refits.}
 
 \item{progress}{Flag: show a progress bar?}
 }
 \value{
-A data frame of class \code{"kmed_stability"}, with each \code{cluster}, its \code{size}, and its mean
-Jaccard index as \code{stability}. That is \code{NA} for a cluster with no row in the sample. Named
-clusters have their \code{name}. The printout, \code{as.data.frame()} and \code{knitr::kable()} add a
-\code{reading} in words.
+A data frame of class \code{"kmed_stability"}: each \code{cluster}, any \code{name}, its \code{size}, and its
+mean Jaccard index as \code{stability} (\code{NA} if it has no row in the sample). The printout,
+\code{as.data.frame()} and \code{knitr::kable()} add a \code{reading} in words. \code{plot()} shows the 15 lowest.
 }
 \description{
-Refits with the fit's own settings on resampled rows, and matches each cluster to the most
-similar one of each refit. Similarity is the Jaccard index: the rows in both over the rows in
-either. Each refit gets the different rows of a bootstrap sample, about 63\% of them, from R's
-random stream.
+Refits with the fit's own settings on the different rows of bootstrap samples, about 63\% of all,
+drawn from R's random stream. Each cluster is matched to the most similar one of each refit, by
+the Jaccard index: the rows in both over the rows in either.
 }
 \details{
-A stable cluster need not be a distinct one: a single long cloud can be cut in the same place
-every time. \code{\link[=choose_k]{choose_k()}} tells the two apart. A fit from given centres, labels or a function is
-refitted from its first centres, which makes it look steadier.
+A stable cluster need not be distinct: one long cloud can be cut in the same place every time.
+\code{fit$distinct} tells the two apart. A fit from given centres, labels or a function is refitted
+from its first centres, which makes it look steadier.
 }
 \examples{
 set.seed(1)

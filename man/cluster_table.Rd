@@ -9,14 +9,15 @@ cluster_table(fit, data = NULL)
 \arguments{
 \item{fit}{A fit of class \code{"kmed"}.}
 
-\item{data}{Matrix or data frame with the fit's columns and any others. If it is \code{NULL}, a small
-fit uses its own rows. For a large fit without \code{data}, for shards and for a sparse table, the
-values are those of \code{\link[=profile_clusters]{profile_clusters()}}, which leaves out outliers and may use a sample.
-For a sparse table it may be a data frame of other facts about the fitted rows.}
+\item{data}{Matrix or data frame with the fit's columns and any others; by default the table that
+was fitted. For a saved fit without \code{data}, for shards and for a sparse table, the values are
+those of \code{\link[=profile_clusters]{profile_clusters()}}, which leaves out outliers and may use a sample. For a sparse
+table it may be a data frame of other facts about the fitted rows.}
 }
 \value{
 A data frame of text, with each line's description as \code{column}. The attribute \code{"values"}
-is a matrix of the same figures, unrounded.
+is a matrix of the same figures, unrounded. The attribute \code{"coverage"} is a sentence that says
+which rows they cover, for a caption; the printout ends with it.
 }
 \description{
 One wide table, ready for \code{knitr::kable()}: a column for each cluster and one for all rows, and a

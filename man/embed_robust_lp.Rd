@@ -18,15 +18,12 @@ k-medians-hybrid paper uses \code{beta = 0.2}.}
 An \code{n} x \code{k} matrix with orthonormal columns, each with its largest entry positive.
 }
 \description{
-A robust reduction to \code{k} columns, after which the paper compares its three algorithms. Each
-row's reach is the \code{beta}-quantile of its distances to the other rows, and the threshold is the
-\code{1 - alpha} quantile of the reaches. The method's linear program is solved by the matrix with 1
-wherever two rows are closer than the threshold, diagonal included. The embedding is that
-matrix's \code{k} leading eigenvectors, found iteratively. Outliers have few neighbours and land near
-the origin.
-}
-\details{
-Time grows with the square of the number of rows, and more than 20,000 are refused.
+A robust reduction to \code{k} columns, after which the paper compares its three algorithms. A row's
+reach is the \code{beta}-quantile of its distances to the others, and the threshold is the \code{1 - alpha}
+quantile of the reaches. The method's linear program is solved by the matrix with 1 wherever two
+rows are closer than that, diagonal included. The embedding is its \code{k} leading eigenvectors,
+found iteratively. Outliers have few neighbours and land near the origin. Time grows with the
+square of the number of rows, and more than 20,000 are refused.
 }
 \examples{
 set.seed(1)

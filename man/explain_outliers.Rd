@@ -9,22 +9,19 @@ explain_outliers(fit, data = NULL)
 \arguments{
 \item{fit}{A fit of class \code{"kmed"}.}
 
-\item{data}{Matrix, data frame or handle from \code{\link[=kmed_shards]{kmed_shards()}}: the fitted rows or new ones,
-matched to the fit's columns as by \code{\link[=predict.kmed]{predict.kmed()}}.
-By default the data that a small fit keeps.}
+\item{data}{Matrix, data frame or handle from \code{\link[=kmed_shards]{kmed_shards()}}, with columns matched as by
+\code{\link[=predict.kmed]{predict.kmed()}}. By default the table that was fitted, which a saved fit no longer has.}
 }
 \value{
-A data frame with a line for each flagged row, the most outlying first: by its distance
-over its cluster's cutoff. Row names are kept.
-\describe{
-\item{\code{row}}{Its number in \code{data}.}
-\item{\code{cluster}, \code{distance}}{As \code{\link[=predict.kmed]{predict.kmed()}} gives them.}
-\item{\code{column}}{The column's name, or its number if the fit has no names.}
-\item{\code{value}, \code{typical}}{The row's value there, and its cluster's centre.}
-\item{\code{share}}{That column's part of the squared distance, or for \code{\link[=kmed_l1]{kmed_l1()}} of the distance.
-It is near 1 for one slipped cell.}
-\item{\code{level}}{Only if the fit has factors or text: the row's level in such a column. For a
-category, \code{value} is then 1 and \code{typical} is that level's share of the cluster.}
+A data frame with a line for each flagged row, the farthest relative to its cutoff first.
+It has the row names, the \code{row}'s number in \code{data}, its \code{cluster} and \code{distance}, and:
+\itemize{
+\item \code{column}: the column's name, or its number if the fit has no names.
+\item \code{value}, \code{typical}: the row's value there, and its cluster's or nearest prototype's.
+\item \code{share}: that column's part of the squared distance, or for \code{\link[=kmed_l1]{kmed_l1()}} of the distance. It is
+near 1 for one slipped cell.
+\item \code{level}, if the fit has factors or text: the row's level in such a column. For a category,
+\code{value} is then 1 and \code{typical} is that level's share of the cluster.
 }
 }
 \description{

@@ -21,8 +21,7 @@ The list that fpc expects: the fit as \code{result}, and \code{nc}, \code{nccl},
 \code{partition} and \code{clustermethod}.
 }
 \description{
-\code{kmed_cbi()} is the interface function for \code{fpc::clusterboot()}. The other packages need nothing
-extra:
+\code{kmed_cbi()} is the interface function for \code{fpc::clusterboot()}. Other packages need none:
 }
 \details{
 \itemize{
@@ -30,12 +29,11 @@ extra:
 omitted are left out of the silhouette; \code{dist} may be of all rows or of the others.
 \item \strong{clue}: a fit is a hard partition, with \code{cl_class_ids()}, \code{cl_prototypes()} and
 \code{cl_predict()}. clue has no missing class, so the partition leaves out omitted rows.
-\item \strong{factoextra}: \code{fviz_nbclust(x, kmed_hybrid)} by any method, and \code{fviz_cluster(fit, x)}. The
-latter draws a small fit's own \code{data}. Both need numbers without missing values. For a table
-with factors use \code{plot(fit)} and \code{plot(choose_k(x))}, or name the numeric columns in
-\code{fviz_cluster(choose.vars = )}.
-\item \strong{tidyclust}: see \code{\link[=kmed_tidyclust]{kmed_tidyclust()}}.
-\item \strong{broom} and \strong{ggplot2}: see \code{\link[=tidy.kmed]{tidy.kmed()}} and \code{\link[=plot.kmed]{plot.kmed()}}.
+\item \strong{factoextra}: \code{fviz_nbclust(x, kmed_hybrid)} by any method, and \code{fviz_cluster(fit, x)}. Both
+need a table without missing values. If it has factors or text, \code{fviz_cluster()} draws the
+encoded columns, but only in the R process that made the fit. \code{plot(fit, x)} and
+\code{plot(choose_k(x))} have none of these limits.
+\item \strong{tidyclust}, \strong{broom} and \strong{ggplot2}: see \code{\link[=kmed_tidyclust]{kmed_tidyclust()}}, \code{\link[=tidy.kmed]{tidy.kmed()}}, \code{\link[=plot.kmed]{plot.kmed()}}.
 }
 }
 \examples{

@@ -21,24 +21,18 @@ release_shards(shards)
 \method{print}{kmed_shards}(x, ...)
 }
 \arguments{
-\item{cl}{A cluster that the parallel package can drive, such as one from
-\code{\link[parallel:makeCluster]{parallel::makeCluster()}} or \code{mirai::make_cluster()}.}
+\item{cl}{A cluster, such as one from \code{\link[parallel:makeCluster]{parallel::makeCluster()}} or \code{mirai::make_cluster()}.}
 
-\item{sources}{Vector or list with one element a shard, typically file paths. Each is sent to one
-worker only.}
+\item{sources}{Vector or list with one element a shard, such as paths. Each goes to one worker.}
 
 \item{read}{Function that turns one source into a numeric matrix or data frame. It runs on the
 workers, and takes along the variables of any function that it was defined in. Its warnings
 are passed on. All shards must have the same columns, which are matched as by \code{\link[=predict.kmed]{predict.kmed()}}.}
 
-\item{weights}{String or \code{NULL}: the name of a column that holds the rows' weights. It is not
-clustered.}
+\item{weights}{String or \code{NULL}: the column that holds the rows' weights. It is not clustered.}
 
-\item{workers}{Whole number: how many workers to wait for. Those of a remote mirai cluster
-connect late, and \code{length(cl)} need not be their number. All that have connected by then are
-used.}
-
-\item{timeout}{Number of seconds to wait for them.}
+\item{workers, timeout}{How many workers to wait for, and for how many seconds. All that have
+connected by then are used. Remote mirai workers connect late, and may not number \code{length(cl)}.}
 
 \item{reply_timeout}{Number of seconds to wait for a worker's answer, in this call and every
 later one. A socket cluster's own \code{timeout} applies too.}
@@ -52,22 +46,18 @@ later one. A socket cluster's own \code{timeout} applies too.}
 workers' memory, leaves the cluster running, and returns \code{NULL}.
 }
 \description{
-Has each worker read its share of the sources once, and keep it. The handle then stands in for
-the data in \code{\link[=kmed_auto]{kmed_auto()}}, \code{\link[=kmed_hybrid]{kmed_hybrid()}}, \code{\link[=kmed_l1]{kmed_l1()}}, \code{\link[=kmeans_lloyd]{kmeans_lloyd()}}, \code{\link[=choose_k]{choose_k()}},
-\code{\link[=predict.kmed]{predict.kmed()}}, \code{\link[=explain_outliers]{explain_outliers()}} and \code{\link[=plot.kmed]{plot.kmed()}}. From the same start, medians, scales
-and cutoffs equal those of all the rows in one matrix; means agree to rounding. See
-\code{vignette("shards")}.
+Each worker reads an equal share of consecutive sources once, and keeps it. The handle then
+stands in for the data in \code{\link[=kmed_auto]{kmed_auto()}}, \code{\link[=kmed_hybrid]{kmed_hybrid()}}, \code{\link[=kmed_l1]{kmed_l1()}}, \code{\link[=kmeans_lloyd]{kmeans_lloyd()}},
+\code{\link[=choose_k]{choose_k()}}, \code{\link[=predict.kmed]{predict.kmed()}}, \code{\link[=explain_outliers]{explain_outliers()}} and \code{\link[=plot.kmed]{plot.kmed()}}. It works only in the
+process that made it, and only while its cluster runs. See \code{vignette("shards")}.
 }
 \details{
-Workers take consecutive sources, in equal numbers. Each needs this package, and memory for twice
-its share while it reads, scales or omits rows.
+Each worker needs this package, and memory for twice its share while it reads, scales or omits
+rows. A fit's \code{threads} applies to each worker, and labels cannot be its start.
 
-A handle works only in the process that made it, and only while its cluster runs.
-
-A fit to shards holds nothing per row, and works after the cluster has stopped. Its \code{traffic}
-counts the rounds of messages in its steps, and their bytes; \code{omitted_count} counts the rows left
-out. Starts and shapes are found on a sample of 10,000 rows, or 30 a cluster if that is more.
-Labels cannot be a start. \code{threads} applies to each worker.
+From the same start, medians, scales and cutoffs equal those of all the rows in one matrix, and
+means agree to rounding. The fit holds nothing per row, and outlives the cluster. Its \code{traffic}
+counts the rounds and bytes of its steps' messages, and \code{omitted_count} the rows left out.
 }
 \examples{
 files <- file.path(tempdir(), paste0(levels(iris$Species), ".rds"))

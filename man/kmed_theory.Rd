@@ -28,10 +28,8 @@ mean square coordinate errors, which estimates it for the simulator's named nois
 \value{
 A list of class \code{"kmed_theory"}:
 \itemize{
-\item \code{delta}: the least distance between true centres.
-\item \code{sigma}, and \code{snr}, which is \code{delta / (2 * sigma)}.
-\item \code{alpha}: the smallest cluster's share of the rows.
-\item \code{optimal_rate}: \code{exp(-snr^2 / 2)}.
+\item \code{delta}, the least distance between true centres; \code{sigma}; and \code{snr}, \code{delta / (2 * sigma)}.
+\item \code{alpha}, the smallest cluster's share of the rows; and \code{optimal_rate}, \code{exp(-snr^2 / 2)}.
 \item \code{center_error}: each true centre's distance to its final estimate.
 \item \code{steps}: a data frame with, for each \code{step}, the \code{mislabeling}; \code{H}, the least share of a true
 or an estimated cluster that is labelled right; the largest \code{center_error}; and \code{Lambda}, which

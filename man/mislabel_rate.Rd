@@ -7,11 +7,12 @@
 mislabel_rate(estimate, truth, match = TRUE)
 }
 \arguments{
-\item{estimate}{A fit with a \code{cluster} field, such as a \code{"kmed"} or \code{"kmeans"} object; or a
-vector of labels of any type. An \code{NA} counts as wrong.}
+\item{estimate}{Vector of labels of any type, or a fit that holds them: a list with a field
+\code{cluster}, \code{clustering} or \code{classification}, as from \code{\link[=kmed_hybrid]{kmed_hybrid()}}, \code{kmeans()}, \code{dbscan()},
+\code{pam()} or \code{Mclust()}, or any partition that \code{\link[clue:n_of_classes]{clue::cl_class_ids()}} reads. An \code{NA} counts as
+wrong. A code for noise, such as 0, is a label like any other.}
 
-\item{truth}{Vector of true labels of any type. Rows where it is \code{NA}, such as outliers, are
-skipped.}
+\item{truth}{The true labels, in any such form. Rows with \code{NA}, such as outliers, are skipped.}
 
 \item{match}{Flag. \code{TRUE} first pairs estimated and true labels one to one, in the way that
 mislabels least; rows whose label has no partner are wrong. It allows 2,000 different labels a

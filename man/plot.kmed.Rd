@@ -9,7 +9,7 @@ autoplot.kmed(
   object,
   data = NULL,
   ...,
-  show = c("clusters", "profile", "cells"),
+  show = c("clusters", "profile", "cells", "k"),
   labels = TRUE
 )
 
@@ -18,17 +18,19 @@ autoplot.kmed(
   data = NULL,
   col = NULL,
   ...,
-  show = c("clusters", "profile", "cells"),
+  show = c("clusters", "profile", "cells", "k"),
   labels = TRUE
 )
 }
 \arguments{
-\item{data}{Matrix, data frame or shards to draw. By default the rows that the fit kept: all of a
-small table, or a sample of a large one.}
+\item{data}{Matrix, data frame or shards to draw; by default the table that was fitted. Without
+it, the map of a saved fit has only the centres or prototypes.}
 
 \item{...}{For \code{plot()}, arguments of \code{\link[graphics:plot.default]{graphics::plot.default()}} for the frame, such as \code{main}.}
 
-\item{show}{String: \code{"clusters"}, \code{"profile"} or \code{"cells"}.}
+\item{show}{String: \code{"clusters"}, \code{"profile"}, \code{"cells"}, or \code{"k"} for the picture of
+\code{\link[=choose_k]{choose_k()}} in the fit's space: the evidence for each number of clusters, and how they split.
+That is about convex clusters, so a connected fit gets a message and its map instead.}
 
 \item{labels}{Flag: write row labels on the map of the clusters?}
 
@@ -44,20 +46,25 @@ Plot the clusters, their profiles or the outlying cells
 }
 \section{Clusters}{
 
-One column is drawn as a strip for each cluster, and two as they are. More are projected on the
+One column is drawn as a strip for each cluster, and two as they are. A latitude and longitude in
+\code{\link[=kmed_auto]{kmed_auto()}} make a map that is to scale and has no seam. More columns are projected on the
 plane that spreads the clusters most; each axis names its leading columns and its share of the
 spread, and a row with outlying cells is placed by its others. The view stays on the clusters:
-rows beyond it are drawn as triangles at its edge. An outline follows each cluster's clean rows.
-Up to 60 named rows are labelled, and otherwise the 5 worst outliers that are drawn. At most
-10,000 rows are drawn, taken evenly through the data.
+rows beyond it are drawn as triangles at its edge. At most 10,000 rows are drawn, taken evenly
+through the data. An outline follows each cluster's clean rows, unless the fit is connected.
+
+Neighbouring clusters differ in colour. A tag moves aside if it would hide its cluster, and the
+caption counts any that find no room. Up to 60 named rows are labelled; otherwise, with up to 8
+clusters, the 5 worst outliers are.
 }
 
 \section{Profile and cells}{
 
 The profile shows each cluster's typical values beside those of all rows, coloured by the
 \code{difference} of \code{\link[=profile_clusters]{profile_clusters()}} up to 2 either way. Columns of \code{data} that were not
-clustered come last. A factor shows up to 6 levels. The map of \code{\link[=wild_cells]{wild_cells()}} joins the rows of a
-long table in 200 blocks. Of a wide table, both show the 30 columns that matter most.
+clustered come last. A factor shows up to 6 levels. Of more than 12 clusters, it shows up to the
+50 largest, with similar ones side by side. The map of \code{\link[=wild_cells]{wild_cells()}} joins the rows of a long
+table in 200 blocks. Of a wide table, both show the 30 columns that matter most.
 }
 
 \examples{

@@ -20,20 +20,16 @@
 \item{...}{Ignored.}
 }
 \value{
-\code{print()} returns \code{x}. \code{summary()} returns a list. Its \code{clusters} is a data frame with
-each cluster's \code{size}, number of \code{outliers}, \code{median_distance} of its other rows (\code{NA} for a
-fit to shards) and outlier \code{cutoff}; and its \code{weighted_share} if there are weights. Its
-\code{traits} has the words for each cluster.
+\code{print()} returns \code{x}. \code{summary()} returns a list with the words for each cluster as
+\code{traits}, and a data frame \code{clusters} of each one's \code{size}, number of \code{outliers}, \code{cutoff}, any
+\code{weighted_share}, and \code{median_distance} of its other rows (\code{NA} for a fit to shards).
 }
 \description{
-Both say which columns were taken as categories, which cells were set aside, and whether one
-column decides everything. They report any compact group among the outliers, which may be a
-cluster that \code{k} left no room for. \code{summary()} also says what sets each cluster apart; see
-\code{\link[=profile_clusters]{profile_clusters()}}. At most 10 clusters are shown, and the 8 columns that tell them apart best.
-}
-\details{
-In a table with categories or columns of few values, the centres are not what a reader expects.
-So true medians, means and shares are printed in their place, and marked as such.
+Both say which columns were taken as categories, which cells were set aside, whether one column
+decides everything, and whether the outliers hold a compact group that \code{k} left no room for.
+\code{summary()} adds what sets each cluster apart; see \code{\link[=profile_clusters]{profile_clusters()}}. Of over 15 clusters,
+the 10 largest are shown; of a wide table, the 8 columns that tell them apart best. With
+categories or columns of few values, true medians, means and shares stand in for the centres.
 }
 \examples{
 set.seed(1)

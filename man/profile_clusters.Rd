@@ -9,31 +9,26 @@ profile_clusters(fit, data = NULL)
 \arguments{
 \item{fit}{A fit of class \code{"kmed"}.}
 
-\item{data}{Matrix, data frame or handle from \code{\link[=kmed_shards]{kmed_shards()}}, with the fit's columns. If the fit
-was to \code{scale(x)}, pass \code{x} to read the clusters in its units. By default the fit's clusters
-are compared with the rows that it kept, or with their own average if it kept too few. Of a
-large table, about a million values are read. For a fit to a sparse table, it may instead be a
-data frame of other facts about the fitted rows.}
+\item{data}{Matrix, data frame or handle from \code{\link[=kmed_shards]{kmed_shards()}}, with the fit's columns; or \code{NULL}
+for the summaries that the fit holds. If the fit was to \code{scale(x)}, pass \code{x} to read the
+clusters in its units. Of a large table, about a million values are read. For a fit to a sparse
+table, it may instead be a data frame of other facts about the fitted rows.}
 }
 \value{
-A data frame with a line for each cluster and column. Within a cluster, the most
-distinctive come first. Of a sparse table it has each cluster's 10 top terms, with their mean
-counts, and a \code{difference} in the weighted counts.
-\describe{
-\item{\code{cluster}, \code{column}}{The column is its name, or its number if the fit has no names.}
-\item{\code{typical}, \code{overall}}{The value in the cluster and in all rows, without outliers. It is
-the median, unless \code{statistic} says otherwise. For a category it is the share of \code{level}, and
-for an ordered factor a rank.}
-\item{\code{difference}}{The first less the second, in standard deviations of the column without its
-outlying cells and outliers.}
-\item{\code{level}}{Only if the fit has factors or text: the level that gains the largest share in
-the cluster, or an ordered factor's typical one.}
-\item{\code{statistic}}{Only if some column of numbers is not described by its median: \code{"median"};
-\code{"mean"} for a column of few values, such as a rating; \code{"share above 0"} for one that is
-mostly 0, or all 0 and 1; or \code{"share"} for a category.}
-\item{\code{clustered}}{Only if \code{data} has further columns, such as outcomes: \code{FALSE} for those.
-They are described over all rows, outliers too. IDs and free text are left out.}
-\item{\code{name}}{Only if the clusters have names.}
+A data frame with a line for each \code{cluster} and \code{column} (its name, or else its number),
+each cluster's most distinctive first, and any cluster's \code{name}. Of a sparse table it has each
+cluster's 10 top terms, with their mean counts, and a \code{difference} in the weighted counts.
+\itemize{
+\item \code{typical}, \code{overall}: the median in the cluster and in all rows, without outliers. For a
+category it is the share of \code{level}, and for an ordered factor a rank.
+\item \code{difference}: the first less the second, in standard deviations of the column without its
+outlying cells and outliers.
+\item \code{level}, if the fit has factors or text: the level that gains the largest share in the cluster,
+or an ordered factor's typical one.
+\item \code{statistic}, if some numbers get other than their \code{"median"}: \code{"mean"} for few values, such as
+ratings; \code{"share above 0"} if they are mostly 0, or all 0 and 1; \code{"share"} for a category.
+\item \code{clustered}, if \code{data} has further columns, such as outcomes: \code{FALSE} for those. They are
+described over all rows, outliers too. IDs and free text are left out.
 }
 }
 \description{

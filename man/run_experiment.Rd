@@ -14,13 +14,15 @@ run_experiment(
   workers = 1,
   digits = NULL,
   seed = 1,
-  progress = interactive()
+  progress = interactive(),
+  methods = list()
 )
 
 stored_experiment(name)
 }
 \arguments{
-\item{results}{Data frame: one experiment's results.}
+\item{results}{Data frame: one experiment's results. Several runs may be joined by \code{rbind()};
+where they repeat a point, the one with most repetitions is drawn.}
 
 \item{name}{Character vector of experiments, or \code{"all"}; for \code{stored_experiment()}, one.}
 
@@ -34,6 +36,12 @@ which is no part of the paper, runs in the first 1,000.}
 \item{seed}{Whole number. The caller's random stream is left as it was.}
 
 \item{progress}{Flag: show a progress bar?}
+
+\item{methods}{Named list of your own methods, each a \verb{function(x, k)} that returns a label for
+each row of the matrix \code{x}, or a fit that \code{\link[=mislabel_rate]{mislabel_rate()}} reads. They run on the same samples
+as the paper's algorithms, whose results do not change, and their \code{start} is \code{"own"}. Their
+labels are always matched to the truth. \code{"steps"} and \code{"center_error"} measure other things,
+and take no methods. Each worker gets your attached packages and a copy of your workspace.}
 }
 \value{
 A data frame with a row for each \code{experiment}, \code{panel}, value \code{x}, \code{method} and \code{start}:
@@ -59,6 +67,8 @@ summaries of the full run that come with the package. \code{plot_experiment()} d
 }
 \examples{
 run_experiment("labeling", reps = 20)
+ward <- function(x, k) cutree(hclust(dist(x), "ward.D2"), k)
+run_experiment("labeling", reps = 2, methods = list(ward = ward))
 head(stored_experiment("share"))
 if (requireNamespace("ggplot2", quietly = TRUE)) plot_experiment(stored_experiment("share"))
 }

@@ -17,38 +17,38 @@ scoring_sql(
 
 \item{table}{String: the name of a table or view; or a \code{\link[DBI:Id]{DBI::Id()}}, for one in a schema.}
 
-\item{con}{A DBI connection, or one from dbplyr such as \code{dbplyr::simulate_postgres()}, which sets
-the dialect. \code{NULL} writes for PostgreSQL, in a form that SQLite runs too unless the fit has
-dates or times. A live connection is asked only for the table's column names.}
+\item{con}{A DBI connection, or \code{dbplyr::simulate_sqlite()} or \code{dbplyr::simulate_postgres()}.
+\code{NULL} writes for PostgreSQL, in a form that SQLite runs too unless the fit has dates or times.}
 
 \item{na_action}{String, as in \code{\link[=kmed_hybrid]{kmed_hybrid()}}. By default the fit's own.}
 
 \item{prefix}{String that the added columns' names start with, so that the table has none of
-them already. \code{NULL} is \code{"kmed_"} if the fitted table has one, or the table in \code{con}; and
-otherwise nothing.}
+them already. \code{NULL} is nothing, or \code{"kmed_"} if the fitted table or that in \code{con} has one.}
 }
 \value{
 One \code{SELECT} statement, of class \code{"SQL"}. It returns the table's columns, and \code{cluster},
 \code{distance} and \code{outlier}; and \code{cluster_name} if the clusters have names.
 }
 \description{
-The query does what \code{\link[=predict.kmed]{predict.kmed()}} does, without R: it reads levels and dates, sets outlying
-cells aside, allows for missing ones, and applies the fit's transforms, shapes and size bounds.
-It is tested in SQLite and PostgreSQL. Other databases need correlated subqueries with \code{WITH}.
+The query does what \code{\link[=predict.kmed]{predict.kmed()}} does, in SQLite, PostgreSQL or DuckDB. Other databases are
+refused. Given a live connection to the table, it is compared with \code{predict()} first: on each
+column's distinct values and on 100 rows. A difference, or a cell among the first five million
+that the query cannot read, is an error that names the column. An open transaction is unharmed.
 }
 \details{
 The table needs the columns that the fit uses, under their names and in their units. Those of a
 fit without names are \code{V1}, \code{V2} and so on. Dates and times must have the database's own types,
-or be text such as \code{2024-01-31}, which counts as UTC. Dates that were fitted as \code{20240131} stay
-so. A row that \code{predict()} would omit or refuse gets \code{NULL}.
+or be written as \verb{2024-01-31 07:05} or \code{20240131}. Without an offset they are in the time zone of
+the fitted column. Amounts such as \code{"$12"} must be stored as numbers. A row gets \code{NULL} if the
+query cannot read one of its cells, or if \code{predict()} would omit or refuse it.
 
-Some fits are too wide for SQL, and are refused: those to a sparse table, or with over 500
-columns and levels, over 500 clusters, or a query of over 5 MB. So is a full covariance among
+Fits that are too wide for SQL are refused: those to a sparse table, or with over 500 columns and
+levels, over 500 clusters or prototypes, or a query of over 5 MB. So is a full covariance among
 over 50 columns, if cells can be missing or outlying. In PostgreSQL, \verb{SET jit = off} saves the
 time that it would spend on compiling a long query.
 }
 \examples{
-if (requireNamespace("dbplyr", quietly = TRUE) && requireNamespace("RSQLite", quietly = TRUE)) {
+if (requireNamespace("RSQLite", quietly = TRUE)) {
   fit <- kmed_auto(airquality, 3, ignore = c("Month", "Day"))
   con <- DBI::dbConnect(RSQLite::SQLite())
   DBI::dbWriteTable(con, "air", airquality)

@@ -21,21 +21,21 @@ simulate_subg_mixture(
 )
 }
 \arguments{
-\item{size, sigma}{Numeric vectors, recycled to one value a cluster: the number of rows, and the
-noise level.}
+\item{size}{Numeric vector, recycled to one value a cluster: the number of rows.}
 
-\item{k}{Whole number of clusters. If left out, it follows \code{centers}, or a \code{size} or \code{sigma} with
-several values.}
+\item{k, d}{Whole numbers of clusters and columns. If left out, they follow \code{centers}; or else \code{k}
+follows a vector \code{size} or \code{sigma} with several values, and \code{d} a matrix \code{sigma}.}
 
-\item{d}{Whole number of columns. If left out, it follows \code{centers}.}
+\item{sigma}{Numeric vector, recycled to one value a cluster: the noise's standard deviation. Or
+a \code{d} x \code{d} matrix: the noise's covariance in every cluster, so that \code{diag(4, d)} equals 2.}
 
 \item{radius}{Number. Centres are drawn uniformly from the sphere of this radius.}
 
 \item{centers}{Matrix with one centre a row, or \code{NULL} to draw them.}
 
 \item{noise}{String, or a \verb{function(n, d)} that returns an \code{n} x \code{d} matrix, which is multiplied
-by \code{sigma}. For every named kind, \code{sigma} is both the standard deviation of a coordinate and
-the smallest valid sub-Gaussian parameter:
+by \code{sigma}, or by a square root of a matrix \code{sigma}. For every named kind, a number \code{sigma} is
+both the standard deviation of a coordinate and the smallest valid sub-Gaussian parameter:
 \itemize{
 \item \code{"gaussian"}: independent normal coordinates.
 \item \code{"uniform"}: independent coordinates, uniform within \code{sqrt(3) * sigma} of 0.
@@ -51,16 +51,13 @@ standard deviation, around a point at this distance from the origin in a random 
 \item{adversary}{\code{NULL}; a \verb{function(x, labels, centers, n_out)} that returns a matrix of
 outliers; or a string:
 \itemize{
-\item \code{"point_mass"}: identical rows, 100 times as far from the middle of the data as any clean
-row.
-\item \code{"decoy"}: a copy of rows from the smallest cluster, moved outside the data, so that it looks
-like one more cluster.
+\item \code{"point_mass"}: identical rows, 100 times as far from the data's middle as any clean row.
+\item \code{"decoy"}: rows of the smallest cluster, copied outside the data to look like one more.
 \item \code{"shift"}: identical rows 45\% of the way from one centre to another, for the closest pair.
 They join the smaller of the two, and drag its median towards its neighbour.
 }}
 
-\item{bad_cells}{Number from 0 to 1: the share of the clusters' cells to spoil. The paper's model
-has none.}
+\item{bad_cells}{Number from 0 to 1: the share of the clusters' cells to spoil; 0 in the paper.}
 
 \item{fault}{String: how. A \code{"spike"} is off by 6 to 100 of its column's standard deviations, a
 \code{"code"} is -999, and a \code{"slip"} is 10, 100 or 1,000 times too large.}
@@ -77,6 +74,9 @@ paper's experiments, or those of an adversary who has seen the clean sample.
 set.seed(1)
 sim <- simulate_subg_mixture(size = c(200, 100, 50), d = 2, sigma = 0.5, n_out = 20)
 table(sim$labels, useNA = "ifany")
+
+tilted <- simulate_subg_mixture(1000, k = 1, sigma = rbind(c(4, 1.5), c(1.5, 1)))
+cov(tilted$x)
 
 mirror <- function(x, labels, centers, n_out) -10 * x[seq_len(n_out), ]
 str(simulate_subg_mixture(noise = "uniform", n_out = 30, adversary = mirror))

@@ -19,24 +19,21 @@
 
 \item{...}{Ignored.}
 
-\item{data}{Data frame or matrix: the rows that were fitted, with any other columns. By default
-the data that a small fit keeps.}
+\item{data}{Data frame or matrix: the fitted rows, with any other columns. A saved fit needs it.}
 
 \item{newdata}{Data frame or matrix of new rows, used instead of \code{data}.}
 }
 \value{
-A tibble, or a data frame if tibble is not installed.
+A tibble, or a data frame if tibble is not installed. \code{cluster} and \code{.cluster} are
+factors, whose levels are the clusters' names if they have some.
 \itemize{
-\item \code{tidy()}: a row for each cluster, with its centre, \code{size}, number of \code{outliers},
-\code{median_distance}, \code{cluster}, \code{withinss} and any \code{weighted_share}. A data column with one of
-those names gets a suffix. A category has a share for each level.
+\item \code{tidy()}: each cluster's centre, \code{size}, number of \code{outliers}, \code{median_distance}, \code{cluster},
+\code{withinss}, any \code{weighted_share}, and for \code{\link[=kmed_auto]{kmed_auto()}} whether it is \code{distinct}. A data column
+with one of those names gets a suffix. A category has a share for each level.
 \item \code{glance()}: one row with \code{k}, \code{nobs}, \code{outliers}, \code{median_distance}, \code{iter}, \code{converged},
-\code{totss}, \code{tot.withinss} and \code{betweenss}. Sums of squares are \code{NA} for a fit that was saved
-without them.
+\code{totss}, \code{tot.withinss} and \code{betweenss}. The last three are \code{NA} if it was saved without them.
 \item \code{augment()}: the data with \code{.cluster}, \code{.distance} and \code{.outlier}.
 }
-
-\code{cluster} and \code{.cluster} are factors, whose levels are the clusters' names if they have some.
 }
 \description{
 Methods for the generics that broom uses.

@@ -4,7 +4,14 @@
 \alias{update.kmed}
 \title{Refit on new data, and keep the clusters}
 \usage{
-\method{update}{kmed}(object, data, weights = NULL, size = object$settings[["size"]], ...)
+\method{update}{kmed}(
+  object,
+  data,
+  weights = NULL,
+  size = object$settings[["size"]],
+  ...,
+  k = NULL
+)
 }
 \arguments{
 \item{object}{A fit of class \code{"kmed"}.}
@@ -12,15 +19,16 @@
 \item{data}{Matrix, data frame or handle from \code{\link[=kmed_shards]{kmed_shards()}}, matched to the fit's columns as by
 \code{\link[=predict.kmed]{predict.kmed()}}.}
 
-\item{weights}{Numeric vector with one weight a row of \code{data}, or \code{NULL}. A weighted fit needs
-them, unless \code{data} is its own.}
+\item{weights}{One weight a row of \code{data}, or \code{NULL}. A weighted fit needs them for new rows.}
 
 \item{size}{Bounds as in \code{\link[=kmed_hybrid]{kmed_hybrid()}}. By default the fit's own.}
 
 \item{...}{Must be empty.}
+
+\item{k}{Whole number of clusters, or \code{NULL} to keep the fit's.}
 }
 \value{
-A fit of class \code{"kmed"}, with the number of rows that have \code{moved}.
+A fit of class \code{"kmed"}, with the number of rows that have \code{moved} if \code{k} is the same.
 }
 \description{
 Fits \code{data} with the fit's settings, starting from its centres. The clusters keep their numbers
@@ -31,10 +39,14 @@ would have given them. On the data that was fitted, nothing changes.
 Distances stay comparable, because the columns, levels, logarithms, scales and components are
 kept. A level that the fit has not seen therefore counts as missing. Centres, outlier cutoffs,
 shapes and automatic limits are estimated again. To learn everything anew, make a new fit.
+
+With another \code{k}, the search starts afresh in the same space, so the two fits can be compared.
+The clusters are numbered by size and have no names, and the message says which split or merged.
 }
 \examples{
 fit <- name_clusters(kmed_auto(faithful[1:100, ], 2), c("long", "short"))
 update(fit, faithful)
+update(fit, faithful, k = 3)
 }
 \seealso{
 \code{\link[=cluster_drift]{cluster_drift()}} says whether a refit is due.

@@ -9,18 +9,12 @@ wild_cells(fit, data = NULL)
 \arguments{
 \item{fit}{A fit of class \code{"kmed"}.}
 
-\item{data}{Matrix, data frame or handle from \code{\link[=kmed_shards]{kmed_shards()}}: the fitted rows or new ones,
-matched to the fit's columns as by \code{\link[=predict.kmed]{predict.kmed()}}.
-By default the data that a small fit keeps.}
+\item{data}{Matrix, data frame or handle from \code{\link[=kmed_shards]{kmed_shards()}}, with columns matched as by
+\code{\link[=predict.kmed]{predict.kmed()}}. By default the table that was fitted, which a saved fit no longer has.}
 }
 \value{
-A data frame with a line for each such cell, in the order of the rows. It has no lines if
-the fit has no limits.
-\describe{
-\item{\code{row}}{Its row's number in \code{data}.}
-\item{\code{column}}{The column's name, or its number if the fit has no names.}
-\item{\code{value}, \code{typical}}{The cell's value, and the centre of its row's cluster there.}
-}
+A data frame with a line for each such cell, by row, and none if the fit has no limits.
+\code{row}, \code{column}, \code{value} and \code{typical} are as in \code{\link[=explain_outliers]{explain_outliers()}}.
 }
 \description{
 Lists the cellwise outliers: the cells beyond their column's limits, which the fit treats as

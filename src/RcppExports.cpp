@@ -105,6 +105,29 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_neighbours
+Rcpp::List core_neighbours(SEXP x, const int m, const int threads);
+RcppExport SEXP _kmedhybrid_core_neighbours(SEXP xSEXP, SEXP mSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    Rcpp::traits::input_parameter< const int >::type m(mSEXP);
+    Rcpp::traits::input_parameter< const int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_neighbours(x, m, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_density_tree
+Rcpp::List core_density_tree(SEXP x, SEXP radii);
+RcppExport SEXP _kmedhybrid_core_density_tree(SEXP xSEXP, SEXP radiiSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type radii(radiiSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_density_tree(x, radii));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_fit
 Rcpp::List core_fit(const Rcpp::List& rows, SEXP centers, SEXP labels, const Rcpp::List& engine, const Rcpp::List& control);
 RcppExport SEXP _kmedhybrid_core_fit(SEXP rowsSEXP, SEXP centersSEXP, SEXP labelsSEXP, SEXP engineSEXP, SEXP controlSEXP) {
@@ -166,17 +189,6 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// core_reference_step
-Rcpp::NumericMatrix core_reference_step(SEXP table, SEXP start);
-RcppExport SEXP _kmedhybrid_core_reference_step(SEXP tableSEXP, SEXP startSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type table(tableSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type start(startSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_reference_step(table, start));
-    return rcpp_result_gen;
-END_RCPP
-}
 // core_iod
 std::vector<int> core_iod(SEXP sample, const int k, const Rcpp::List& settings, const int threads);
 RcppExport SEXP _kmedhybrid_core_iod(SEXP sampleSEXP, SEXP kSEXP, SEXP settingsSEXP, SEXP threadsSEXP) {
@@ -215,6 +227,50 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_link
+SEXP core_link(SEXP target);
+RcppExport SEXP _kmedhybrid_core_link(SEXP targetSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type target(targetSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_link(target));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_follow_link
+SEXP core_follow_link(SEXP link);
+RcppExport SEXP _kmedhybrid_core_follow_link(SEXP linkSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type link(linkSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_follow_link(link));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_digests
+std::vector<int> core_digests(const Rcpp::List& parts);
+RcppExport SEXP _kmedhybrid_core_digests(SEXP partsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type parts(partsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_digests(parts));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_expected_accuracy
+double core_expected_accuracy(SEXP sample, SEXP centers, SEXP labels, SEXP weights, const Rcpp::List& engine);
+RcppExport SEXP _kmedhybrid_core_expected_accuracy(SEXP sampleSEXP, SEXP centersSEXP, SEXP labelsSEXP, SEXP weightsSEXP, SEXP engineSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type sample(sampleSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type centers(centersSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type labels(labelsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type engine(engineSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_expected_accuracy(sample, centers, labels, weights, engine));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_fit_shards
 Rcpp::List core_fit_shards(const Rcpp::Function& ask, const Rcpp::Function& cutoff, SEXP centers, const Rcpp::List& rows, const Rcpp::List& engine, const Rcpp::List& control);
 RcppExport SEXP _kmedhybrid_core_fit_shards(SEXP askSEXP, SEXP cutoffSEXP, SEXP centersSEXP, SEXP rowsSEXP, SEXP engineSEXP, SEXP controlSEXP) {
@@ -244,26 +300,17 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_worker
-SEXP core_worker(const Rcpp::List& rows, const Rcpp::List& engine, const double rows_before);
-RcppExport SEXP _kmedhybrid_core_worker(SEXP rowsSEXP, SEXP engineSEXP, SEXP rows_beforeSEXP) {
+SEXP core_worker(const Rcpp::List& rows, const Rcpp::List& engine, const double rows_before, SEXP labels, const int k);
+RcppExport SEXP _kmedhybrid_core_worker(SEXP rowsSEXP, SEXP engineSEXP, SEXP rows_beforeSEXP, SEXP labelsSEXP, SEXP kSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type rows(rowsSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type engine(engineSEXP);
     Rcpp::traits::input_parameter< const double >::type rows_before(rows_beforeSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_worker(rows, engine, rows_before));
-    return rcpp_result_gen;
-END_RCPP
-}
-// core_worker_set_labels
-void core_worker_set_labels(SEXP worker, SEXP labels, const int k);
-RcppExport SEXP _kmedhybrid_core_worker_set_labels(SEXP workerSEXP, SEXP labelsSEXP, SEXP kSEXP) {
-BEGIN_RCPP
-    Rcpp::traits::input_parameter< SEXP >::type worker(workerSEXP);
     Rcpp::traits::input_parameter< SEXP >::type labels(labelsSEXP);
     Rcpp::traits::input_parameter< const int >::type k(kSEXP);
-    core_worker_set_labels(worker, labels, k);
-    return R_NilValue;
+    rcpp_result_gen = Rcpp::wrap(core_worker(rows, engine, rows_before, labels, k));
+    return rcpp_result_gen;
 END_RCPP
 }
 // core_worker_free
@@ -317,21 +364,8 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// core_worker_means
-std::vector<double> core_worker_means(SEXP worker, SEXP centers, SEXP cutoffs, const int k);
-RcppExport SEXP _kmedhybrid_core_worker_means(SEXP workerSEXP, SEXP centersSEXP, SEXP cutoffsSEXP, SEXP kSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type worker(workerSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type centers(centersSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type cutoffs(cutoffsSEXP);
-    Rcpp::traits::input_parameter< const int >::type k(kSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_worker_means(worker, centers, cutoffs, k));
-    return rcpp_result_gen;
-END_RCPP
-}
 // core_worker_open_step
-std::vector<double> core_worker_open_step(SEXP worker, SEXP centers, SEXP cutoffs, const int k);
+std::vector<std::vector<double>> core_worker_open_step(SEXP worker, SEXP centers, SEXP cutoffs, const int k);
 RcppExport SEXP _kmedhybrid_core_worker_open_step(SEXP workerSEXP, SEXP centersSEXP, SEXP cutoffsSEXP, SEXP kSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
@@ -344,7 +378,7 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_worker_narrow
-std::vector<double> core_worker_narrow(SEXP worker, SEXP low, SEXP high);
+std::vector<std::vector<double>> core_worker_narrow(SEXP worker, SEXP low, SEXP high);
 RcppExport SEXP _kmedhybrid_core_worker_narrow(SEXP workerSEXP, SEXP lowSEXP, SEXP highSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
@@ -451,23 +485,36 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_robust_start
-Rcpp::List core_robust_start(SEXP sample, SEXP indicator_weights, const int k, const double effort, SEXP centers, const Rcpp::List& engine);
-RcppExport SEXP _kmedhybrid_core_robust_start(SEXP sampleSEXP, SEXP indicator_weightsSEXP, SEXP kSEXP, SEXP effortSEXP, SEXP centersSEXP, SEXP engineSEXP) {
+Rcpp::List core_robust_start(SEXP sample, SEXP indicator_weights, const int k, const double effort, const bool is_partial, const Rcpp::List& engine);
+RcppExport SEXP _kmedhybrid_core_robust_start(SEXP sampleSEXP, SEXP indicator_weightsSEXP, SEXP kSEXP, SEXP effortSEXP, SEXP is_partialSEXP, SEXP engineSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type sample(sampleSEXP);
     Rcpp::traits::input_parameter< SEXP >::type indicator_weights(indicator_weightsSEXP);
     Rcpp::traits::input_parameter< const int >::type k(kSEXP);
     Rcpp::traits::input_parameter< const double >::type effort(effortSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type centers(centersSEXP);
+    Rcpp::traits::input_parameter< const bool >::type is_partial(is_partialSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type engine(engineSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_robust_start(sample, indicator_weights, k, effort, centers, engine));
+    rcpp_result_gen = Rcpp::wrap(core_robust_start(sample, indicator_weights, k, effort, is_partial, engine));
     return rcpp_result_gen;
 END_RCPP
 }
-// core_gap_clarity
-Rcpp::NumericVector core_gap_clarity(SEXP sample, SEXP indicator_weights, SEXP labels, const int k, const Rcpp::List& engine);
-RcppExport SEXP _kmedhybrid_core_gap_clarity(SEXP sampleSEXP, SEXP indicator_weightsSEXP, SEXP labelsSEXP, SEXP kSEXP, SEXP engineSEXP) {
+// core_descend
+Rcpp::List core_descend(SEXP sample, SEXP indicator_weights, const Rcpp::List& options, const Rcpp::List& engine);
+RcppExport SEXP _kmedhybrid_core_descend(SEXP sampleSEXP, SEXP indicator_weightsSEXP, SEXP optionsSEXP, SEXP engineSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type sample(sampleSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type indicator_weights(indicator_weightsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type options(optionsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type engine(engineSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_descend(sample, indicator_weights, options, engine));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_cluster_gaps
+SEXP core_cluster_gaps(SEXP sample, SEXP indicator_weights, SEXP labels, const int k, const Rcpp::List& engine);
+RcppExport SEXP _kmedhybrid_core_cluster_gaps(SEXP sampleSEXP, SEXP indicator_weightsSEXP, SEXP labelsSEXP, SEXP kSEXP, SEXP engineSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type sample(sampleSEXP);
@@ -475,7 +522,7 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< SEXP >::type labels(labelsSEXP);
     Rcpp::traits::input_parameter< const int >::type k(kSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type engine(engineSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_gap_clarity(sample, indicator_weights, labels, k, engine));
+    rcpp_result_gen = Rcpp::wrap(core_cluster_gaps(sample, indicator_weights, labels, k, engine));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -615,14 +662,14 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// core_median
-double core_median(SEXP values, SEXP weights);
-RcppExport SEXP _kmedhybrid_core_median(SEXP valuesSEXP, SEXP weightsSEXP) {
+// core_medians
+std::vector<double> core_medians(SEXP table, SEXP weights);
+RcppExport SEXP _kmedhybrid_core_medians(SEXP tableSEXP, SEXP weightsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type table(tableSEXP);
     Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_median(values, weights));
+    rcpp_result_gen = Rcpp::wrap(core_medians(table, weights));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -647,25 +694,28 @@ static const R_CallMethodDef CallEntries[] = {
     {"_kmedhybrid_core_standard_deviations", (DL_FUNC) &_kmedhybrid_core_standard_deviations, 4},
     {"_kmedhybrid_core_moments", (DL_FUNC) &_kmedhybrid_core_moments, 4},
     {"_kmedhybrid_core_tallies", (DL_FUNC) &_kmedhybrid_core_tallies, 6},
+    {"_kmedhybrid_core_neighbours", (DL_FUNC) &_kmedhybrid_core_neighbours, 3},
+    {"_kmedhybrid_core_density_tree", (DL_FUNC) &_kmedhybrid_core_density_tree, 2},
     {"_kmedhybrid_core_fit", (DL_FUNC) &_kmedhybrid_core_fit, 5},
     {"_kmedhybrid_core_estimate", (DL_FUNC) &_kmedhybrid_core_estimate, 4},
     {"_kmedhybrid_core_label", (DL_FUNC) &_kmedhybrid_core_label, 4},
     {"_kmedhybrid_core_distances", (DL_FUNC) &_kmedhybrid_core_distances, 3},
     {"_kmedhybrid_core_kernels", (DL_FUNC) &_kmedhybrid_core_kernels, 0},
-    {"_kmedhybrid_core_reference_step", (DL_FUNC) &_kmedhybrid_core_reference_step, 2},
     {"_kmedhybrid_core_iod", (DL_FUNC) &_kmedhybrid_core_iod, 4},
     {"_kmedhybrid_core_neighbour_graph", (DL_FUNC) &_kmedhybrid_core_neighbour_graph, 4},
     {"_kmedhybrid_core_graph_multiply", (DL_FUNC) &_kmedhybrid_core_graph_multiply, 3},
+    {"_kmedhybrid_core_link", (DL_FUNC) &_kmedhybrid_core_link, 1},
+    {"_kmedhybrid_core_follow_link", (DL_FUNC) &_kmedhybrid_core_follow_link, 1},
+    {"_kmedhybrid_core_digests", (DL_FUNC) &_kmedhybrid_core_digests, 1},
+    {"_kmedhybrid_core_expected_accuracy", (DL_FUNC) &_kmedhybrid_core_expected_accuracy, 5},
     {"_kmedhybrid_core_fit_shards", (DL_FUNC) &_kmedhybrid_core_fit_shards, 6},
     {"_kmedhybrid_core_shard_quantiles", (DL_FUNC) &_kmedhybrid_core_shard_quantiles, 4},
-    {"_kmedhybrid_core_worker", (DL_FUNC) &_kmedhybrid_core_worker, 3},
-    {"_kmedhybrid_core_worker_set_labels", (DL_FUNC) &_kmedhybrid_core_worker_set_labels, 3},
+    {"_kmedhybrid_core_worker", (DL_FUNC) &_kmedhybrid_core_worker, 5},
     {"_kmedhybrid_core_worker_free", (DL_FUNC) &_kmedhybrid_core_worker_free, 1},
     {"_kmedhybrid_core_worker_renumber", (DL_FUNC) &_kmedhybrid_core_worker_renumber, 2},
     {"_kmedhybrid_core_worker_measure", (DL_FUNC) &_kmedhybrid_core_worker_measure, 2},
     {"_kmedhybrid_core_worker_distances", (DL_FUNC) &_kmedhybrid_core_worker_distances, 2},
     {"_kmedhybrid_core_worker_rows", (DL_FUNC) &_kmedhybrid_core_worker_rows, 1},
-    {"_kmedhybrid_core_worker_means", (DL_FUNC) &_kmedhybrid_core_worker_means, 4},
     {"_kmedhybrid_core_worker_open_step", (DL_FUNC) &_kmedhybrid_core_worker_open_step, 4},
     {"_kmedhybrid_core_worker_narrow", (DL_FUNC) &_kmedhybrid_core_worker_narrow, 3},
     {"_kmedhybrid_core_weakest_logs", (DL_FUNC) &_kmedhybrid_core_weakest_logs, 5},
@@ -677,7 +727,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_kmedhybrid_core_sketch", (DL_FUNC) &_kmedhybrid_core_sketch, 4},
     {"_kmedhybrid_core_projection_sweeps", (DL_FUNC) &_kmedhybrid_core_projection_sweeps, 0},
     {"_kmedhybrid_core_robust_start", (DL_FUNC) &_kmedhybrid_core_robust_start, 6},
-    {"_kmedhybrid_core_gap_clarity", (DL_FUNC) &_kmedhybrid_core_gap_clarity, 5},
+    {"_kmedhybrid_core_descend", (DL_FUNC) &_kmedhybrid_core_descend, 4},
+    {"_kmedhybrid_core_cluster_gaps", (DL_FUNC) &_kmedhybrid_core_cluster_gaps, 5},
     {"_kmedhybrid_core_fill_from_neighbours", (DL_FUNC) &_kmedhybrid_core_fill_from_neighbours, 3},
     {"_kmedhybrid_core_learn_shapes", (DL_FUNC) &_kmedhybrid_core_learn_shapes, 5},
     {"_kmedhybrid_core_most_full_columns", (DL_FUNC) &_kmedhybrid_core_most_full_columns, 0},
@@ -690,12 +741,14 @@ static const R_CallMethodDef CallEntries[] = {
     {"_kmedhybrid_core_row_kinds", (DL_FUNC) &_kmedhybrid_core_row_kinds, 2},
     {"_kmedhybrid_core_take_rows", (DL_FUNC) &_kmedhybrid_core_take_rows, 5},
     {"_kmedhybrid_core_ties", (DL_FUNC) &_kmedhybrid_core_ties, 3},
-    {"_kmedhybrid_core_median", (DL_FUNC) &_kmedhybrid_core_median, 2},
+    {"_kmedhybrid_core_medians", (DL_FUNC) &_kmedhybrid_core_medians, 2},
     {"_kmedhybrid_core_fence", (DL_FUNC) &_kmedhybrid_core_fence, 3},
     {NULL, NULL, 0}
 };
 
+void register_links(DllInfo* dll);
 RcppExport void R_init_kmedhybrid(DllInfo *dll) {
     R_registerRoutines(dll, NULL, CallEntries, NULL, NULL);
     R_useDynamicSymbols(dll, FALSE);
+    register_links(dll);
 }

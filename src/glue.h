@@ -4,17 +4,10 @@
 #include "base/base.h"
 
 #include <Rcpp/Lightest>
-#include <stdexcept>
 #include <string>
 
 #include "base/executor.h"
 #include "fit/labeling.h"
-
-// Rcpp gives an R condition the class of its exception, which makes this one of the package's
-// errors.
-struct kmedhybrid_error : std::runtime_error {
-  using std::runtime_error::runtime_error;
-};
 
 namespace glue {
 
@@ -115,6 +108,10 @@ inline kmed::Kernel as_kernel(const Rcpp::List& engine) {
     if (kernel.name == name) return kernel;
   }
   Rcpp::stop("This processor has no kernel named '%s'.", name);
+}
+
+inline kmed::Engine as_engine(const Rcpp::List& engine) {
+  return {as_kernel(engine), as_executor(engine["threads"])};
 }
 
 inline kmed::LabelingRule as_rule(const Rcpp::List& rows, const Rcpp::List& engine) {

@@ -24,8 +24,7 @@ const int* as_clusters(SEXP cluster, const kmed::Index n, const kmed::Index k) {
 Rcpp::List core_find_limits(SEXP sample, const double cells, const int width,
                             const std::vector<bool>& are_levels, const Rcpp::List& engine) {
   const kmed::limits::Found found =
-      kmed::limits::Finder(glue::view(sample), cells, width, are_levels, glue::as_kernel(engine),
-                           glue::as_executor(engine["threads"]))
+      kmed::limits::Finder(glue::view(sample), cells, width, are_levels, glue::as_engine(engine))
           .run();
   return Rcpp::List::create(Rcpp::Named("limits") = glue::to_r(found.limits),
                             Rcpp::Named("lenient") = glue::to_r(found.lenient),
@@ -42,9 +41,8 @@ SEXP core_mask(const Rcpp::List& data, SEXP limits, SEXP codes, const int thread
   glue::require(Rf_xlength(codes) == Rf_ncols(x), "codes");
   const kmed::Executor executor = glue::as_executor(threads);
   const kmed::limits::Mask mask(table, ends, glue::as_data(data).indicator_weights, executor);
-  if (mask.count() == 0) return R_NilValue;
-  Rcpp::IntegerVector rows(glue::allocate(INTSXP, mask.count()));
-  mask.list_rows(rows.begin());
+  const std::vector<int> rows = mask.rows();
+  if (rows.empty()) return R_NilValue;
   Rcpp::NumericVector copy(glue::allocate(REALSXP, table.n_elem));
   const arma::mat counts = mask.write(copy.begin(), NA_REAL, glue::view_vector(codes));
   copy.attr("dim") = Rf_getAttrib(x, R_DimSymbol);
@@ -99,7 +97,7 @@ Rcpp::NumericVector core_moments(const Rcpp::List& rows, const Rcpp::List& resul
                                   glue::as_executor(threads)));
 }
 
-// For each cluster and each of the `columns`, from 1: the sums of kmed::tally_column().
+// For each cluster and each of the `columns`, from 1: the sums of kmed::column_totals().
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericVector core_tallies(const Rcpp::List& rows, SEXP limits, SEXP labels, const int k,
                                  const std::vector<int>& columns, const int threads) {
@@ -111,8 +109,8 @@ Rcpp::NumericVector core_tallies(const Rcpp::List& rows, SEXP limits, SEXP label
   arma::cube tallies(4, k, columns.size());
   const auto work = static_cast<double>(label.size() * columns.size());
   glue::as_executor(threads).run(columns.size(), work, [&](const kmed::Index c) {
-    const arma::mat tally = kmed::tally_column(data, columns[c] - 1, ends, label, k);
-    std::copy(tally.begin(), tally.end(), tallies.slice_memptr(c));
+    const arma::mat totals = kmed::column_totals(data, columns[c] - 1, ends, label, k);
+    std::copy(totals.begin(), totals.end(), tallies.slice_memptr(c));
   });
   return glue::to_r(tallies);
 }

@@ -3,7 +3,6 @@
 
 #include "fit/distances.h"
 #include "fit/local_rows.h"
-#include "fit/reference.h"
 
 // `labels` is NULL, or holds each row's starting cluster, with 0 for none.
 // [[Rcpp::export(rng = false)]]
@@ -22,14 +21,14 @@ Rcpp::List core_fit(const Rcpp::List& rows, SEXP centers, SEXP labels, const Rcp
   kmed::LocalRows local(data, rule, glue::as_estimator(engine), executor, out.cluster.begin(),
                         out.distance.begin());
   kmed::SizeBounds* bounds = nullptr;
-  if (Rf_isNull(control["bounds"]) == FALSE) {
+  if (control.containsElementNamed("bounds")) {
     SEXP flags = control["was_outlier"];
     glue::require(
         Rf_nrows(control["bounds"]) == Rf_nrows(centers) && Rf_xlength(flags) == out.cluster.size(),
         "sizes");
     bounds = &local.bound_sizes(glue::view(control["bounds"]), LOGICAL_RO(flags));
-    if (Rf_isNull(control["offsets"]) == FALSE)
-      bounds->start_from(glue::as_per_cluster(control["offsets"], Rf_nrows(centers)));
+    if (Rf_isNull(rows["offsets"]) == FALSE)
+      bounds->start_from(glue::as_per_cluster(rows["offsets"], Rf_nrows(centers)));
   }
   const kmed::Result result =
       kmed::fit(local, options, glue::as_centers(centers, data.x.n_cols, rule.shapes));
@@ -91,13 +90,4 @@ std::vector<std::string> core_kernels() {
   std::vector<std::string> names;
   for (const kmed::Kernel& kernel : kmed::available_kernels()) names.push_back(kernel.name);
   return names;
-}
-
-// The centres after one step of the reference version, for the tests.
-// [[Rcpp::export(rng = false)]]
-Rcpp::NumericMatrix core_reference_step(SEXP table, SEXP start) {
-  const arma::mat x = glue::view(table);
-  const arma::mat centers = glue::as_centers(start, x.n_cols, {});
-  const arma::uvec labels = kmed::reference::nearest_centers(x, centers);
-  return glue::to_r(kmed::reference::coordinatewise_medians(x, labels, centers));
 }

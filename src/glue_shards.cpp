@@ -11,15 +11,17 @@ struct Worker {
       : owner(rows),
         data(glue::as_data(rows)),
         executor(glue::as_executor(engine["threads"])),
+        estimator(glue::as_estimator(engine)),
         label(data.x.n_rows),
         distance(data.x.n_rows),
-        local(data, glue::as_rule(rows, engine), glue::as_estimator(engine), executor, label.data(),
-              distance.data(), rows_before) {}
+        local(data, glue::as_rule(rows, engine), estimator, executor, label.data(), distance.data(),
+              rows_before) {}
 
   // Keeps alive the memory that `data` views.
   Rcpp::List owner;
   kmed::Data data;
   kmed::Executor executor;
+  kmed::Estimator estimator;
   std::vector<int> label;
   std::vector<double> distance;
   kmed::LocalRows local;
@@ -27,7 +29,7 @@ struct Worker {
 
 Worker& as_worker(SEXP pointer) { return *Rcpp::XPtr<Worker>(pointer); }
 
-// The rounds of a step's medians or quantiles. The first also carries `centers` and `cutoffs`.
+// The rounds of a step's estimates or quantiles. The first also carries `centers` and `cutoffs`.
 kmed::Ask rounds_of(const Rcpp::Function& ask, const arma::mat& centers, const arma::vec& cutoffs,
                     const kmed::Index k) {
   return [=](const arma::mat& low, const arma::mat& high) {
@@ -37,14 +39,8 @@ kmed::Ask rounds_of(const Rcpp::Function& ask, const arma::mat& centers, const a
   };
 }
 
-// With empty `centers`, the rows keep the labels that were last measured.
-void open_step(Worker& worker, SEXP centers, SEXP cutoffs, const int k) {
-  if (Rf_xlength(centers) > 0) worker.local.label(glue::view(centers));
-  worker.local.assign(glue::as_cutoffs(cutoffs, k), k);
-}
-
-// The coordinator's view: `ask(name, ...)` runs a task on every worker and lists their replies.
-// `cutoff(share)` is distance_cutoff().
+// The coordinator's view: `ask(name, ...)` calls core_worker_<name>() on every worker and lists
+// their replies. `cutoff(share)` is distance_cutoff().
 class ShardedRows final : public kmed::Rows {
  public:
   ShardedRows(const Rcpp::Function& ask, const Rcpp::Function& cutoff, kmed::Geometry geometry,
@@ -79,19 +75,13 @@ class ShardedRows final : public kmed::Rows {
   double distance_cutoff(const double share) override { return Rcpp::as<double>(cutoff_(share)); }
 
   void estimate(const arma::vec& cutoffs, arma::mat& centers) override {
-    if (estimator_ == kmed::Estimator::mean) {
-      kmed::combine_means(Rcpp::as<std::vector<kmed::Reply>>(ask_(
-                              "means", glue::to_r(pending_), glue::to_r(cutoffs), centers.n_rows)),
-                          centers);
-    } else {
-      kmed::find_sharded_medians(
-          rounds_of(ask_, pending_, cutoffs, centers.n_rows),
-          [&](kmed::RankBounds& bounds, double& center) {
-            return kmed::narrow_median(bounds, estimator_, center);
-          },
-          centers);
-    }
+    const kmed::Ask rounds = rounds_of(ask_, pending_, cutoffs, centers.n_rows);
     pending_.reset();
+    if (estimator_ == kmed::Estimator::mean) return kmed::combine_means(rounds({}, {}), centers);
+    const auto narrow = [&](kmed::RankBounds& bounds, double& center) {
+      return kmed::narrow_median(bounds, estimator_, center);
+    };
+    kmed::find_sharded_medians(rounds, narrow, centers);
   }
 
   void renumber(const arma::uvec& order) override {
@@ -138,17 +128,15 @@ std::vector<double> core_shard_quantiles(const Rcpp::Function& ask, const int k,
   return {quantiles.begin(), quantiles.end()};
 }
 
-// Every row starts in cluster 0.
+// The rows start with their `labels` among k clusters, or for NULL all in the first.
 // [[Rcpp::export(rng = false)]]
-SEXP core_worker(const Rcpp::List& rows, const Rcpp::List& engine, const double rows_before) {
-  return Rcpp::XPtr<Worker>(new Worker(rows, engine, static_cast<kmed::Index>(rows_before)));
-}
-
-// [[Rcpp::export(rng = false)]]
-void core_worker_set_labels(SEXP worker, SEXP labels, const int k) {
-  Worker& self = as_worker(worker);
-  const std::vector<int> given = glue::as_labels(labels, self.label.size(), k);
-  std::copy(given.begin(), given.end(), self.label.begin());
+SEXP core_worker(const Rcpp::List& rows, const Rcpp::List& engine, const double rows_before,
+                 SEXP labels, const int k) {
+  const Rcpp::XPtr<Worker> self(new Worker(rows, engine, static_cast<kmed::Index>(rows_before)));
+  if (Rf_isNull(labels) == TRUE) return self;
+  const std::vector<int> given = glue::as_labels(labels, self->label.size(), k);
+  std::copy(given.begin(), given.end(), self->label.begin());
+  return self;
 }
 
 // [[Rcpp::export(rng = false)]]
@@ -187,22 +175,20 @@ Rcpp::List core_worker_rows(SEXP worker) {
                             Rcpp::Named("distance") = self.distance);
 }
 
+// With empty `centers`, the rows keep the labels that were last measured.
 // [[Rcpp::export(rng = false)]]
-std::vector<double> core_worker_means(SEXP worker, SEXP centers, SEXP cutoffs, const int k) {
+std::vector<std::vector<double>> core_worker_open_step(SEXP worker, SEXP centers, SEXP cutoffs,
+                                                       const int k) {
   Worker& self = as_worker(worker);
-  open_step(self, centers, cutoffs, k);
-  return kmed::answer_means(self.local, self.data, self.executor);
-}
-
-// [[Rcpp::export(rng = false)]]
-std::vector<double> core_worker_open_step(SEXP worker, SEXP centers, SEXP cutoffs, const int k) {
-  Worker& self = as_worker(worker);
-  open_step(self, centers, cutoffs, k);
+  if (Rf_xlength(centers) > 0) self.local.label(glue::view(centers));
+  self.local.assign(glue::as_cutoffs(cutoffs, k), k);
+  if (self.estimator == kmed::Estimator::mean)
+    return kmed::answer_means(self.local, self.data, self.executor);
   return kmed::answer_request(self.local, self.data.x.n_cols, {}, {}, self.executor);
 }
 
 // [[Rcpp::export(rng = false)]]
-std::vector<double> core_worker_narrow(SEXP worker, SEXP low, SEXP high) {
+std::vector<std::vector<double>> core_worker_narrow(SEXP worker, SEXP low, SEXP high) {
   Worker& self = as_worker(worker);
   return kmed::answer_request(self.local, self.data.x.n_cols, glue::view(low), glue::view(high),
                               self.executor);

@@ -67,8 +67,7 @@ Rcpp::NumericVector core_project(const Rcpp::List& rows, SEXP origin, SEXP basis
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericMatrix core_product(SEXP left, SEXP right, const Rcpp::List& engine) {
   glue::require(Rf_ncols(left) == Rf_nrows(right), "matrices");
-  return glue::to_r(kmed::product(glue::view(left), glue::view(right), glue::as_kernel(engine),
-                                  glue::as_executor(engine["threads"])));
+  return glue::to_r(kmed::product(glue::view(left), glue::view(right), glue::as_engine(engine)));
 }
 
 // [[Rcpp::export(rng = false)]]
@@ -103,14 +102,12 @@ Rcpp::List core_sketch(const Rcpp::S4& sparse, SEXP common, const int width,
   };
   const arma::uvec size = indices("Dim");
   glue::require(static_cast<arma::uword>(Rf_xlength(common)) == size(1), "directions");
-  const kmed::Kernel kernel = glue::as_kernel(engine);
-  const kmed::Executor executor = glue::as_executor(engine["threads"]);
+  const kmed::Engine core = glue::as_engine(engine);
   const arma::sp_mat table(indices("i"), indices("p"), glue::view_vector(sparse.slot("x")), size(0),
                            size(1));
-  const arma::mat rows = kmed::sketch(table, glue::view_vector(common), width, kernel, executor);
-  return Rcpp::List::create(
-      Rcpp::Named("rows") = glue::to_r(rows),
-      Rcpp::Named("products") = glue::to_r(kmed::gram(rows, kernel, executor)));
+  const arma::mat rows = kmed::sketch(table, glue::view_vector(common), width, core);
+  return Rcpp::List::create(Rcpp::Named("rows") = glue::to_r(rows),
+                            Rcpp::Named("products") = glue::to_r(kmed::gram(rows, core)));
 }
 
 // [[Rcpp::export(rng = false)]]

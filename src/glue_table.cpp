@@ -3,20 +3,8 @@
 
 #include "fit/fence.h"
 #include "table/inspect.h"
-#include "table/row_kinds.h"
 
 namespace {
-
-std::vector<kmed::Weighted> observed_items(SEXP values, SEXP weights) {
-  const arma::vec value = glue::view_vector(values);
-  const arma::vec weight = glue::view_vector(weights);
-  std::vector<kmed::Weighted> items;
-  for (kmed::Index i = 0; i < value.n_elem; ++i) {
-    const kmed::Weighted item{value[i], weight.is_empty() ? 1.0 : weight[i]};
-    if (!std::isnan(item.value) && item.weight > 0) items.push_back(item);
-  }
-  return items;
-}
 
 // R's own test is off limits to threads. NA is the NaN whose low word is 1954.
 bool is_na(const double value) {
@@ -104,12 +92,14 @@ std::vector<int> core_distinct_rows(SEXP x, SEXP order, const int most) {
   const std::vector<kmed::Index> rows =
       as_rows(ordered ? Rcpp::as<std::vector<int>>(order) : std::vector<int>(), matrix);
   const kmed::Index count = ordered ? rows.size() : matrix.n_rows;
-  kmed::RowCatalogue catalogue(matrix);
-  for (kmed::Index i = 0; i < count && catalogue.rows().size() < static_cast<size_t>(most); ++i) {
-    catalogue.number(ordered ? rows[i] : i);
+  std::unordered_set<std::uint64_t> seen;
+  std::vector<kmed::Index> distinct;
+  for (kmed::Index i = 0; i < count && distinct.size() < static_cast<size_t>(most); ++i) {
+    const kmed::Index row = ordered ? rows[i] : i;
+    if (seen.insert(kmed::hash_row(matrix, row)).second) distinct.push_back(row);
     if (i % 1024 == 0) executor.poll();
   }
-  return glue::from_one(catalogue.rows());
+  return glue::from_one(distinct);
 }
 
 // For each of the `chosen` rows, a number that it shares with its copies; or none if all differ.
@@ -164,14 +154,30 @@ Rcpp::List core_ties(SEXP table, const std::vector<int>& chosen, const int threa
                             Rcpp::Named("levels") = field(2), Rcpp::Named("is_coarse") = field(3));
 }
 
-// The midpoint median of the observed values, or NA. `weights` may be NULL.
+// Each column's midpoint median of the observed values, or NA. A vector is one column, and
+// `weights` may be NULL.
 // [[Rcpp::export(rng = false)]]
-double core_median(SEXP values, SEXP weights) {
-  const std::vector<kmed::Weighted> items = observed_items(values, weights);
-  return items.empty() ? NA_REAL : kmed::weighted_median(items, kmed::Estimator::midpoint_median);
+std::vector<double> core_medians(SEXP table, SEXP weights) {
+  const arma::mat x = glue::view(table);
+  const arma::vec given = glue::view_vector(weights);
+  glue::require(given.is_empty() || given.n_elem == x.n_rows, "weights");
+  kmed::Selector selector(kmed::available_kernels().front());
+  std::vector<double> medians(x.n_cols, NA_REAL);
+  arma::mat kept(x.n_rows, 2);
+  for (kmed::Index j = 0; j < x.n_cols; ++j) {
+    kmed::Span values{kept.colptr(0), 0, given.is_empty() ? nullptr : kept.colptr(1)};
+    for (kmed::Index i = 0; i < x.n_rows; ++i) {
+      const double weight = kept.at(values.size, 1) = given.is_empty() ? 1 : given[i];
+      kept[values.size] = x.at(i, j);
+      values.size += static_cast<kmed::Index>(weight > 0 && !std::isnan(x.at(i, j)));
+    }
+    if (values.size > 0)
+      medians[j] = kmed::median(values, kmed::Estimator::midpoint_median, selector);
+  }
+  return medians;
 }
 
 // [[Rcpp::export(rng = false)]]
 double core_fence(SEXP distances, const int d, const double share) {
-  return kmed::DistanceProfile(observed_items(distances, R_NilValue)).fence(d, share);
+  return kmed::fence_of(glue::view_vector(distances), d, share);
 }

@@ -7,7 +7,7 @@ sql_cases <- function() {
   numbers <- as.data.frame(
     (matrix(rnorm(4 * n), n) * group / 2 + diag(3, 3, 4)[group, ]) %*% mixing
   )
-  names(numbers) <- c("a", "b \"b\"", "select", "c; d")
+  names(numbers) <- c("a", "b \"b\"", "select", "c; @\\1 %s")
   spoil <- function(x, columns = seq_along(x)) {
     for (j in columns) {
       x[[j]][sample(n, 12)] <- NA
@@ -37,6 +37,9 @@ sql_cases <- function() {
     day = as.numeric(format(mixed$since, "%Y%m%d"))
   )
   ratings <- as.data.frame(matrix(sample(5, 3 * n, TRUE), n))
+  ages <- as.data.frame(withr::with_seed(4, matrix(round(rnorm(2000, 60, 6)), 1000)))
+  fiji <- transform(quakes[1:3], long = (long + 180) %% 360 - 180)
+  new_fiji <- rbind(fiji, quakes[1:3], c(95, 181, 50), c(-20, -999, 50), c(-20, NA, 50), 999)
   case <- function(fit, data = dirty) list(fit = fit, data = data)
   partial <- function(...) kmed_hybrid(dirty, 3, na_action = "partial", ...)
   list(
@@ -51,13 +54,17 @@ sql_cases <- function() {
     own = case(partial(shape = "own", scale = TRUE)),
     bounded = case(partial(size = cbind(0, c(130, 60, 60)))),
     bounded_own = case(partial(size = cbind(0, c(130, 60, 60)), shape = "own")),
+    border = case(withr::with_seed(4, kmed_hybrid(ages, 3, size = "equal")), ages),
+    shaped_border = case(withr::with_seed(4, kmed_auto(ages, 3, size = "equal")), ages),
     mixed = case(kmed_auto(mixed, 3), new_mixed),
     mixed_omitted = case(kmed_auto(mixed, 3, na_action = "omit"), new_mixed),
     coded = case(
       kmed_auto(transform(coded, region = factor(region), flag = factor(flag)), 3), coded
     ),
     logged = case(kmed_auto(exp(numbers), 3)),
-    projected = case(kmed_auto(wide, 3), spoil(wide))
+    places = case(kmed_auto(fiji, 3), new_fiji),
+    projected = case(kmed_auto(wide, 3), spoil(wide)),
+    connected = case(name_clusters(partial(shape = "connected", scale = TRUE), plans))
   )
 }
 
@@ -75,4 +82,110 @@ expect_sql_agrees <- function(case, con, dialect = con, info = NULL) {
   )
   expect_identical(as.logical(found[[3]]), unname(wanted$outlier), info = info)
   expect_identical(found$cluster_name, case$fit$cluster_names[wanted$cluster], info = info)
+}
+
+# Create the table `stored` with a column `a` of numbers and a column `v`. The database parses the
+# cells itself, so that no driver's way of writing takes part.
+store_cells <- function(con, a, cells, type) {
+  DBI::dbExecute(con, "DROP TABLE IF EXISTS stored")
+  DBI::dbExecute(con, paste("CREATE TABLE stored (line INTEGER, a FLOAT8, v", type, ")"))
+  cells <- DBI::dbQuoteString(DBI::ANSI(), as.character(cells))
+  lines <- paste0("(", seq_along(a), ", ", a, ", ", cells, ")", collapse = ", ")
+  DBI::dbExecute(con, paste("INSERT INTO stored VALUES", lines))
+}
+
+expect_stored_labels <- function(con, query, wanted) {
+  query <- paste("SELECT cluster, distance FROM (", query, ") s ORDER BY line")
+  found <- DBI::dbGetQuery(con, query)
+  expect_equal(found$cluster, unname(wanted$cluster))
+  expect_equal(found$distance, unname(wanted$distance), tolerance = 1e-8)
+}
+
+# Each case has the values that are `fitted`, the `new` ones, and how a database holds those as
+# `cells` of a `type`. The databases that `refuse` it cannot read some cell.
+storage_cases <- function() {
+  group <- rep(1:3, 50)
+  case <- function(fitted, type, cells = new, new = fitted, refuse = NULL, skip = NULL) {
+    list(fitted = fitted, new = new, cells = cells, type = type, refuse = refuse, skip = skip)
+  }
+  all <- c("SQLite", "PostgreSQL", "DuckDB")
+  # These span both changes of the clocks.
+  seconds <- 1.6094e9 + 86400 * (2 * seq_along(group)) + 3600 * (5 + 4 * group)
+  york <- .POSIXct(seconds, "America/New_York")
+  tokyo <- .POSIXct(seconds, "Asia/Tokyo")
+  utc <- format(york, "%F %T", tz = "UTC")
+  days <- as.Date("2023-01-01") + 100 * group + seq_along(group) %% 20
+  digits <- as.numeric(format(days, "%Y%m%d"))
+  no_days <- c(0, 20230230, 20231301, 99999999, 19000229, 20230229, 20230431)
+  year_zero <- rep(as.Date("0000-01-01"), length(no_days))
+  numbers <- 10 * group + seq_along(group) %% 7 / 10
+  late <- function(values, last) replace(values, 150 - seq_along(last) + 1, last)
+  codes <- factor(c(1.5, 0.25, 10)[group])
+  words <- c("a", "A", "b\\c")[group]
+  clock <- paste0(c(7, 15, 23)[group], ":", 10 + seq_along(group) %% 40)
+  list(
+    local = case(york, "TIMESTAMP"), local_text = case(york, "TEXT"), tokyo = case(tokyo, "TEXT"),
+    offset = case(york, "TEXT", sub("00$", ":00", format(tokyo, "%FT%T%z"))),
+    zoned = case(york, "TIMESTAMPTZ", paste0(utc, "+00:00")),
+    text_on_zoned = case(utc, "TIMESTAMPTZ", paste0(utc, "+00:00")),
+    on_dates = case(york, "DATE", new = days, skip = "SQLite"),
+    blank_date = case(format(days), "TEXT", new = late(format(days), c("", " ", NA))),
+    slashes = case(
+      days, "TEXT", late(format(days), "2023/01/31"), late(days, as.Date("2023-01-31")),
+      refuse = "SQLite"
+    ),
+    month_name = case(
+      days, "TEXT", late(format(days), "29-Jul-2023"), late(days, as.Date("2023-07-29")),
+      refuse = c("SQLite", "DuckDB")
+    ),
+    year_last = case(format(days, "%d/%m/%Y"), "TEXT", refuse = all),
+    no_such_day = case(days, "TEXT", late(format(days), "2023-02-30"), refuse = all),
+    seconds_for_days = case(days, "FLOAT8", 86400 * as.numeric(days), refuse = all),
+    days_for_seconds = case(york, "FLOAT8", as.numeric(days), refuse = all),
+    days_for_digits = case(digits, "FLOAT8", as.numeric(days), refuse = all),
+    digits = case(digits, "INTEGER", late(digits, no_days), late(days, year_zero)),
+    leap = case(digits, "INTEGER", new = late(digits, c(20240229, 20000229, 19960229))),
+    digits_on_dates = case(digits, "DATE", new = days),
+    clock = case(clock, "TEXT", refuse = "SQLite"),
+    time = case(clock, "TIME", sub("^7", "07", paste0(clock, ":00"))),
+    padded = case(sprintf("%-5s", words), "CHAR(5)"), unpadded = case(words, "CHAR(5)"),
+    no_case = case(words, "TEXT COLLATE NOCASE", skip = c("PostgreSQL", "DuckDB")),
+    codes = case(codes, "NUMERIC(4, 2)"),
+    text_codes = case(codes, "TEXT", new = late(sprintf("%05.2f", c(1.5, 0.25, 10))[group], "1-2")),
+    nan = case(numbers, "FLOAT8", new = late(numbers, NaN)),
+    single = case(numbers, "REAL"),
+    text_numbers = case(numbers, "TEXT", late(numbers, ""), late(numbers, NA)),
+    with_unit = case(numbers, "TEXT", late(numbers, "75.3 kg"), refuse = all),
+    spss = case(
+      haven::labelled_spss(late(numbers, c(99, -1)), na_values = 99, na_range = c(-Inf, 0)),
+      "FLOAT8", late(numbers, c(99, -1))
+    ),
+    spss_text = case(
+      haven::labelled_spss(late(words, "x"), na_values = "x"), "TEXT", late(words, "x")
+    )
+  )
+}
+
+# @param simulated What stands for the database without a connection.
+expect_storage_agrees <- function(case, con, simulated) {
+  database <- sql_dialect(con)$name
+  if (database %in% case$skip) {
+    return(succeed())
+  }
+  set.seed(1)
+  a <- round(rnorm(150, rep(1:3, 50)), 3)
+  fit <- suppressWarnings(kmed_auto(data.frame(a, v = case$fitted), 3))
+  expect_true(all(fit$columns$used))
+  store_cells(con, a, case$cells, case$type)
+  unchecked <- suppressWarnings(scoring_sql(fit, "stored", simulated))
+  if (!database %in% case$refuse) {
+    wanted <- suppressWarnings(label_rows(fit, data.frame(a, v = case$new)))
+    expect_stored_labels(con, scoring_sql(fit, "stored", con), wanted)
+    return(expect_stored_labels(con, unchecked, wanted))
+  }
+  expect_error(scoring_sql(fit, "stored", con), "olumn `v`", class = "kmedhybrid_error")
+}
+
+local_sqlite <- function(env = parent.frame()) {
+  withr::local_db_connection(DBI::dbConnect(RSQLite::SQLite()), .local_envir = env)
 }

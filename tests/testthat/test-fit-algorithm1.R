@@ -43,12 +43,12 @@ test_that("data large enough for threads, brackets and the filter equals the twi
   }
 })
 
-test_that("every kernel takes the steps of the reference version in Armadillo", {
+test_that("every kernel takes the steps of the twin, on wide and tied tables too", {
   set.seed(7)
   for (size in list(c(50, 3, 2), c(9000, 4, 7), c(4200, 120, 6))) {
     for (digits in c(0, 15)) {
       case <- random_case(size[1], size[2], size[3], digits)
-      step <- function(centers, i) core_reference_step(case$x, centers)
+      step <- function(centers, i) twin_centers(case$x, twin_labels(case$x, centers), centers)
       expected <- Reduce(step, 1:2, case$centers, accumulate = TRUE)
       for_each_engine(function(threads) {
         fit <- quietly(kmed_hybrid(case$x, init = case$centers, max_iter = 2, threads = threads))
@@ -112,7 +112,9 @@ test_that("a cycle ends the run", {
   start <- rbind(c(5, 4, 4), c(4, 2, 3))
   fit <- expect_silent(kmed_hybrid(x, init = start, tol = 0))
   expect_identical(fit$stopped_by, "cycle")
-  expect_true(fit$converged)
+  expect_false(fit$converged)
+  expect_false(glance(fit)$converged)
+  expect_output(print(fit), "ended in a cycle after")
   expect_gt(fit$history$shift[fit$iter], 0)
   expect_twin(fit, twin_algorithm1(x, start))
 })

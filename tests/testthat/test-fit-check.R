@@ -64,7 +64,7 @@ test_that("an altered fit gives a valid result or one of our errors", {
   fits[[4]] <- kmed_auto(cbind(id = 1:151, exp(x / 2)), 3)
   labelled <- vapply(seq_len(2 * trials), function(trial) {
     fit <- fits[[trial %% 4 + 1]]
-    part <- sample(c(names(fit), rep(c("centers", "settings", "space", "space"), 3)), 1)
+    part <- sample(c(names(fit), rep(c("centers", "settings", "space", "model"), 3)), 1)
     fit[part] <- list(damaged(fit[[part]]))
     for (method in list(summary, fitted, glance, explain_outliers, wild_cells)) {
       or_refusal(method(fit))
@@ -80,15 +80,22 @@ test_that("an added centre is refused, by the glue too", {
   fit <- kmed_hybrid(iris[1:4], 3, shape = "own")
   centers <- fit$centers
   fit$centers <- rbind(centers, 1)
-  expect_refusal(predict(fit, iris), "its `cutoff` is damaged, or disagrees")
-  rows <- new_rows(fit$data)
+  expect_refusal(predict(fit, iris), "its `centers` is damaged, or disagrees")
+  x <- as.matrix(iris[1:4])
+  rows <- new_points(x)
   expect_refusal(core_label(rows, fit$centers, fit$cutoff, new_engine()), "cutoffs that do not fit")
   expect_refusal(core_label(rows, centers[, -1], NULL, new_engine()), "centres that do not fit")
-  expect_refusal(
-    core_label(with_shapes(rows, fit$space$shapes), fit$centers, NULL, new_engine()), "shapes"
-  )
-  expect_refusal(
-    core_label(new_rows(fit$data, 1:2 / 2), centers, NULL, new_engine()), "weights that"
-  )
+  shaped <- under_model(rows, fit$model)
+  expect_refusal(core_label(shaped, fit$centers, NULL, new_engine()), "shapes")
+  expect_refusal(core_label(new_points(x, 1:2 / 2), centers, NULL, new_engine()), "weights that")
   expect_error(core_fit(rows, centers, rep(4L, 150), new_engine(), new_control(0, 1, 0)), "labels")
+})
+
+test_that("saving a fit as text, or renaming what it holds, does not count as altering it", {
+  x <- data.frame(a = sqrt(1:90), b = c("\u00e9t\u00e9", "hiver", "NA"))
+  fit <- kmed_auto(x, 2)
+  text <- unserialize(serialize(fit, NULL, ascii = TRUE))
+  rownames(text$centers) <- c("one", "two")
+  text$note <- "mine"
+  expect_identical(predict(text, x), fit$cluster)
 })

@@ -40,21 +40,16 @@ test_that("a result's fields agree with each other and with predict()", {
 test_that("a saved fit opens, prints and predicts in a new process", {
   skip_if_not_installed("callr")
   set.seed(2)
-  fits <- replicate(8, random_fit(random_call()), simplify = FALSE)
+  calls <- replicate(8, random_call(), simplify = FALSE)
+  fits <- lapply(calls, random_fit)
   path <- withr::local_tempfile(fileext = ".rds")
   saveRDS(fits, path)
-  reopened <- callr::r(function(path) {
+  reopened <- callr::r(function(path, calls) {
     loadNamespace("kmedhybrid")
-    lapply(readRDS(path), function(fit) list(utils::capture.output(fit), predict(fit, fit$data)))
-  }, list(path))
+    use <- function(fit, call) list(utils::capture.output(fit), predict(fit, call$x))
+    Map(use, readRDS(path), calls)
+  }, list(path, calls))
   expect_identical(
     reopened, lapply(fits, function(fit) list(utils::capture.output(fit), fit$cluster))
   )
-})
-
-test_that("a fit of large data keeps only a small sample of it", {
-  set.seed(3)
-  fit <- quietly(kmed_hybrid(matrix(stats::rnorm(2e5), ncol = 50), 2, "random", max_iter = 2))
-  expect_null(fit$data)
-  expect_lte(length(fit$preview$x), 20000)
 })

@@ -99,7 +99,7 @@ test_that("the filter's margin counts every column of a wide table", {
   }, threads = 2)
 })
 
-test_that("coded columns give exact medians beside tied, skewed and extreme ones", {
+test_that("a wide table gives exact medians in tied, skewed and extreme columns", {
   set.seed(10)
   case <- random_case(7000, 75, 6, digits = 15)
   x <- case$x
@@ -109,7 +109,7 @@ test_that("coded columns give exact medians beside tied, skewed and extreme ones
   x[, 5] <- exp(3 * x[, 5]) / 1e6
   x[, 6] <- x[, 6] * 1e-310
   x[, 7] <- x[, 7] + 1e12
-  # These rows are beyond the range of the codes, so that whole clusters share one.
+  # These rows make whole clusters far from all others.
   x[1:40, 8:75] <- x[1:40, 8:75] + rep(c(-500, 500), each = 20)
   x[41, ] <- 1e4
   centers <- x[c(1, 21, 41:47), ]
@@ -120,7 +120,7 @@ test_that("coded columns give exact medians beside tied, skewed and extreme ones
   expect_exact(x, centers, max_iter = 3, median = "midpoint", na_action = "partial")
 })
 
-test_that("codes carry weights, and a tie in mass falls as it does among repeated rows", {
+test_that("in a wide table, a tie in weight falls as it does among repeated rows", {
   set.seed(13)
   case <- random_case(5200, 97, 7, digits = 15)
   weights <- sample(0:2, 5200, replace = TRUE) + 3 * (case$x[, 1] > 2)
@@ -146,7 +146,7 @@ test_that("of centres that coincide, the first takes the rows", {
   expect_exact(x, centers)
 })
 
-test_that("codes and brackets take over from each other as a cluster grows and shrinks", {
+test_that("medians stay exact as a cluster grows and shrinks past 16 bits of rows", {
   set.seed(11)
   x <- matrix(stats::rnorm(68000 * 24, sd = 0.01), ncol = 24)
   x[, 1] <- c(stats::rnorm(67000), stats::rnorm(1000, 40))

@@ -4,8 +4,6 @@ test_that("a fit in format 1 still prints and predicts", {
   expect_identical(predict(fit, airquality), fit$cluster)
   expect_identical(predict(fit, airquality, "outlier"), fit$outlier)
   expect_setequal(explain_outliers(fit, airquality)$row, which(fit$outlier))
-  withr::local_pdf(NULL)
-  expect_identical(plot(fit), fit)
 })
 
 test_that("a fit in format 2 still prints and predicts", {
@@ -34,21 +32,46 @@ test_that("fits that were saved without limits or sums of squares still tidy and
 })
 
 test_that("every format is upgraded to a space that gives its saved distances", {
-  for (format in 1:3) {
+  for (format in 1:4) {
     saved <- readRDS(test_path("fixtures", paste0("fit-format-", format, ".rds")))
-    fit <- if (format == 3) saved$fit else saved
-    upgraded <- upgrade_fit(fit)
-    expect_identical(upgraded$format_version, 4L)
-    expect_identical(upgrade_fit(upgraded), upgraded)
+    fit <- if (format >= 3) saved$fit else saved
+    upgraded <- check_fit(fit)
+    expect_identical(upgraded$format_version, 5L)
+    expect_identical(check_fit(upgraded), upgraded)
     expect_equal(
-      label_rows(upgraded, if (format == 3) saved$table else airquality)$distance, fit$distance
+      label_rows(upgraded, if (format >= 3) saved$table else airquality)$distance, fit$distance
     )
-    released <- released_fields(upgraded$space)
-    expect_identical(
-      released[c("limits", "shapes")], list(limits = fit$limits, shapes = fit$shapes)
-    )
-    expect_identical(released$settings$scale, fit$settings$scale)
+    expect_identical(limits_of(upgraded$space), fit$limits)
+    expect_identical(unname(upgraded$model$shapes), unname(fit$shapes))
+    expect_identical(divisors_of(upgraded$space), fit$settings$scale)
   }
+})
+
+test_that("an old fit keeps its rows for reports, until they are stripped", {
+  for (format in 1:4) {
+    saved <- readRDS(test_path("fixtures", paste0("fit-format-", format, ".rds")))
+    fit <- if (format >= 3) saved$fit else saved
+    expect_identical(nrow(explain_outliers(fit)), sum(fit$outlier))
+    expect_identical(nrow(drawn(plot(fit))$points), length(fit$cluster))
+    stripped <- strip_rows(fit)
+    expect_identical(count_saved_rows(stripped, fit$data), 0L)
+    expect_gt(count_saved_rows(fit, fit$data), 100)
+    expect_identical(predict(stripped, fit$data, "membership"), predict(fit, type = "membership"))
+  }
+})
+
+test_that("an old fit with only a sample of its rows, or with none, does what it can", {
+  fit <- readRDS(test_path("fixtures", "fit-format-4.rds"))$fit
+  x <- fit$data
+  fit$data <- NULL
+  expect_output(print(summary(fit)), "What sets them apart")
+  expect_refusal(predict(fit, x, "membership"), "without the rows that calibrate")
+  fit$preview <- list(rows = 1:120, x = x[1:120, ])
+  expect_match(cluster_view(fit, NULL)$note, "A sample of 120 rows")
+  expect_match(cells_view(fit, NULL)$title, "in a sample of 120 rows")
+  expect_output(print(cluster_stability(fit, times = 1)), "120 of the 153 rows.\nTo use all")
+  fit$preview <- list(rows = 1:20, x = x[1:20, ])
+  expect_refusal(cluster_stability(fit), "does not hold enough of its data")
 })
 
 test_that("a fit from a later release is refused", {

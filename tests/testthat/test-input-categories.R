@@ -76,9 +76,12 @@ test_that("what cannot be a category, or cannot go with one, is refused or named
   expect_refusal(with_column(factor(replace(round(table$age, 1), 40, "n/a"))), "is text (\"n/a\"")
   expect_refusal(with_column(as.character(rep(1:3, 100))), "holds numbers as text")
   expect_refusal(with_column(rep(c("2020-01-01", "2020-02-01"), 150)), "holds dates or times")
+  people <- rep(paste("Person", state.name), 6)
+  expect_refusal(with_column(people), "If it is a category, make it a `factor()`")
+  expect_length(with_column(factor(people))$space$columns$coding$levels[[3]], 50)
   expect_refusal(with_column(NA_character_), "wholly missing")
-  expect_refusal(kmed_hybrid(rep(c("a;x", "b;y"), 9), 2), "holds several values in each row")
-  expect_refusal(kmed_hybrid(paste0("v", rep(1:1200, 3)), 2), "1,200 levels; the limit is 1,000")
+  expect_refusal(kmed_hybrid(rep(c("a;x", "b;y"), 9), 2), "is text (\"a;x\" in row 1)")
+  expect_refusal(kmed_hybrid(paste0("v", rep(1:1200, 10)), 2), "1,200 levels; the limit is 1,000")
   expect_refusal(kmed_hybrid(gl(900, 320, labels = paste0("v", 1:900)), 2), "the limit is 2 GB")
   expect_warning(with_column(rep(c("yes", "Yes", "no"), 100)), "only in case or spaces")
   expect_refusal(kmed_hybrid(table, 3, shape = "own"), "`plan` is a category")
@@ -121,7 +124,7 @@ test_that("an ordered factor of numbers is read alike from a data frame and a ma
       expect_identical(unname(predict(ranked, as.matrix(numbers)[rows, ])), ranked$cluster[rows])
     }
     expect_identical(unname(predict(ranked, ranked$centers)), 1:3)
-    expect_identical(predict(ranked, ranked$data), ranked$cluster)
+    expect_identical(predict(ranked, fitted_table(ranked)), ranked$cluster)
   }
 })
 
@@ -146,4 +149,21 @@ test_that("levels that spell numbers are matched by value", {
     expect_identical(predict(fit, transform(table, code = as.integer(levels[group]))), fit$cluster)
   }
   expect_warning(predict(fit, transform(table, code = 7)), "`code`.*\nIts levels are unknown")
+})
+
+test_that("reading a table of factors allocates its indicators once, and nothing else so large", {
+  skip_if_not(capabilities("profmem"))
+  set.seed(8)
+  x <- data.frame(lapply(stats::setNames(nm = letters[1:8]), function(name) {
+    factor(paste0(name, sample(90, 30000, TRUE)))
+  }))
+  x[1, 1] <- NA
+  for (is_auto in c(FALSE, TRUE)) {
+    log <- withr::local_tempfile()
+    utils::Rprofmem(log, threshold = 2e6)
+    rows <- read_rows(x, new_request(3, na_action = "partial", is_auto = is_auto))
+    utils::Rprofmem(NULL)
+    sizes <- as.numeric(sub(" :.*", "", grep("^[0-9]", readLines(log), value = TRUE)))
+    expect_equal(sizes, 8 * 30000 * 720, tolerance = 1e-3)
+  }
 })

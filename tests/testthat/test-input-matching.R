@@ -30,14 +30,14 @@ test_that("a name may stand for a blank, but not for another name", {
 test_that("units are converted, or refused by name", {
   skip_if_not_installed("units")
   trips <- function(far, unit) {
-    data.frame(far = units::set_units(far, unit, mode = "standard"), n = 1)
+    data.frame(far = units::set_units(far, unit, mode = "standard"), n = 1, row.names = NULL)
   }
   far <- c(1, 2, 3, 50, 51, 52, 53)
   fit <- kmed_hybrid(trips(far, "km"), 2)
   metres <- trips(1000 * far, "m")
   expect_equal(augment(fit, newdata = metres[2:1])$.distance, fit$distance)
   expect_identical(predict(fit, data.frame(far, n = 1)), fit$cluster)
-  expect_identical(predict(fit, fit$data), fit$cluster)
+  expect_identical(predict(fit, fitted_table(fit)), fit$cluster)
   expect_equal(explain_outliers(fit, trips(9e5, "m"))$value, 900)
   start <- kmed_hybrid(trips(far, "km"), init = metres[c(1, 4), ], max_iter = 0)
   expect_equal(start$centers[, "far"], c("1" = 1, "2" = 50))

@@ -2,31 +2,28 @@ fit_csv <- function(..., factors = FALSE) {
   kmed_hybrid(utils::read.csv(text = c(...), stringsAsFactors = factors), 1)
 }
 
-test_that("a wrong separator is named", {
-  for (factors in c(FALSE, TRUE)) {
-    expect_refusal(fit_csv("a;b", "1.5;2", "3;4", factors = factors), "read.csv2()")
-  }
-  expect_refusal(fit_csv("a;b", "1,5;2", "3,5;4"), "separated by semicolons")
-  expect_refusal(fit_csv("a\tb", "1\t2", "3\t4"), "sep = \"\\t\"")
-  expect_refusal(fit_csv("a|b", "1|2", "3|4"), "separated by bars")
-  expect_refusal(fit_csv("a b", "1.5 2", "3 4"), "separated by spaces")
-  expect_refusal(
-    kmed_hybrid(utils::read.csv2(text = c("a,b", "1.5,2.5")), 1), "separated by commas"
+test_that("a misread file is refused with the column, a value and the likely arguments", {
+  files <- list(
+    "`a.b` of `x` is text (\"1.5;2\" in row 1)" = c("a;b", "1.5;2", "3;4"),
+    "`a.b` of `x` is text (\"5;2\" in row 1)" = c("a;b", "1,5;2", "3,5;4"),
+    "`a.b` of `x` is text (\"1\\t2\" in row 1)" = c("a\tb", "1\t2", "3\t4"),
+    "`a.b` of `x` is text (\"1|2\" in row 1)" = c("a|b", "1|2", "3|4"),
+    "`a.b` of `x` is text (\"1.5 -2\" in row 1)" = c("a b", "1.5 -2", "3 4"),
+    "`a` of `x` is text (\"1.5,2.5\" in row 1)" = c("a", "\"1.5,2.5\"")
   )
-})
-
-test_that("formatted numbers are recognised", {
-  for (value in c("\"5,100.5\"", "12%", "$40", "\u20ac 7", "1 200", "(35)", "\"5,100\"")) {
-    expect_error(
-      fit_csv("a,b", "1,3", paste0("2,", value)), "(?s)formatted numbers.*parse_number",
-      perl = TRUE, class = "kmedhybrid_error"
-    )
+  for (message in names(files)) {
+    for (factors in c(FALSE, TRUE)) {
+      expect_refusal(fit_csv(files[[message]], factors = factors), message)
+    }
   }
+  expect_refusal(fit_csv("a,b", "cm,kg", "1,2", "3,4"), "`a` of `x` is text (\"cm\" in row 1)")
+  expect_refusal(fit_csv("Survey,", ",", "a,b", "1,2"), "(for a decimal comma), `skip`")
 })
 
-test_that("a title or units above the numbers point to skip", {
-  expect_refusal(fit_csv("a,b", "cm,kg", "1,2", "3,4"), "text only in its first row (\"cm\"")
-  expect_refusal(fit_csv("Survey,", ",", "a,b", "1,2"), "read the file with `skip`")
+test_that("formatted numbers are not taken for levels", {
+  for (value in c("5,100.5", "12%", "$40", "\u20ac 7", "1 200", "(35)", "5,100")) {
+    expect_refusal(kmed_hybrid(data.frame(a = 1:4, b = value), 1), "Column `b` of `x` is text")
+  }
 })
 
 test_that("empty rows and an empty column are called so", {

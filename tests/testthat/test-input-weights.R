@@ -6,7 +6,8 @@ test_that("whole weights act as copies under the default start", {
     values <- list(2:5, c(2, 4, 6), 3, 0:3, c(6, 10, 15), c(rep(1, 30), 200))[[i %% 6 + 1]]
     weights <- values[sample.int(length(values), nrow(x), TRUE)]
     copy_of <- rep(seq_along(weights), weights)
-    arguments <- list(k = k, scale = i %% 5 == 0, shape = sample(shape_names, 1, prob = c(4, 1, 1)))
+    shape <- sample(c("round", "shared", "own"), 1, prob = c(4, 1, 1))
+    arguments <- list(k = k, scale = i %% 5 == 0, shape = shape)
     fit <- function(...) quietly(do.call(kmed_hybrid, c(list(...), arguments)))
     copied <- fit(x[copy_of, , drop = FALSE])
     for (weighted in list(fit(x, weights = weights), fit(x, weights = weights / 7))) {

@@ -13,7 +13,7 @@ test_that("broom's verbs work", {
   expect_identical(broom::augment(fit)$.outlier, fit$outlier)
   expect_identical(broom::augment(fit, newdata = iris[1:5, 5:1])$.distance, fit$distance[1:5])
   expect_refusal(broom::augment(fit, iris[1:5, ]), "Pass other rows as `newdata`")
-  expect_refusal(broom::augment(fit, fit$data[150:1, ]), "in another order")
+  expect_refusal(broom::augment(fit, rbind(99, x[149:1, ])), "in another order")
   expect_named(broom::tidy(kmed_hybrid(cbind(size = 1:3), 1))[1:2], c("size.1", "size"))
   expect_identical(broom::augment(kmed_hybrid(mtcars, 1))$.rownames, rownames(mtcars))
 })
@@ -45,7 +45,11 @@ test_that("cluster's silhouette and gap statistic work", {
 test_that("factoextra draws fits and compares k", {
   skip_if_not_installed("factoextra")
   set.seed(1)
-  expect_identical(as.integer(factoextra::fviz_cluster(fit)$data$cluster), fit$cluster)
+  expect_identical(as.integer(factoextra::fviz_cluster(fit, x)$data$cluster), fit$cluster)
+  expect_identical(nrow(factoextra::fviz_cluster(saved(fit), x)$data), 150L)
+  table <- customers(6000)
+  mixed <- kmed_auto(table, 3)
+  expect_identical(as.integer(factoextra::fviz_cluster(mixed, table)$data$cluster), mixed$cluster)
   expect_identical(nrow(factoextra::fviz_cluster(list(data = x, cluster = fit$cluster))$data), 150L)
   widths <- factoextra::fviz_nbclust(
     scale(faithful), kmed_hybrid,

@@ -27,16 +27,15 @@ test_that("every experiment runs, has its stored summary, and plots", {
   }
 })
 
-test_that("the digits file is read in any encoding, or refused with the line", {
+test_that("the digits file is read, or refused with the line", {
   lines <- digit_lines()
   expected <- read_digits(withr::local_tempfile(lines = lines))
-  expect_identical(expected[, 17], rep(0:9, 20) + 0)
+  expect_equal(expected, unname(as.matrix(utils::read.csv(text = lines, header = FALSE))))
   path <- withr::local_tempfile()
-  text <- paste0("\ufeff", paste0(gsub(",", ";", lines), "\r\n", collapse = ""), "\r\n")
-  for (encoding in c("UTF-8", "UTF-16LE", "UTF-16BE")) {
-    writeBin(iconv(text, "UTF-8", encoding, toRaw = TRUE)[[1]], path)
-    expect_identical(read_digits(path), expected)
-  }
+  writeBin(charToRaw(paste0(c(lines, "", " "), "\r\n", collapse = "")), path)
+  expect_identical(read_digits(path), expected)
+  writeBin(iconv(paste0("\ufeff", lines[1]), "UTF-8", "UTF-16LE", toRaw = TRUE)[[1]], path)
+  expect_refusal(read_digits(path), "Line 1 of `digits`")
   expect_refusal(
     read_digits(withr::local_tempfile(lines = c(lines, "1,2"))), "Line 201 of `digits`"
   )
@@ -50,4 +49,13 @@ test_that("unknown experiments and missing packages are named", {
   expect_refusal(need_package("no.such.package", "This"), "This needs the no.such.package package")
   skip_if_not_installed("ggplot2")
   expect_refusal(plot_experiment(iris), "must hold one experiment's results")
+})
+
+test_that("a random start is k distinct rows, drawn as `init = \"random\"` draws them", {
+  x <- cbind(rep(c(0, 0, 0, 1, 2, 3), 5), 1)
+  for (seed in 1:10) {
+    fit <- withr::with_seed(seed, kmed_hybrid(x, 3, init = "random", max_iter = 0))
+    drawn <- withr::with_seed(seed, draw_distinct_rows(x, 3))
+    expect_identical(sort(drawn[, 1]), sort(unname(fit$centers[, 1])))
+  }
 })

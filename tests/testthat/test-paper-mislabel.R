@@ -28,3 +28,21 @@ test_that("labels that cannot be compared are refused", {
   expect_refusal(mislabel_rate(1, NA), "no label that is not NA")
   expect_refusal(mislabel_rate(1:3000, 1:3000), "matching allows 2,000")
 })
+
+test_that("other packages' fits give their labels", {
+  labels <- c(1, 1, 2, 2, 2)
+  truth <- c("a", "a", "a", "b", "b")
+  fits <- list(
+    structure(list(classification = labels), class = "Mclust"),
+    structure(list(clustering = labels), class = c("clara", "partition")),
+    structure(list(cluster = labels - 1), class = "dbscan"),
+    clue::as.cl_partition(labels)
+  )
+  for (fit in fits) {
+    expect_equal(mislabel_rate(fit, truth), 0.2)
+    expect_equal(mislabel_rate(truth, fit), 0.2)
+  }
+  expect_refusal(mislabel_rate(stats::hclust(stats::dist(labels)), truth), "use `cutree()`")
+  skip_if_not_installed("cluster")
+  expect_equal(mislabel_rate(cluster::pam(iris[1:4], 3), iris$Species), 16 / 150)
+})

@@ -52,3 +52,40 @@ test_that("the simulator refuses bad settings", {
   expect_refusal(simulate_subg_mixture(adversary = "evil"), "`adversary` must be one of")
   expect_refusal(simulate_subg_mixture(k = 1, n_out = 1, adversary = "shift"), "needs two clusters")
 })
+
+test_that("a matrix sigma is the noise's covariance", {
+  draw <- function(...) withr::with_seed(1, simulate_subg_mixture(...))
+  expect_equal(draw(sigma = diag(4, 10)), draw(sigma = 2))
+  expect_identical(dim(draw(sigma = diag(3))$centers), c(4L, 3L))
+  correlation <- rbind(c(1, 0.8, 0), c(0.8, 1, -0.3), c(0, -0.3, 1))
+  sds <- c(1e6, 1, 1e-6)
+  for (noise in c("gaussian", "uniform", "rademacher", "spherical")) {
+    x <- draw(5000, 1, sigma = correlation * tcrossprod(sds), noise = noise)$x
+    expect_equal(stats::cov(x) / tcrossprod(sds), correlation, tolerance = 0.05)
+  }
+  flat <- draw(sigma = tcrossprod(c(1, 2, 0)), radius = 0)$x
+  expect_equal(flat, flat[, 1] %o% c(1, 2, 0), tolerance = 1e-6)
+
+  expect_refusal(draw(sigma = matrix(1, 4, 1)), "`sigma` is a 4 x 1 matrix, and not symmetric")
+  expect_refusal(draw(sigma = matrix(1:4, 2)), "not symmetric")
+  expect_refusal(draw(sigma = rbind(1:2, 2:1)), "not positive semidefinite")
+  expect_refusal(draw(sigma = diag(c(1e12, -1e-12))), "not positive semidefinite")
+  expect_refusal(draw(sigma = diag(c(1, NA))), "of `sigma` has a missing or infinite value")
+  expect_refusal(draw(sigma = array(1, c(2, 2, 2))), "`sigma` must be a numeric matrix")
+  expect_refusal(draw(sigma = list(diag(2), diag(2))), "`sigma` must be a number")
+  expect_refusal(draw(sigma = diag(2), d = 3), "`d` or `centers` needs 3 x 3")
+  expect_refusal(draw(sigma = diag(2), centers = diag(3)), "`d` or `centers` needs 3 x 3")
+})
+
+test_that("no other argument of the wrong shape is misread", {
+  draw <- simulate_subg_mixture
+  expect_identical(tabulate(draw(table(c(1, 1, 2)))$labels), 2:1)
+  expect_refusal(draw(matrix(5, 2, 2)), "`size` is a 2 x 2 matrix")
+  expect_refusal(draw(centers = matrix(0, 0, 2)), "`centers` has no rows")
+  expect_refusal(draw(noise = c("gaussian", "uniform")), "`noise` must be one of")
+  expect_refusal(draw(adversary = c("point_mass", "decoy")), "`adversary` must be one of")
+  expect_refusal(draw(fault = c("spike", "code")), "`fault` must be one of")
+  expect_refusal(
+    draw(n_out = 3, adversary = function(x, ...) rep(x[1, ], 3)), "must return a 3 x 10 matrix"
+  )
+})

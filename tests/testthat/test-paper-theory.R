@@ -16,6 +16,7 @@ test_that("the quantities match a worked example", {
   expect_output(print(theory), "SNR = 2.5")
   withr::local_pdf(NULL)
   expect_identical(plot(theory), theory)
+  expect_contains_all(drawn(plot(theory))$text, c("Mislabeling", "Dashed: optimal rate"))
 })
 
 test_that("a start from labels has an H, and sigma can be estimated", {
@@ -27,7 +28,7 @@ test_that("a start from labels has an H, and sigma can be estimated", {
 
 test_that("a truth that does not fit is refused", {
   fit <- kmed_hybrid(worked$x, init = c(0, 10))
-  expect_refusal(kmed_theory(1, worked), "`fit` must be a fit")
+  expect_refusal(kmed_theory(1, worked), "`fit` must come from")
   expect_refusal(kmed_theory(fit, worked[1:2]), "`truth` must be a list")
   expect_refusal(kmed_theory(kmed_hybrid(worked$x, 1), worked), "at least two clusters")
   fit$path <- fit$path[, , 1:2, drop = FALSE]

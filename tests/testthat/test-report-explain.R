@@ -37,6 +37,17 @@ test_that("a share is what the squared distance loses without the column", {
   }
 })
 
+test_that("a typical value is the printout's median, and not an interpolated centre", {
+  set.seed(2)
+  x <- data.frame(fee = 100 * round(stats::rnorm(300, 50, 5)), plan = rep(c("a", "b"), 150))
+  x$fee[1] <- 1e6
+  fit <- kmed_auto(x, 2)
+  own <- fit$cluster[[1]]
+  middle <- stats::median(x$fee[-1][fit$cluster[-1] == own & !fit$outlier[-1]])
+  expect_false(fit$centers[own, "fee"] == middle)
+  expect_equal(c(wild_cells(fit)$typical, explain_outliers(fit)$typical[1]), c(middle, middle))
+})
+
 test_that("no outliers, huge values, wide tables and L1 are explained", {
   set.seed(3)
   x <- matrix(stats::rnorm(40 * 200), 40)

@@ -20,11 +20,11 @@ test_that("new data is matched by name", {
 test_that("predict() and fitted() describe the training rows by default", {
   fit <- iris_fit()
   expect_identical(predict(fit), fit$cluster)
-  expect_identical(predict(fit, type = "distance"), sqrt(twin_sums(fit$data, fit$centers)))
+  distances <- sqrt(twin_sums(as.matrix(iris[1:4]), fit$centers))
+  expect_identical(predict(fit, type = "distance"), distances)
   expect_identical(fitted(fit), centers_of(fit)[fit$cluster, ])
   expect_identical(fitted(fit, "classes"), fit$cluster)
-  fit$data <- NULL
-  expect_refusal(predict(fit, type = "distance"), "Pass the data as `newdata`")
+  expect_refusal(predict(saved(fit), type = "distance"), "Pass the data as `newdata`")
 })
 
 test_that("printing is bounded", {
@@ -50,7 +50,8 @@ test_that("the view stays on the clusters in any dimension", {
       kmed_hybrid(x, 2), kmed_hybrid(x, init = x[c(1, 51), , drop = FALSE]),
       kmeans_lloyd(x, init = x[c(1, 51, 101), , drop = FALSE])
     )) {
-      expect_identical(plot(fit, main = "Mine"), fit)
+      expect_contains_all(drawn(plot(fit, main = "Mine"))$text, "Mine")
+      expect_identical(plot(fit), fit)
       expect_lt(max(abs(graphics::par("usr"))), 50)
       expect_identical(which(cluster_view(fit, NULL)$points$beyond), 101L)
     }
@@ -61,7 +62,7 @@ test_that("plots handle sampled, missing and degenerate data", {
   set.seed(3)
   x <- simulate_subg_mixture(5000, d = 3, sigma = 0.5)$x
   fit <- kmed_hybrid(x, 4)
-  expect_match(cluster_view(fit, NULL)$note, "A sample of 6,6")
+  expect_match(cluster_view(fit, NULL)$note, "A sample of 10,000 rows")
   expect_lte(nrow(cluster_view(fit, x)$points), 10000)
   expect_false(anyNA(cluster_view(kmed_hybrid(airquality, 2, na_action = "partial"), NULL)$points))
   expect_true(all(is.finite(cluster_view(kmed_hybrid(matrix(1, 1, 3), 1), NULL)$limits)))
@@ -80,4 +81,14 @@ test_that("a stripped fit holds no row and no row name, and still predicts", {
   expect_output(print(summary(stripped)), "3 clusters of 100 rows")
   skip_if_not_installed("butcher")
   expect_identical(butcher::axe_data(fit), stripped)
+})
+
+test_that("the fitted table is not strange, though its logarithms move no centre", {
+  skip_if_not_installed("mlbench")
+  glass <- get(utils::data("Glass", package = "mlbench", envir = environment()))
+  fit <- kmed_auto(glass[1:9], 2)
+  expect_identical(expect_silent(predict(fit, glass)), fit$cluster)
+  expect_null(column_spreads(fit))
+  plain <- kmed_hybrid(faithful, 2, scale = TRUE, trim = 0)
+  expect_equal(column_spreads(plain), unname(sapply(faithful, stats::sd)), tolerance = 0.01)
 })

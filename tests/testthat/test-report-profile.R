@@ -2,7 +2,7 @@ table <- withr::with_seed(1, customers())
 fit <- kmed_hybrid(table, 3, scale = TRUE)
 young <- fit$cluster[1]
 
-test_that("a profile has a line for each cluster and column, the most telling first", {
+test_that("a profile has a line for each cluster and column, the most distinctive first", {
   profile <- profile_clusters(fit)
   expect_named(profile, c("cluster", "column", "typical", "overall", "difference", "level"))
   expect_identical(profile$cluster, rep(1:3, each = 4))
@@ -30,7 +30,7 @@ test_that("a fit to scaled data is read in the units of the table before that", 
   expect_refusal(cluster_stability(scaled, USArrests), "in other units than the fit")
 })
 
-test_that("summary() puts each cluster in words, and shows the telling columns", {
+test_that("summary() puts each cluster in words, and shows the distinctive columns", {
   traits <- strsplit(summary(fit)$traits[young], ", ")[[1]]
   expect_setequal(traits, c("low `income`", "low `age`", "mostly `plan` = basic"))
   set.seed(2)
@@ -39,8 +39,7 @@ test_that("summary() puts each cluster in words, and shows the telling columns",
     x[, 23:25] <- x[, 23:25] + 5 * 0:1
     wide <- kmed_hybrid(x, 2)
     expect_output(print(summary(wide)), "q23 +q24 +q25")
-    wide$preview <- wide$data <- NULL
-    expect_setequal(profile_clusters(wide)$column[1:3], c("q23", "q24", "q25"))
+    expect_setequal(profile_clusters(saved(wide))$column[1:3], c("q23", "q24", "q25"))
   }
   expect_identical(summary(kmed_hybrid(x[1:50, ], 1))$traits, "ordinary in every column")
 })
@@ -75,8 +74,8 @@ test_that("refits keep the fit's own settings", {
   )
   for (one in fits) expect_gt(min(cluster_stability(one, times = 3)$stability), 0.93)
   expect_refusal(cluster_stability(fits[[3]], x[1:99, ]), "those of these rows are not known")
-  fits[[1]]$data <- NULL
-  expect_refusal(cluster_stability(fits[[1]]), "does not hold enough of its data")
+  expect_refusal(cluster_stability(saved(fits[[1]])), "Pass the data as `data`")
+  expect_gt(min(cluster_stability(saved(fits[[2]]), x, 3)$stability), 0.93)
 })
 
 test_that("clusters that the same words describe are compared with each other", {
@@ -123,11 +122,28 @@ test_that("a weighted fit has weighted shares", {
 test_that("stability says that it used a sample, keeps IOD's settings and reports failures", {
   set.seed(8)
   x <- matrix(stats::rnorm(3e4), ncol = 10) + 0:1 * 3
-  large <- kmed_hybrid(x, 2)
-  expect_output(print(cluster_stability(large, times = 1)), "2,000 of the 3,000 rows.\nTo use all")
-  expect_null(attr(cluster_stability(large, x, 1), "sampled"))
+  expect_null(attr(cluster_stability(kmed_hybrid(x, 2), times = 1), "sampled"))
+  long <- kmed_hybrid(c(x), 2)
+  expect_output(print(cluster_stability(long, times = 1)), "10,000 of the 30,000 rows")
   iod <- function(m1) kmed_hybrid(x[1:45, ], 2, iod_start(m1 = m1, m = 2))
   expect_gt(min(cluster_stability(iod(5), times = 3)$stability), 0.9)
   expect_refusal(cluster_stability(iod(40), times = 3), "3 of the 3 refits failed")
   expect_warning(cluster_stability(iod(28), times = 10), "refits failed.*\nIOD with")
+})
+
+test_that("a connected cluster is called high or low only where it lies to one side", {
+  for (seed in 1:5) {
+    set.seed(seed)
+    turns <- stats::runif(600, 0, 2)
+    x <- c(3, 6) * cbind(a = cospi(turns), b = sinpi(turns)) + stats::rnorm(1200, sd = 0.15)
+    traits <- function(x, k) summary(kmed_hybrid(x, k, shape = "connected"))$traits
+    expect_identical(traits(x, 2), rep("neither high nor low in any column", 2))
+  }
+  blob <- cbind(stats::rnorm(99, 20), stats::rnorm(99))
+  expect_identical(traits(rbind(x, blob), 3)[3], "high `a`")
+})
+
+test_that("a table too small to judge is not said to lack groups", {
+  fit <- withr::with_seed(1, kmed_auto(stats::rnorm(20), 2))
+  expect_match(utils::capture.output(fit)[1], "^The rows are too few to tell whether")
 })

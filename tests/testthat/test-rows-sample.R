@@ -18,9 +18,9 @@ test_that("a sample is its rows, scaled and within reach, on any number of threa
   x[sample(length(x), 4)] <- c(NA, 1e200, -1e300, 9e149)
   for (chosen in list(1:5000, 5000:1, c(1, 1:4999), sample(5000, 300), integer(0))) {
     for (factor in list(rep(1, 40), stats::runif(40))) {
-      expected <- within_reach(x[chosen, ] * rep(factor, each = length(chosen)))
+      expected <- clamp_magnitude(x[chosen, ] * rep(factor, each = length(chosen)))
       for (threads in 1:2) {
-        expect_identical(core_take_rows(x, chosen, factor, max_reach, threads), expected)
+        expect_identical(core_take_rows(x, chosen, factor, max_magnitude, threads), expected)
       }
     }
   }
@@ -71,4 +71,15 @@ test_that("whole weights give the sample of their copies in a large table too", 
     fields <- c("centers", "limits", "scatter")
     expect_identical(fit(x, weights = weights)[fields], fit(x[rep(1:n, weights), ])[fields])
   }
+})
+
+test_that("hundreds of indicators make the sample smaller, and lose no cluster", {
+  set.seed(1)
+  group <- rep(1:3, 2000)
+  draw <- function() factor(ifelse(stats::runif(6000) < 0.6, group, sample(60, 6000, TRUE)))
+  table <- as.data.frame(replicate(5, draw(), simplify = FALSE), col.names = letters[1:5])
+  rows <- draw_sample(open_rows(table, new_request(3)), 3)
+  expect_lte(length(rows$sample$rows), 2000)
+  expect_gt(length(draw_sample(open_rows(table[1:3], new_request(3)), 3)$sample$rows), 2000)
+  expect_lt(mislabel_rate(kmed_hybrid(table, 3), group), 0.03)
 })

@@ -6,10 +6,12 @@ at_next_step <- function(cl, action) {
     package <- asNamespace("kmedhybrid")
     tasks <- package$worker_tasks
     trapped <- tasks
-    trapped$open_step <- function(...) {
-      utils::assignInNamespace("worker_tasks", tasks, "kmedhybrid")
-      eval(action)
-      tasks$open_step(...)
+    trapped$core <- function(store, slot, method, ...) {
+      if (method == "open_step") {
+        utils::assignInNamespace("worker_tasks", tasks, "kmedhybrid")
+        eval(action)
+      }
+      tasks$core(store, slot, method, ...)
     }
     utils::assignInNamespace("worker_tasks", trapped, "kmedhybrid")
   }
@@ -169,15 +171,10 @@ test_that("a socket's own time-out applies, and half a message is never continue
   expect_refusal(kmed_hybrid(shards, 3), "was cut short")
 })
 
-test_that("the transport falls back on parallel's exported functions", {
+test_that("a reply that was left in a socket is not taken for a new one", {
   cl <- local_cluster("PSOCK")
   send <- parallel_internal("sendCall")
-  expect_false(is.null(send) || is.null(parallel_internal("recvData")))
-  original <- parallel_internal
-  utils::assignInNamespace("parallel_internal", function(name) NULL, "kmedhybrid")
-  withr::defer(utils::assignInNamespace("parallel_internal", original, "kmedhybrid"))
   shards <- kmed_shards(cl, write_shards(flowers, 2))
-  expect_same_fit(shards, flowers, 3)
   send(cl[[1]], identity, list(1))
-  expect_refusal(kmed_hybrid(shards, 3), "replies to an interrupted call")
+  expect_same_fit(shards, flowers, 3)
 })

@@ -50,8 +50,10 @@ test_that("the reports work under the cosine", {
   expect_equal(explain_outliers(fit)[1, c("row", "column")], data.frame(row = 91L, column = 4L))
   expect_lte(max(abs(profile_clusters(fit, x)$typical)), 1)
   expect_gt(min(cluster_stability(fit, times = 3)$stability), 0.9)
-  withr::local_pdf(NULL)
-  expect_no_error(plot(fit))
+  # Rows of length 1 are at most 2 apart in any plane.
+  map <- drawn(plot(fit))
+  expect_identical(nrow(map$points), 91L)
+  expect_lte(max(stats::dist(map$points)), 2)
 })
 
 test_that("the cosine refuses what has no direction", {

@@ -160,3 +160,14 @@ test_that("a fit without limits says that it kept far cells", {
   expect_match(printed(x), "far cells were kept, in 1 row.*limits = \"auto\"")
   expect_false(grepl("far cells", printed(iris[1:4])))
 })
+
+test_that("a common value of the column's own size is real, unless it is written like a code", {
+  set.seed(1)
+  with_flat <- function(fee) cbind(fee = c(rnorm(700, 20, 3), rep(fee, 300)), use = rnorm(1000))
+  fit <- kmed_auto(with_flat(45), 2)
+  expect_equal(mislabel_rate(fit, rep(1:2, c(700, 300))), 0)
+  expect_lt(mean(fit$outlier), 0.05)
+  for (code in c(-1, 0, 88, 97, 99, 1000)) {
+    expect_equal(kmed_auto(with_flat(code), 2)$wild$count[["fee"]], 300)
+  }
+})

@@ -1,20 +1,13 @@
 # Runs code with one more step in every space: logarithms, after the limits.
 with_log_step <- function(code) {
+  process <- process
   steps <- space_steps()
-  take_logs <- function(rows, learned, threads) replace(rows, "x", list(log(rows$x)))
-  logs <- list(
-    learn = function(...) TRUE, apply = take_logs, undo = function(x, learned) exp(x),
-    is_valid = function(learned, d) isTRUE(learned)
+  logs <- new_step(
+    learn = function(...) TRUE, undo = function(x, learned) exp(x),
+    apply = function(points, learned, threads) replace(points, "x", list(log(points$x)))
   )
-  namespace <- asNamespace("kmedhybrid")
-  original <- space_steps
-  set_steps <- function(value) {
-    unlockBinding("space_steps", namespace)
-    assign("space_steps", value, namespace)
-    lockBinding("space_steps", namespace)
-  }
-  set_steps(function() append(steps, list(plain_logs = logs), 1))
-  on.exit(set_steps(original))
+  process$steps <- append(steps, list(plain_logs = logs), match("limits", names(steps)))
+  on.exit(process$steps <- steps)
   code
 }
 
@@ -46,7 +39,8 @@ test_that("a new step needs only its entry to reach fitting, prediction and the 
 
 test_that("the released fields show the space", {
   fit <- kmed_hybrid(iris[1:4], 3, scale = TRUE, shape = "own")
-  expect_identical(upgrade_fit(replace(fit, c("format_version", "space"), list(3L, NULL))), fit)
+  expect_identical(fit$limits, limits_of(fit$space))
+  expect_identical(unname(fit$shapes), unname(fit$model$shapes))
   expect_equal(fit$settings$scale, vapply(iris[1:4], stats::sd, 1))
   expect_named(fit$shapes, c("whitening", "handicap"))
 })

@@ -1,10 +1,6 @@
 skip_if_not_installed("dbplyr")
 skip_if_not_installed("RSQLite")
 
-local_sqlite <- function(env = parent.frame()) {
-  withr::local_db_connection(DBI::dbConnect(RSQLite::SQLite()), .local_envir = env)
-}
-
 test_that("SQL agrees with predict() on every row, for every kind of fit", {
   con <- local_sqlite()
   cases <- sql_cases()
@@ -36,7 +32,7 @@ test_that("saved fits of every format are scored", {
     } else {
       list(fit = saved, data = airquality)
     }
-    case$fit <- check_model(case$fit)
+    case$fit <- check_fit(case$fit)
     expect_sql_agrees(case, con, info = format)
   }
 })

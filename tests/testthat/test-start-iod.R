@@ -46,6 +46,8 @@ test_that("IOD comes within a third of the separation on well-separated data", {
 
 test_that("IOD refuses what it cannot do", {
   expect_refusal(kmed_hybrid(1:2000, 8, "iod"), "Use the default start")
+  rounded <- cbind(rep_len(41:80, 2500), rep_len(1:7, 2500))
+  expect_refusal(kmed_auto(rounded, 3, init = "iod"), "IOD would take too long")
   expect_refusal(kmed_hybrid(1:20000, 1, "iod"), "20,000 rows")
   expect_refusal(kmed_hybrid(1:30, 3, "iod"), "needs over 40 rows")
   expect_refusal(iod_start(beta = 2), "`beta` must be a number from 0 to 1")

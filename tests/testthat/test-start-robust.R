@@ -280,7 +280,7 @@ test_that("shallow dips in a large sample don't keep the start from the tightest
   expect_lt(max(apply(labels, 2, mislabel_rate, labels[, 1])), 0.05)
 })
 
-test_that("a pilot whose clusters all overlap does not hide a rare one", {
+test_that("clusters that all overlap do not hide a rare one", {
   set.seed(1)
   labels <- c(rep(1:3, length.out = 19900), rep(4, 100))
   x <- diag(c(2, 2, 2, 14), 4, 12)[labels, ] + rnorm(20000 * 12)
@@ -336,4 +336,13 @@ test_that("clusters are told apart beyond the reach of single precision", {
   labels <- rep(1:4, each = 200)
   x <- cbind(c(0, 10, 1e10, 1e10 + 10)[labels], 0) + stats::rnorm(1600)
   expect_identical(mislabel_rate(kmed_hybrid(x, 4, limits = "none"), labels), 0)
+})
+
+test_that("points that share a leaf of the tree lose no rare cluster among scattered rows", {
+  set.seed(5)
+  for (d in c(2, 10, 40)) {
+    centers <- rbind(0, diag(c(10, 12), 2, d))
+    sim <- simulate_subg_mixture(c(1400, 900, 25), sigma = 1, centers = centers, n_out = 15)
+    expect_lt(mislabel_rate(kmed_hybrid(sim$x, 3), sim$labels), 0.002)
+  }
 })

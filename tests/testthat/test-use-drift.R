@@ -41,3 +41,15 @@ test_that("tied rows that bounds have divided are no drift", {
   drift <- cluster_drift(kmed_auto(table, 4, size = "equal"), table)
   expect_identical(drift$new_share, drift$share)
 })
+
+test_that("identical rows that bounds have split are no drift in a saved fit, which says so", {
+  set.seed(5)
+  x <- as.data.frame(matrix(stats::rbinom(24000, 1, 0.1), 6000))
+  fit <- saved(kmed_auto(x, 3, size = "equal"))
+  expect_identical(moved(fit, x), nothing)
+  differing <- format_count(sum(predict(fit, x) != fit$cluster))
+  expect_match(
+    paste(trimws(utils::capture.output(fit)), collapse = " "),
+    paste("rows were split between clusters.*No rule can repeat.* put", differing, "rows elsewhere")
+  )
+})

@@ -87,10 +87,12 @@ test_that("the profile plot keeps levels together, and the map's labels can go",
   withr::local_pdf(NULL)
   stability <- cluster_stability(fit, times = 2)
   expect_identical(plot(stability), stability)
+  bars <- stability_view(stability)$bars
+  expect_contains_all(drawn(plot(stability))$text, c(bars$name, bars$text))
   expect_error(plot(stability["size"]), "lacks its `cluster`")
   skip_if_not_installed("ggplot2")
-  expect_no_error(print(ggplot2::autoplot(stability)))
-  expect_no_error(print(ggplot2::autoplot(fit, labels = FALSE)))
+  expect_equal(ggplot2::layer_data(ggplot2::autoplot(stability))$xmax, stability$stability)
+  expect_identical(nrow(ggplot2::layer_data(ggplot2::autoplot(fit, labels = FALSE), 5)), 0L)
 })
 
 test_that("an outcome's mean leaves out its codes, and a duration keeps its unit", {
@@ -109,4 +111,29 @@ test_that("a cosine fit's table has the medians of the rows as they are", {
   fit <- kmed_hybrid(iris[1:4], 3, metric = "cosine")
   medians <- tapply(iris$Sepal.Length, fit$cluster, stats::median)
   expect_equal(attr(cluster_table(fit, iris), "values")[3, 1:3], medians, ignore_attr = TRUE)
+})
+
+test_that("the printout and the table each say which rows their medians cover", {
+  fit <- kmed_auto(airquality[1:4], 3)
+  expect_output(print(fit), "These values leave out the outliers")
+  table <- cluster_table(fit)
+  expect_output(print(table), "These values cover all rows, outliers included")
+  wind <- function(kept) c(tapply(airquality$Wind[kept], fit$cluster[kept], stats::median))
+  expect_equal(attr(table, "values")["Wind (median)", 1:3], wind(TRUE), ignore_attr = TRUE)
+  expect_output(print(cluster_table(saved(fit))), "the other values leave out outliers")
+})
+
+test_that("a line break in a cluster's name stays within one cell of any table", {
+  skip_if_not_installed("knitr")
+  fit <- name_clusters(kmed_hybrid(faithful, 2, scale = TRUE), c("a\nb", "c\r\nd|e"))
+  tables <- list(
+    fit, summary(fit), cluster_table(fit), profile_clusters(fit), cluster_drift(fit, faithful),
+    cluster_stability(fit, times = 1)
+  )
+  for (table in tables) {
+    lines <- as.character(knitr::kable(table, "pipe"))
+    expect_false(any(grepl("[\r\n]", lines)))
+    expect_match(lines, "a\\nb", fixed = TRUE, all = FALSE)
+  }
+  expect_identical(levels(predict(fit, type = "name"))[1], "a\nb")
 })

@@ -51,7 +51,8 @@ test_that("update() says what it lacks", {
   fit <- kmed_hybrid(faithful, 2, weights = rep(1:2, 136))
   expect_error(update(fit), "`data` is missing")
   expect_error(update(fit, faithful[1:100, ]), "needs them too")
-  expect_error(update(fit, faithful, k = 3), "Unknown argument `k`")
+  expect_error(update(fit, faithful, trim = 0), "Unknown argument `trim`")
+  expect_refusal(update(fit, faithful, k = 2:4), "To choose among several, use `kmed_auto()`")
   expect_error(update(fit, faithful[1]), "lacks the column `waiting`")
 })
 

@@ -2,9 +2,9 @@
 // so it also runs where R does not: .ci/checks.sh builds it for other processors and systems.
 #include "check.h"
 #include "plain.h"
+#include "reference.h"
 
 #include "fit/local_rows.h"
-#include "fit/reference.h"
 #include "start/refine.h"
 #include "start/ward.h"
 
@@ -32,15 +32,18 @@ void test_selection(const Kernel& kernel, Tally& tally) {
 
 void test_pairs(const Kernel& kernel, Tally& tally) {
   kmed::Random random(2);
-  for (const Index n : {8, 40, 104}) {
+  for (const Index n : {5, 40, 101}) {
     const Case table{n, 11, 3, 0, 0, false};
     kmed::Data data = table.draw(random);
     data.factor.ones();
-    const arma::mat point = data.x.row(1);
-    arma::vec squares(n);
-    kernel.distances_to_rows(data.x, {0, n - 3}, point.memptr(), squares.memptr());
+    arma::mat point = data.x.row(1);
+    // A column that the point lacks counts for as little as one that agrees with it.
+    data.x.col(3).zeros();
+    point[3] = arma::datum::nan;
+    const arma::vec squares = kmed::squared_gaps(data.x, point.t(), kernel);
+    point[3] = 0;
     bool holds = true;
-    for (Index i = 0; i < n - 3; ++i)
+    for (Index i = 0; i < n; ++i)
       holds =
           holds && std::sqrt(squares[i]) == plain_label(data, i, point, Metric::euclidean).second;
     tally.check(holds, kernel.name + " measures pairs of " + table.name());
@@ -61,7 +64,7 @@ void test_steps(const Kernel& kernel, const Case& table, const Metric metric,
   centers.replace(arma::datum::nan, 1);
   bool labels_hold = true;
   bool medians_hold = true;
-  for (int step = 0; step < 4; ++step) {
+  for (int step = 0; step < 8; ++step) {
     rows.measure(centers);
     for (Index i = 0; i < table.n; ++i) {
       const auto expected = plain_label(data, i, centers, metric);
@@ -101,7 +104,7 @@ void test_all_pairs(const Kernel& kernel, Tally& tally) {
   kmed::Random random(3);
   const kmed::Data data = Case{43, 7, 1, 0, 0, false}.draw(random);
   const arma::mat points = data.x.head_rows(6).t();
-  const arma::mat found = kmed::product(data.x, points, kernel, kmed::Executor());
+  const arma::mat found = kmed::product(data.x, points, kernel);
   bool holds = true;
   for (Index cell = 0; cell < found.n_elem; ++cell) {
     double sum = 0;
@@ -123,11 +126,18 @@ void test_long_sums(const Kernel& kernel, Tally& tally) {
       std::copy_n(points.colptr(i), d, to);
       return 2.0;
     };
-    const arma::mat doubled = kmed::sum_outer(rows.n_rows, d, point_at, kernel, executor);
-    tally.check(arma::accu(kmed::product(points, rows, kernel, executor) != expected) == 0 &&
+    const arma::mat doubled = kmed::sum_outer(rows.n_rows, d, point_at, {kernel, executor});
+    tally.check(arma::accu(kmed::product(points, rows, {kernel, executor}) != expected) == 0 &&
                     arma::accu(doubled != 2 * expected) == 0,
                 kernel.name + " takes long sums in " + std::to_string(d) + " columns");
   }
+}
+
+// A leaf for each point.
+kmed::start::Tree grow_tree(const arma::mat& points, const Kernel& kernel) {
+  kmed::start::Partition leaves{std::vector<int>(points.n_cols), points.n_cols};
+  std::iota(leaves.label.begin(), leaves.label.end(), 0);
+  return kmed::start::Ward({points, leaves}, kernel).grow(kmed::Executor());
 }
 
 void test_tree(const Kernel& kernel, Tally& tally) {
@@ -135,12 +145,21 @@ void test_tree(const Kernel& kernel, Tally& tally) {
   for (const Index n : {2, 64, 150}) {
     const Case table{n, 5, 3, 0, 0, false};
     const arma::mat points = table.draw(random).x.t();
-    const kmed::start::Tree tree = kmed::start::Ward(points, kernel).grow(kmed::Executor());
+    const kmed::start::Tree tree = grow_tree(points, kernel);
     arma::vec costs(n - 1);
     for (Index t = 0; t < costs.n_elem; ++t) costs[t] = tree[n + t].cost;
     tally.check(arma::approx_equal(arma::sort(costs), plain_ward_costs(points), "reldiff", 1e-9),
                 kernel.name + " grows Ward's tree of " + table.name());
   }
+}
+
+// No cost is a number, so no node has a cheapest partner.
+void test_degenerate_input(const Kernel& kernel, Tally& tally) {
+  const arma::mat points(2, 5, arma::fill::value(arma::datum::nan));
+  tally.check(grow_tree(points, kernel).back().size == 5,
+              kernel.name + " grows a whole tree from NaN");
+  tally.check(std::isnan(kmed::Selector(kernel).at_mass({}, 0)),
+              kernel.name + " selects NaN from no values");
 }
 
 // The last group is empty.
@@ -153,17 +172,16 @@ void test_hartigan(const Kernel& kernel, Tally& tally) {
   for (int i = 0; i < 150; ++i) partition.label[i] = i % 7 - 1;
   const start::Groups groups(points, partition);
   const start::PointBlocks blocks(points, executor);
-  std::vector<int> label = partition.label;
   std::vector<start::Shortlist> lists;
-  start::HartiganStep(blocks, groups, start::Refinement::untrimmed, kernel, executor)
-      .run(label, lists, true);
+  start::HartiganStep(blocks, groups, kernel).run(partition.label, lists, true, executor);
   bool holds = true;
   for (Index i = 0; i < points.n_cols; ++i) {
     arma::vec costs = kmed::squared_distances(groups.means, points.colptr(i)).head(6);
     for (int h = 0; h < 6; ++h)
       costs[h] *= groups.sizes[h] / (groups.sizes[h] + (h == partition.label[i] ? -1 : 1));
     const auto order = arma::conv_to<std::vector<int>>::from(arma::sort_index(costs));
-    holds = holds && label[i] == order[0] && lists[i].rival == order[1];
+    holds = holds && lists[i].best == order[0] && lists[i].rival == order[1] &&
+            std::abs(lists[i].cost / costs.min() - 1) < 1e-4;
   }
   tally.check(holds, kernel.name + " follows Hartigan's rule");
 }
@@ -196,7 +214,7 @@ void test_kept_summaries(const Kernel& kernel, const std::uint64_t seed, Tally& 
   tally.check(holds, kernel.name + " keeps exact summaries, seed " + std::to_string(seed));
 }
 
-// The sizes reach short tiles, the filter, brackets, codes and wide tables in turn.
+// The sizes reach short tiles, the filter, brackets and wide tables in turn.
 std::vector<Case> step_cases() {
   std::vector<Case> cases;
   for (const auto& [n, d, k] : {std::array<Index, 3>{37, 3, 2},
@@ -225,6 +243,7 @@ int main() {
     test_all_pairs(kernel, tally);
     test_long_sums(kernel, tally);
     test_tree(kernel, tally);
+    test_degenerate_input(kernel, tally);
     test_hartigan(kernel, tally);
     for (std::uint64_t seed = 0; seed < 20; ++seed) test_kept_summaries(kernel, seed, tally);
     for (const Case& table : step_cases()) {

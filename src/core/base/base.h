@@ -1,4 +1,5 @@
-// Types that the whole core shares. Include this before any other header.
+// The types and standard headers that the whole core shares. They come after the pragma below, so
+// every other header reaches this one first.
 #pragma once
 
 // A fused multiply-add rounds once where R rounds twice, so it would make results depend on the
@@ -38,18 +39,40 @@
 
 #include <algorithm>
 #include <array>
+#include <atomic>
+#include <chrono>
 #include <cmath>
+#include <condition_variable>
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
+#include <deque>
+#include <exception>
+#include <functional>
 #include <limits>
+#include <map>
+#include <memory>
+#include <mutex>
 #include <numeric>
+#include <optional>
+#include <queue>
+#include <set>
+#include <stdexcept>
+#include <string>
+#include <system_error>
+#include <thread>
+#include <unordered_set>
 #include <utility>
 #include <vector>
 
 #ifdef __linux__
 #include <sys/mman.h>
 #endif
+
+// An R condition gets the class of its exception, which makes this one of the package's errors.
+struct kmedhybrid_error : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
 
 namespace kmed {
 
@@ -63,8 +86,8 @@ inline constexpr Index kLineValues = 8;
 // The cluster of a row that takes no part in estimation.
 inline constexpr int kNoCluster = -1;
 
-// Where all but this share of some values are the same, the others are strays.
-inline constexpr double kStrayShare = 0.02;
+// Values that make up less than this share of a column or a cluster are rare.
+inline constexpr double kRareShare = 0.02;
 
 enum class Metric { euclidean, manhattan };
 enum class Estimator { upper_median, midpoint_median, interpolated_median, mean };

@@ -2,13 +2,6 @@
 // change a result.
 #pragma once
 
-#include "base/base.h"
-
-#include <atomic>
-#include <chrono>
-#include <exception>
-#include <functional>
-
 #include "base/thread_pool.h"
 
 namespace kmed {
@@ -87,7 +80,7 @@ class Executor {
   using Clock = std::chrono::steady_clock;
 
   // Below this, waking a thread costs more than it saves.
-  static constexpr double kLeastThreadedWork = 2e5;
+  static constexpr double kLeastThreadedWork = 5e4;
   static constexpr std::chrono::milliseconds kPollInterval{50};
   // Threads wait for each other at the end of a slice, so it is long against a task.
   static constexpr std::chrono::milliseconds kSlice{250};

@@ -18,6 +18,14 @@ inline std::uint64_t hash_value(const std::uint64_t hash, const double value) {
   return mix_bits(hash + 0x9e3779b97f4a7c15ULL + bits);
 }
 
+// The hash of a row's values, in at most so many of its first columns.
+inline std::uint64_t hash_row(const arma::mat& x, const Index row, const Index columns = SIZE_MAX) {
+  std::uint64_t hash = 0;
+  for (Index j = 0; j < std::min<Index>(x.n_cols, columns); ++j)
+    hash = hash_value(hash, x.at(row, j));
+  return hash;
+}
+
 class Random {
  public:
   explicit Random(const std::uint64_t seed) : state_(mix_bits(seed)) {}
@@ -30,13 +38,8 @@ class Random {
 
   // An index drawn in proportion to `mass`, which must have a positive entry.
   Index draw(const arma::vec& mass) {
-    double left = uniform() * std::accumulate(mass.begin(), mass.end(), 0.0);
-    Index last = 0;
-    for (Index i = 0; i < mass.n_elem && left >= 0; ++i) {
-      if (mass[i] > 0) last = i;
-      left -= mass[i];
-    }
-    return last;
+    const arma::vec sums = arma::cumsum(mass);
+    return std::upper_bound(sums.begin(), sums.end() - 1, uniform() * sums.back()) - sums.begin();
   }
 
  private:

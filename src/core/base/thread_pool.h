@@ -6,14 +6,6 @@
 
 #include "base/base.h"
 
-#include <atomic>
-#include <chrono>
-#include <condition_variable>
-#include <functional>
-#include <mutex>
-#include <system_error>
-#include <thread>
-
 namespace kmed {
 
 class ThreadPool {
@@ -58,6 +50,7 @@ class ThreadPool {
     }
   }
 
+  // A helper waits for jobs for the life of the process.
   [[noreturn]] void serve() {
     for (;;) {
       await([&] { return free_seats_ > 0; });

@@ -4,8 +4,6 @@
 // baselines, in memory and on shards.
 #pragma once
 
-#include "base/base.h"
-
 #include "fit/rows.h"
 #include "fit/stopping.h"
 #include "fit/trimming.h"

@@ -1,8 +1,6 @@
 // The labeling step with an offset for each cluster: a row joins the one of least cost plus offset.
 #pragma once
 
-#include "base/base.h"
-
 #include "fit/distances.h"
 
 namespace kmed {

@@ -1,10 +1,6 @@
 // Distances that no labeling asks for: to a given centre, or to all.
 #pragma once
 
-#include "base/base.h"
-
-#include <deque>
-
 #include "fit/labeling.h"
 #include "table/inspect.h"
 

@@ -7,7 +7,7 @@
 // clusters.
 #pragma once
 
-#include "base/base.h"
+#include <queue>
 
 #include "base/executor.h"
 
@@ -46,13 +46,18 @@ class Exchange {
     }
     excess_ = arma::join_cols(sizes - quota_, arma::vec{arma::accu(quota_) - arma::accu(sizes)});
     for (Index p = 0; p < places_.size(); ++p) {
-      if (places_[p].mass > 0) offer_moves(p);
+      if (places_[p].mass > 0) update_moves(p);
     }
   }
 
   // Returns whether the bounds are met. If not, rows beyond the reach have a part to play.
   bool run(const Executor& executor) {
+    // A path empties a place or fills a quota, so there are seldom more paths than places. Only
+    // slivers of very unequal weights could be passed round for longer.
+    const Index most_paths = 1000 * (places_.size() + hub_);
     for (; excess_.max() > negligible_ && excess_.min() < -negligible_; executor.poll()) {
+      if (paths_ == most_paths)
+        throw kmedhybrid_error("`size` could not be met with these `weights`. Round them.");
       const Index sink = find_path(excess_.index_max());
       if (sink == kNone) return std::isinf(reach_);
       send_to(sink);
@@ -85,32 +90,7 @@ class Exchange {
       return std::pair(cost, from) > std::pair(other.cost, other.from);
     }
   };
-
-  // The moves along one arc. Most arcs are never used, so they become a heap only when asked.
-  class Moves {
-   public:
-    void push(const Move& move) {
-      moves_.push_back(move);
-      if (is_heap_) std::push_heap(moves_.begin(), moves_.end());
-    }
-
-    const Move& top() {
-      if (!std::exchange(is_heap_, true)) std::make_heap(moves_.begin(), moves_.end());
-      return moves_.front();
-    }
-
-    // The top must have been looked at.
-    void pop() {
-      std::pop_heap(moves_.begin(), moves_.end());
-      moves_.pop_back();
-    }
-
-    bool empty() const { return moves_.empty(); }
-
-   private:
-    std::vector<Move> moves_;
-    bool is_heap_ = false;
-  };
+  using Moves = std::priority_queue<Move>;
 
   // Calls task(q) for the other places of the row at place p.
   template <class Task>
@@ -121,20 +101,12 @@ class Exchange {
 
   Moves& moves(const Index from, const Index to) { return moves_[from * hub_ + to]; }
 
-  void offer_moves(const Index p) {
+  // Brings the arcs from the cluster of place p up to date, once it has got its first mass or lost
+  // its last.
+  void update_moves(const Index p) {
     for_others(p, [&](const Index q) {
-      const double cost = places_[q].cost - places_[p].cost;
-      moves(places_[p].cluster, places_[q].cluster).push({cost, p, q});
-      double& least = cheapest_.at(places_[q].cluster, places_[p].cluster);
-      least = std::min(least, cost);
-    });
-  }
-
-  void withdraw_moves(const Index p) {
-    for_others(p, [&](const Index q) {
-      if (places_[q].cost - places_[p].cost > cheapest_.at(places_[q].cluster, places_[p].cluster))
-        return;
       Moves& queue = moves(places_[p].cluster, places_[q].cluster);
+      if (places_[p].mass > 0) queue.push({places_[q].cost - places_[p].cost, p, q});
       while (!queue.empty() && places_[queue.top().from].mass == 0) queue.pop();
       cheapest_.at(places_[q].cluster, places_[p].cluster) =
           queue.empty() ? kInfinity : queue.top().cost;
@@ -156,7 +128,8 @@ class Exchange {
   }
 
   // Dijkstra's method, up to the nearest node that lacks rows, or as far as the reach allows. The
-  // offsets on the way rise until the path costs nothing.
+  // offsets on the way rise until the path costs nothing. No node is passed twice, and one that
+  // lacks rows is never passed, so relax() always has a node to return.
   Index find_path(const Index source) {
     open_.assign(hub_ + 1, kInfinity);
     previous_.assign(hub_ + 1, kNone);
@@ -212,9 +185,10 @@ class Exchange {
     } else {
       const Move move = moves(from, to).top();
       places_[move.from].mass -= amount;
-      if (is_all) withdraw_moves(move.from);
-      if (places_[move.to].mass == 0) offer_moves(move.to);
+      if (is_all) update_moves(move.from);
+      const bool was_empty = places_[move.to].mass == 0;
       places_[move.to].mass += amount;
+      if (was_empty) update_moves(move.to);
     }
   }
 

@@ -5,8 +5,6 @@
 // would inflate that fence. So it starts around the nearest rows and grows until it admits no more.
 #pragma once
 
-#include "base/base.h"
-
 #include "fit/distance_sort.h"
 
 namespace kmed {
@@ -56,6 +54,7 @@ class DistanceProfile {
     // A few rows say little about a spread, so a small cluster starts from its nearer half.
     const Index least = std::min<Index>(10, place(0.5, steps_.size()) + 1);
     Index count = std::max(place(share, steps_.size()) + 1, least);
+    // Each turn admits more of the distances, or returns.
     while (true) {
       const double limit = fence_around(count, d, deviations);
       const Index admitted = count_within(limit);
@@ -111,5 +110,13 @@ class DistanceProfile {
   // Each distance, with the weight up to it.
   std::vector<Weighted> steps_;
 };
+
+// The fence of distances that count alike.
+inline double fence_of(const arma::vec& distances, const Index d, const double share = kFenceStart,
+                       const double deviations = kFenceDeviations) {
+  std::vector<Weighted> items(distances.n_elem);
+  for (Index i = 0; i < items.size(); ++i) items[i] = {distances[i], 1};
+  return DistanceProfile(std::move(items)).fence(d, share, deviations);
+}
 
 }  // namespace kmed

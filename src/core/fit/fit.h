@@ -1,8 +1,6 @@
 // A whole fit: Algorithm 1, then the rows measured against its centres and the clusters numbered.
 #pragma once
 
-#include "base/base.h"
-
 #include "fit/algorithm1.h"
 
 namespace kmed {
@@ -44,7 +42,11 @@ inline Result fit(Rows& rows, const Options& options, const arma::mat& start) {
   if (options.from_labels && options.max_iter == 0) rows.estimate({}, result.centers);
   if (options.unit_centers) give_unit_length(result.centers, start, rows.geometry().factor);
   converge(options.from_labels);
-  while (options.renumber && !result.sizes.is_sorted("descend")) {
+  // Ties go to the lower number, so a turn or two usually settles the order. But where rounding
+  // breaks the ties, as it does for rows with missing cells, no order need be stable.
+  constexpr int kMostTurns = 10;
+  for (int turn = 0; options.renumber && turn < kMostTurns && !result.sizes.is_sorted("descend");
+       ++turn) {
     // Automatic trimming promises that centres are the medians of their rows, so it iterates on.
     const bool rows_moved = sort_by_size(rows, trimming, result);
     if (rows_moved && options.trim_auto && result.trace.steps() < options.max_iter) converge(false);

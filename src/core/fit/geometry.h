@@ -1,8 +1,6 @@
 // How far apart two centres are, in the units of the rows' distances.
 #pragma once
 
-#include "base/base.h"
-
 #include "kernels/shapes.h"
 
 namespace kmed {

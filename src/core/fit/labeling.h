@@ -1,16 +1,10 @@
 // The labeling step: each row's nearest centre, and its distance when that is wanted.
 #pragma once
 
-#include "base/base.h"
-
-#include <mutex>
-#include <optional>
-
 #include "base/executor.h"
 #include "fit/scalar_fallback.h"
 #include "kernels/kernels.h"
 #include "medians/select.h"
-#include "table/row_kinds.h"
 
 namespace kmed {
 
@@ -62,11 +56,11 @@ class Labeler {
     const Index n = job_.data.x.n_rows;
     // Few enough rows that an interrupt is answered soon.
     const Index terms = packed_.n_elem + job_.shapes.whitening.n_elem / 2;
-    const Index most = takes_slabs(job_.data) ? kSlabRows : 16384;
-    const Index size = std::clamp<Index>(32000000 / terms, 64, most);
+    const Index size = std::clamp<Index>(32000000 / terms, 64, 16384);
     const double work = static_cast<double>(n) * static_cast<double>(terms) / 8;
     executor.run(shared_out(n, size), work, [&](const Chunk chunk) {
-      label_chunk({chunk.first, chunk.size()});
+      const RowSet rows{chunk.first, chunk.size()};
+      filter_ ? label_listed(label_clear(rows)) : label_exactly(rows);
     });
   }
 
@@ -94,9 +88,7 @@ class Labeler {
 
   // Labels rows without the filter, which needs them to be contiguous.
   void label_listed(const std::vector<Index>& list) const {
-    const RowSet rows{0, list.size(), list.data()};
-    kernel_.label_exactly(job_, rows);
-    finish(list);
+    label_exactly({0, list.size(), list.data()});
   }
 
  private:
@@ -145,9 +137,9 @@ class Labeler {
       filter.origin[j] = median(span_of(coordinates));
     }
     // A repeated centre would tie for all its rows, and ties go to the first. Sparse data has many.
-    RowCatalogue distinct(centers_);
-    for (Index h = 0; h < k; ++h) distinct.number(h);
-    for (const Index h : distinct.rows()) {
+    std::set<std::vector<double>> distinct;
+    for (Index h = 0; h < k; ++h) {
+      if (!distinct.emplace(packed_.begin_col(h), packed_.end_col(h)).second) continue;
       double norm = 0;
       for (Index j = 0; j < d; ++j) {
         const double coordinate = packed_.at(j, h) - filter.origin[j];
@@ -161,22 +153,18 @@ class Labeler {
     return filter;
   }
 
-  void label_chunk(const RowSet rows) const {
+  void label_exactly(const RowSet rows) const {
+    kernel_.label_exactly(job_, rows);
     std::vector<Index> open;
-    if (filter_) open = kernel_.label_clear_rows(job_, *filter_, rows);
-    kernel_.label_exactly(job_, filter_ ? RowSet{0, open.size(), open.data()} : rows);
-    if (!filter_) find_unlabelled(job_.label, rows.first, rows.count, open);
-    finish(open);
-  }
-
-  // `open` has the rows that the kernels may have left without a label.
-  void finish(std::vector<Index> open) const {
-    constexpr Index kBatch = 256;
-    open.erase(std::remove_if(open.begin(), open.end(),
-                              [&](const Index row) { return job_.label[row] != kNoCluster; }),
-               open.end());
-    for (Index first = 0; first < open.size(); first += kBatch)
-      label_by_fallback(&open[first], std::min(kBatch, open.size() - first));
+    for (Index i = 0; i < rows.count; ++i) {
+      if (job_.label[rows[i]] == kNoCluster) open.push_back(rows[i]);
+    }
+    const Chunks batches{open.size(), 256};
+    for (Index b = 0; b < batches.count(); ++b)
+      label_by_fallback(&open[batches[b].first], batches[b].size());
+    if (job_.distance == nullptr || !job_.data.has_missing) return;
+    const std::vector<double> inflation = missing_inflations(job_.data, job_.metric, rows);
+    for (Index i = 0; i < rows.count; ++i) job_.distance[rows[i]] *= inflation[i];
   }
 
   void label_by_fallback(const Index* const rows, const Index count) const {
@@ -186,11 +174,10 @@ class Labeler {
     });
     const std::vector<Placement> found = place_by_fallback(
         {job_.data, rows, count}, centers_, job_.data.factor, job_.metric, marginals_);
-    for (Index i = 0; i < count; ++i) job_.label[rows[i]] = found[i].label;
-    if (job_.distance == nullptr) return;
-    const std::vector<double> inflation =
-        missing_inflations(job_.data, job_.metric, {0, count, rows});
-    for (Index i = 0; i < count; ++i) job_.distance[rows[i]] = found[i].distance * inflation[i];
+    for (Index i = 0; i < count; ++i) {
+      job_.label[rows[i]] = found[i].label;
+      if (job_.distance != nullptr) job_.distance[rows[i]] = found[i].distance;
+    }
   }
 
   const Kernel& kernel_;

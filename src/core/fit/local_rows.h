@@ -1,11 +1,6 @@
 // Rows held in this process: a whole matrix, or one worker's part of sharded data.
 #pragma once
 
-#include "base/base.h"
-
-#include <optional>
-#include <utility>
-
 #include "fit/labeling.h"
 #include "fit/rows.h"
 #include "fit/size_bounds.h"

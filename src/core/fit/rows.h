@@ -1,11 +1,6 @@
 // What the iteration is given: its options, and the rows, wherever they are held.
 #pragma once
 
-#include "base/base.h"
-
-#include <functional>
-#include <optional>
-
 #include "base/executor.h"
 #include "fit/geometry.h"
 #include "medians/select.h"
@@ -60,7 +55,7 @@ class Rows {
   // The measured distances of the rows that have weight, thinned in a large cluster.
   virtual DistanceSample sample_distances() = 0;
 
-  // Moves the fences out for the rows that are far from their centre by no fault of their own.
+  // Moves the fences out to cover the rows that bounds on the sizes have put far from a centre.
   virtual void widen(arma::vec& /*fences*/) const {}
 
   // The least distance that leaves at most `share` of the weight beyond it.

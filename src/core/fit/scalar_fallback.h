@@ -2,8 +2,6 @@
 // and missing values.
 #pragma once
 
-#include "base/base.h"
-
 #include "fit/geometry.h"
 #include "table/algebra.h"
 
@@ -29,32 +27,17 @@ inline double scalar_distance(const arma::vec& gap, const Metric metric) {
 // Some rows, and which of their cells are missing.
 struct Batch {
   Batch(const Data& data, const Index* const rows, const Index count)
-      : x(count, data.x.n_cols, arma::fill::none), starts(count + 1) {
+      : x(count, data.x.n_cols, arma::fill::none), missing(count) {
     for (Index j = 0; j < x.n_cols; ++j) {
       for (Index i = 0; i < count; ++i) {
-        x.at(i, j) = data.x.at(rows[i], j);
-        if (!std::isnan(x.at(i, j))) continue;
-        ++starts[i + 1];
-        missing_cells.push_back(j * count + i);
+        if (std::isnan(x.at(i, j) = data.x.at(rows[i], j))) missing[i].push_back(j);
       }
     }
-    std::partial_sum(starts.begin(), starts.end(), starts.begin());
-    columns.resize(missing_cells.size());
-    std::vector<Index> next = starts;
-    for (const Index cell : missing_cells) columns[next[cell % count]++] = cell / count;
-  }
-
-  // The columns that row i lacks.
-  RowSet missing(const Index i) const {
-    return {0, starts[i + 1] - starts[i], columns.data() + starts[i]};
   }
 
   arma::mat x;
-  // Places in `x`.
-  std::vector<Index> missing_cells;
-  // Their columns, row by row, and where each row's start.
-  std::vector<Index> starts;
-  std::vector<Index> columns;
+  // The columns that each row lacks.
+  std::vector<std::vector<Index>> missing;
 };
 
 // A shape as seen in the columns that a row has. The distance there is the least that any missing
@@ -88,9 +71,9 @@ class Marginal {
     }
     std::vector<double> scratch;
     for (Index i = 0; i < gaps.n_rows; ++i) {
-      const Freed freed = free_missing(batch.missing(i), pulls, i, scratch);
+      const Freed freed = free_missing(batch.missing[i], pulls, i, scratch);
       const double distance = sizes[i] * std::sqrt(std::max(squares[i] - freed.slack, 0.0));
-      const double cost = is_own_ ? own_cost(distance, freed, batch.missing(i).count) : distance;
+      const double cost = is_own_ ? own_cost(distance, freed, batch.missing[i].size()) : distance;
       if (cost < best[i].cost) best[i] = {cost, distance, offered[i]};
     }
   }
@@ -107,14 +90,14 @@ class Marginal {
     std::vector<int> labels(batch.x.n_rows, 0);
     const arma::mat gaps = gaps_to(batch, centers, factor, labels);
     const arma::mat pulls = pull(gaps).t();
-    const arma::mat along = product(steps, pulls, kernel_, Executor());
+    const arma::mat along = product(steps, pulls, kernel_);
     if (!(arma::all(lengths < 1e6) && along.is_finite())) return {};
     std::vector<double> lines;
     arma::vec costs(centers.n_rows);
     arma::mat solved(centers.n_rows, centers.n_cols, arma::fill::none);
     for (Index i = 0; i < labels.size(); ++i) {
-      const RowSet missing = batch.missing(i);
-      const Index m = missing.count;
+      const std::vector<Index>& missing = batch.missing[i];
+      const Index m = missing.size();
       factorize(missing, lines);
       costs = lengths - 2 * along.col(i);
       for (Index b = 0; b < m; ++b) {
@@ -138,28 +121,23 @@ class Marginal {
       for (Index i = 0; i < gaps.n_rows; ++i)
         gaps.at(i, j) = (batch.x.at(i, j) - centers.at(labels[i], j)) * factor[j];
     }
-    for (const Index cell : batch.missing_cells) gaps[cell] = 0;
+    for (Index i = 0; i < gaps.n_rows; ++i) {
+      for (const Index j : batch.missing[i]) gaps.at(i, j) = 0;
+    }
     return gaps;
   }
 
   // What a row's squared distance loses when its missing cells are free, and what dropping them
-  // multiplies the shape's volume by.
+  // adds to the logarithm of the shape's volume.
   struct Freed {
-    // Logarithms are slow, so one is taken only when the product would leave its range.
-    void widen(const double times) {
-      if (volume > 1e100 || volume < 1e-100) log_volume += std::log(std::exchange(volume, 1));
-      volume *= times;
-    }
-
     double slack = 0;
-    double volume = 1;
     double log_volume = 0;
   };
 
   double own_cost(const double distance, const Freed freed, const Index missing) const {
     const double log_reach =
         distance < 1e100 ? std::log(kTail + distance * distance) / 2 : std::log(distance);
-    return log_prior_factor_ + freed.log_volume + std::log(freed.volume) +
+    return log_prior_factor_ + freed.log_volume +
            (kTail + d() - static_cast<double>(missing)) * log_reach;
   }
 
@@ -167,12 +145,12 @@ class Marginal {
 
   arma::mat pull(const arma::mat& gaps) const {
     return is_diagonal_ ? arma::mat(gaps.each_row() % precision_)
-                        : product(gaps, precision_, kernel_, Executor());
+                        : product(gaps, precision_, kernel_);
   }
 
   // Cholesky's method on the precision among the missing columns, with room for one more line.
-  void factorize(const RowSet missing, std::vector<double>& lines) const {
-    const Index m = missing.count;
+  void factorize(const std::vector<Index>& missing, std::vector<double>& lines) const {
+    const Index m = missing.size();
     if (lines.size() < (m + 1) * m) lines.resize((m + 1) * m);
     for (Index a = 0; a < m; ++a) {
       for (Index b = 0; b <= a; ++b) {
@@ -183,12 +161,13 @@ class Marginal {
     }
   }
 
-  Freed free_missing(const RowSet missing, const arma::mat& pulls, const Index i,
+  Freed free_missing(const std::vector<Index>& missing, const arma::mat& pulls, const Index i,
                      std::vector<double>& lines) const {
-    const Index m = missing.count;
+    const Index m = missing.size();
     Freed freed;
     if (is_diagonal_) {
-      for (Index b = 0; b < m; ++b) freed.widen(std::sqrt(precision_[missing[b]]));
+      for (Index b = 0; is_own_ && b < m; ++b)
+        freed.log_volume += std::log(precision_[missing[b]]) / 2;
       return freed;
     }
     factorize(missing, lines);
@@ -196,7 +175,7 @@ class Marginal {
       double rest = pulls.at(i, missing[b]);
       for (Index c = 0; c < b; ++c) rest -= lines[m * m + c] * lines[b * m + c];
       freed.slack += square(lines[m * m + b] = rest / lines[b * m + b]);
-      freed.widen(lines[b * m + b]);
+      if (is_own_) freed.log_volume += std::log(lines[b * m + b]);
     }
     return freed;
   }

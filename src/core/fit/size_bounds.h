@@ -2,8 +2,6 @@
 // finding the offsets, and each step starts from those of the last.
 #pragma once
 
-#include "base/base.h"
-
 #include "fit/costs.h"
 #include "fit/exchange.h"
 #include "table/points.h"
@@ -35,18 +33,21 @@ class SizeBounds {
   void label(const arma::mat& centers) {
     centers_ = centers;
     Index paths = 0;
-    for (bool is_met = false, is_first = true; !is_met; is_first = false) {
+    bool is_met = false;
+    for (int round = 0; !is_met; ++round) {
       const double reach = reach_for(wanted_places_);
-      std::vector<Place> places = find_places(reach, is_first);
+      std::vector<Place> places = find_places(reach, round == 0);
       Exchange exchange(std::move(places), reach, sizes(), bounds_, offsets_);
       is_met = exchange.run(executor_);
       offsets_ = exchange.offsets();
       take_labels(exchange.places());
       paths += exchange.paths();
       // Few paths mean that the offsets have far to go, through thinly spread rows.
-      if (64 * static_cast<double>(exchange.paths()) < wanted_places_) wanted_places_ *= 1.5;
+      const bool is_slow = 64 * static_cast<double>(exchange.paths()) < wanted_places_;
+      if (is_slow || round >= kPatientRounds) wanted_places_ *= 1.5;
     }
     wanted_places_ = 4000 + 4 * static_cast<double>(paths);
+    if (arma::any(data_.weights == 0)) label_weightless();
   }
 
   // The bounds push rows and centres apart, which must make no row an outlier.
@@ -77,6 +78,19 @@ class SizeBounds {
   }
 
  private:
+  // Joining split rows can undo a round's work. So after this many rounds the reach grows in every
+  // one, until it is infinite, and an exchange with an infinite reach is always the last.
+  static constexpr int kPatientRounds = 100;
+
+  // Rows without weight take no part in the exchange, so they are labelled as new rows would be.
+  void label_weightless() {
+    const arma::vec offsets = central_offsets();
+    std::vector<int> cheapest(data_.x.n_rows);
+    OffsetLabeler(data_, rule_, centers_, offsets, 0, cheapest.data())
+        .run(executor_, [](const auto&...) {});
+    for (const Index row : arma::find(data_.weights == 0).eval()) label_[row] = cheapest[row];
+  }
+
   // The extra cost below which the rows have about `count` other places, judged by a few of them.
   double reach_for(const double count) const {
     const Index n = data_.x.n_rows;
@@ -84,7 +98,7 @@ class SizeBounds {
     arma::uvec rows(some);
     for (Index i = 0; i < some; ++i) rows[i] = some == n ? i : mix_bits(i + 1) % n;
     arma::mat costs = costs_of(data_.x.rows(rows), data_, rule_, centers_, offsets_);
-    // What rounding leaves of a tie would give no room to move.
+    // Smaller differences are ties but for rounding, and a reach that small would admit no row.
     const double least = 1e-9 * quantile(arma::abs(costs.col(0)), 0.5);
     costs.each_col() -= arma::min(costs, 1);
     const arma::vec extra = costs(arma::find(costs > least));
@@ -102,9 +116,8 @@ class SizeBounds {
     labeler.run(executor_, [&](const Index part, const arma::uvec& rows, const arma::mat& costs) {
       for (Index i = 0; i < rows.n_elem; ++i) {
         const Index row = rows[i];
-        if (data_.weight(row) == 0) continue;
         if (!relabels) label_[row] = kept[row];
-        add_places(row, costs, i, reach, parts[part]);
+        if (data_.weight(row) > 0) add_places(row, costs, i, reach, parts[part]);
       }
     });
     std::vector<Place> places;
@@ -149,6 +162,7 @@ class SizeBounds {
 
   // The split rows link the clusters in trees. From the root outwards, each cluster takes its next
   // such row unless it has gained already, and so ends within one row's weight of where it was.
+  // A row adds its clusters to `reached` only once, since it is then cleared.
   void join_splits(std::vector<std::vector<Place>>& splits) {
     arma::vec gains(offsets_.n_elem);
     std::vector<int> reached;

@@ -2,10 +2,6 @@
 // out.
 #pragma once
 
-#include "base/base.h"
-
-#include <unordered_set>
-
 #include "base/random.h"
 #include "fit/rows.h"
 #include "fit/trimming.h"
@@ -49,7 +45,7 @@ class StoppingRule {
     visited_.clear();
     recurs(centers);
     last_ = lap_start_ = centers;
-    lap_.clear();
+    lap_first_step_ = trace_.steps();
   }
 
   bool is_met() const { return reason_ != Stop::max_iter || trace_.steps() >= options_.max_iter; }
@@ -65,7 +61,7 @@ class StoppingRule {
     return settles_early_ && trace_.steps() > kStepsApart && trace_.steps() % kStepsApart != 0;
   }
 
-  // Centres have settled when they move a small share of the typical distance to a centre.
+  // Centres have settled when they move a small share of the median distance to a centre.
   void calibrate(Rows& rows, const arma::vec& sizes) {
     if (!wants_distances()) return;
     DistanceSample sample = rows.sample_distances();
@@ -120,12 +116,11 @@ class StoppingRule {
   // can jump about one place and never recur. Steps that lead somewhere go further than a random
   // walk of the same steps would, and these go less than half as far.
   bool wanders(const arma::mat& centers) {
-    constexpr Index kLapSteps = 10;
-    if (!options_.may_settle || options_.tol) return false;
-    lap_.push_back(trace_.shifts.back());
-    if (lap_.size() < kLapSteps) return false;
-    const double walk = std::accumulate(lap_.begin(), lap_.end(), 0.0);
-    lap_.clear();
+    constexpr int kLapSteps = 10;
+    if (!options_.may_settle || options_.tol || trace_.steps() < lap_first_step_ + kLapSteps)
+      return false;
+    const auto first = trace_.shifts.begin() + std::exchange(lap_first_step_, trace_.steps());
+    const double walk = std::accumulate(first, trace_.shifts.end(), 0.0);
     return mean_squared_shift(std::exchange(lap_start_, centers), centers) < walk / 4;
   }
 
@@ -136,9 +131,9 @@ class StoppingRule {
   std::optional<double> tol_;
   bool settles_early_ = false;
   arma::mat last_;
-  // The centres a few steps ago, and the shifts since.
+  // The centres a few steps ago, and the number of that step.
   arma::mat lap_start_;
-  std::vector<double> lap_;
+  int lap_first_step_ = 0;
   std::unordered_set<std::uint64_t> visited_;
   Stop reason_ = Stop::max_iter;
 };

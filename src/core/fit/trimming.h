@@ -1,8 +1,6 @@
 // Which rows are left out of estimation: those farther from their centre than its cutoff.
 #pragma once
 
-#include "base/base.h"
-
 #include "fit/fence.h"
 #include "fit/rows.h"
 
@@ -55,8 +53,8 @@ class Trimming {
         cutoffs_[h] = geometry.with_step(cutoffs_[h], options_.resolution, h);
       // Identical rows have no spread to judge by; the gap to the next centre stands in for it.
       if (profile.is_point()) cutoffs_[h] = std::min(cutoffs_[h], gaps[h]);
-      // With no next centre, a few strays would set their own fence.
-      if (std::isinf(gaps[h]) && profile.is_point(kStrayShare)) cutoffs_[h] = profile.nearest() / 2;
+      // With one cluster, a few outliers would inflate the cutoff that should exclude them.
+      if (std::isinf(gaps[h]) && profile.is_point(kRareShare)) cutoffs_[h] = profile.nearest() / 2;
     });
     open_closed_fences(profiles, gaps + median({cutoffs_.memptr(), cutoffs_.n_elem}));
   }

@@ -1,8 +1,6 @@
 // What the kernels of every instruction set are given, and the scalar code that they share.
 #pragma once
 
-#include "base/base.h"
-
 #include "base/random.h"
 #include "kernels/shapes.h"
 
@@ -62,9 +60,10 @@ struct Offers {
   arma::fvec leaving;
 };
 
-// For a block of points: the group that each is in, its cheapest, and its second cheapest.
+// For a block of points: the group that each is in, its least cost, and its two cheapest groups.
 struct Choices {
   NodeLine own;
+  NodeLine least;
   std::array<int, kLineNodes> best;
   std::array<int, kLineNodes> rival;
 };
@@ -87,37 +86,6 @@ struct FilterCenters {
   float least_lead = 1e-30F;
 };
 
-// A tile of rows touches a page of memory in every column, and a processor remembers the addresses
-// of only a thousand pages or two. So the filter takes a wider table a slab of columns at a time,
-// in few enough rows that they are still in the cache when they are measured.
-inline constexpr Index kSlabColumns = 128;
-inline constexpr Index kSlabRows = 384;
-inline bool takes_slabs(const Data& data) { return data.x.n_cols > 1024; }
-
-// A code stands for a value, and is below kCodeCount. A panel holds the codes of some columns.
-using Code = std::int16_t;
-inline constexpr Code kCodeCount = 1 << 14;
-inline constexpr Code kNoCode = INT16_MAX;
-inline constexpr Index kPanelColumns = 8;
-using CodeRow = Code __attribute__((vector_size(16)));
-using CountRow = std::uint16_t __attribute__((vector_size(16)));
-inline constexpr Index kCodeTallies = 4;
-// The rows of kNoCode that follow a list of codes: a vector of the widest kernel for each tally.
-inline constexpr Index kCodePadding = 4 * kCodeTallies;
-
-// A value's code is the whole part of (value - origin) x scale, within the range of codes. No step
-// of that can reverse an order, however it rounds.
-struct Quantizer {
-  double origin;
-  double scale;
-};
-
-struct RankedCodes {
-  CodeRow code;
-  // How many codes are lower.
-  CountRow below;
-};
-
 // Rows first, ..., first + count - 1; or, with a list, the rows at those places in it.
 struct RowSet {
   Index first;
@@ -126,25 +94,6 @@ struct RowSet {
 
   Index operator[](const Index i) const { return list != nullptr ? list[first + i] : first + i; }
 };
-
-// Lists the rows from `first` on that have kNoCluster. They are rare, and the only negative labels,
-// so most runs are passed over at a glance.
-inline void find_unlabelled(const int* const label, Index first, const Index count,
-                            std::vector<Index>& rows) {
-  constexpr Index kRun = 16;
-  for (const Index last = first + count; first < last; first += kRun) {
-    int signs = first + kRun > last ? kNoCluster : 0;
-    if (signs == 0) {
-      for (Index i = 0; i < kRun; ++i) signs |= label[first + i];
-    }
-    for (Index row = first; signs < 0 && row < std::min(first + kRun, last); ++row) {
-      if (label[row] == kNoCluster) rows.push_back(row);
-    }
-  }
-}
-
-// A number of rows, rounded up to whole vectors of the widest kernel.
-inline Index padded(const Index count) { return 8 * ceil_div(count, 8); }
 
 // The scratch that selection needs: two sides, each with a spare vector after either list.
 inline Index select_room(const Index values, const Index removed) {

@@ -26,12 +26,12 @@ KMED_TARGET inline Doubles load(const double* const from) {
 // Asks for the next tile's rows while this one is worked on. The processor cannot foresee so many
 // columns by itself, and would stall if all were asked for at once, so they are asked for in turn.
 template <Index kRows>
-class Ahead {
+class Prefetcher {
  public:
-  // The next tile starts at row `next` of `column`, and this one takes so many passes over its
+  // The next tile starts at row `next`, and this one takes so many passes over its
   // columns. They don't start on a line of the cache, so each line is asked for by its last value.
-  Ahead(const Data& data, const Index next, const Index passes, const Index column = 0)
-      : column_(data.x.colptr(column) + std::min<Index>(next + kLineValues - 1, data.x.n_rows)),
+  Prefetcher(const Data& data, const Index next, const Index passes)
+      : column_(data.x.memptr() + std::min<Index>(next + kLineValues - 1, data.x.n_rows)),
         stride_(data.x.n_rows),
         passes_(passes),
         wait_(next + kRows + kLineValues <= stride_ ? 1 : SIZE_MAX) {}
@@ -81,7 +81,7 @@ KMED_TARGET inline Doubles term(const Doubles values, const double center) {
 // Compares a tile with the group of centres that starts at `group`.
 template <Metric kMetric, bool kMissing>
 KMED_TARGET inline void compare_group(const ExactJob& job, const Strip* const tile,
-                                      const Index group, Ahead<kTileRows>& ahead,
+                                      const Index group, Prefetcher<kTileRows>& ahead,
                                       Nearest& nearest) {
   const Index d = job.centers.n_rows;
   const double* const centers = job.centers.colptr(group);
@@ -153,36 +153,16 @@ KMED_TARGET inline void scatter_tile(const Number* const tile, const RowSet rows
   }
 }
 
-// For each row of a tile, the table's number of columns over the number that it has.
-KMED_TARGET inline Strip inflation_ratios(const Data& data, const Strip* const tile) {
-  Strip observed{};
-  double whole = 0;
-  for (Index j = 0; j < data.x.n_cols; ++j) {
-    const double weight = data.indicator_weights.is_empty() ? 1 : data.indicator_weights[j];
-    whole += weight;
-#pragma GCC unroll 4
-    for (Index v = 0; v < kVectors; ++v)
-      observed.part[v] += tile[j].part[v] <= kInfinity ? Doubles{} + weight : Doubles{};
-  }
-  for (Doubles& part : observed.part) part = whole / (part > 0 ? part : Doubles{} + 1);
-  return observed;
-}
-
-// Writes a tile's results. A row whose sums all overflowed or are NaN gets kNoCluster. A distance
-// over some columns is scaled up to all of them, so that rows can be compared.
-template <bool kMissing>
-KMED_TARGET inline void store_tile(const ExactJob& job, const RowSet rows, const Strip* const tile,
-                                   const Nearest& nearest) {
+// Writes a tile's results. A row whose sums all overflowed or are NaN gets kNoCluster.
+KMED_TARGET inline void store_tile(const ExactJob& job, const RowSet rows, const Nearest& nearest) {
   int labels[kTileRows];
   for (Index v = 0; v < kVectors; ++v) store_as(nearest.label.part[v], labels + v * kLanes);
   scatter_tile(labels, rows, job.label);
   if (job.distance == nullptr) return;
   double distances[kTileRows];
-  const Strip ratios = kMissing ? inflation_ratios(job.data, tile) : Strip{};
   const bool is_squared = job.metric == Metric::euclidean;
   for (Index v = 0; v < kVectors; ++v) {
-    Doubles part = is_squared ? square_root(nearest.sum.part[v]) : nearest.sum.part[v];
-    if constexpr (kMissing) part *= is_squared ? square_root(ratios.part[v]) : ratios.part[v];
+    const Doubles part = is_squared ? square_root(nearest.sum.part[v]) : nearest.sum.part[v];
     std::memcpy(distances + v * kLanes, &part, sizeof part);
   }
   scatter_tile(distances, rows, job.distance);
@@ -205,14 +185,14 @@ KMED_TARGET inline void label_tiles(const ExactJob& job, const RowSet rows) {
       // A shared shape is the round rule on whitened rows.
       for (Index a = job.shapes.whitening.n_cols; a-- > 0;)
         tile[a] = whitened(job.shapes, 0, a, tile.data());
-      Ahead<kTileRows> ahead(job.data,
-                             rows.list == nullptr ? part.first + part.count : job.data.x.n_rows,
-                             job.centers.n_cols / kCenterGroup);
+      Prefetcher<kTileRows> ahead(
+          job.data, rows.list == nullptr ? part.first + part.count : job.data.x.n_rows,
+          job.centers.n_cols / kCenterGroup);
       for (Index group = 0; group < job.centers.n_cols; group += kCenterGroup) {
         compare_group<kMetric, kMissing>(job, tile.data(), group, ahead, nearest);
       }
     }
-    store_tile<kMissing>(job, part, tile.data(), nearest);
+    store_tile(job, part, nearest);
   }
 }
 

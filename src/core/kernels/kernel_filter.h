@@ -21,27 +21,19 @@ struct Leaders {
   FloatStrip label;
 };
 
-// A whole tile of rows, in one slab of columns.
-struct Patch {
-  Index first;
-  Chunk slab;
-  // The scores and then the squared norms, from the slabs before. Unused if there is only one.
-  FloatStrip* carried;
-};
-
-// Copies a patch to `tile`, and returns its rows' squared norms so far.
+// Copies the rows from `first` on to `tile`, and returns their squared norms.
 KMED_IN_PLACE FloatStrip load_float_tile(const Data& data, const FilterCenters& centers,
-                                         const Patch patch, FloatStrip* const tile) {
-  FloatStrip norms = patch.slab.first > 0 ? patch.carried[centers.offset.n_elem] : FloatStrip{};
-  for (Index j = patch.slab.first; j < patch.slab.last; ++j) {
-    const double* const from = data.x.colptr(j) + patch.first;
+                                         const Index first, FloatStrip* const tile) {
+  FloatStrip norms{};
+  for (Index j = 0; j < data.x.n_cols; ++j) {
+    const double* const from = data.x.colptr(j) + first;
     const double factor = data.factor[j];
     const double shift = centers.origin[j];
 #pragma GCC unroll 4
     for (Index v = 0; v < kVectors; ++v) {
       const Floats values = narrow(load(from + 2 * v * kLanes) * factor - shift,
                                    load(from + (2 * v + 1) * kLanes) * factor - shift);
-      tile[j - patch.slab.first].part[v] = values;
+      tile[j].part[v] = values;
       norms.part[v] += values * values;
     }
   }
@@ -69,21 +61,17 @@ KMED_IN_PLACE void update_leaders(const Scores& scores, const Index group, Leade
   }
 }
 
-// After the last slab, a group's scores go to the leaders.
-KMED_IN_PLACE void score_group(const FilterCenters& centers, const Patch patch,
-                               const FloatStrip* const tile, const Index group,
-                               Ahead<kFloatRows>& ahead, Leaders& leaders) {
+KMED_IN_PLACE void score_group(const FilterCenters& centers, const FloatStrip* const tile,
+                               const Index group, Prefetcher<kFloatRows>& ahead, Leaders& leaders) {
   const Index d = centers.negated.n_rows;
-  const float* const negated = centers.negated.colptr(group) + patch.slab.first;
+  const float* const negated = centers.negated.colptr(group);
   Scores scores;
 #pragma GCC unroll 4
   for (Index g = 0; g < kCenterGroup; ++g) {
 #pragma GCC unroll 4
-    for (Index v = 0; v < kVectors; ++v)
-      scores[g][v] = patch.slab.first > 0 ? patch.carried[group + g].part[v]
-                                          : centers.offset[group + g] - Floats{};
+    for (Index v = 0; v < kVectors; ++v) scores[g][v] = centers.offset[group + g] - Floats{};
   }
-  for (Index j = 0; j < patch.slab.size(); ++j) {
+  for (Index j = 0; j < d; ++j) {
     ahead.tick();
 #pragma GCC unroll 4
     for (Index g = 0; g < kCenterGroup; ++g) {
@@ -93,12 +81,7 @@ KMED_IN_PLACE void score_group(const FilterCenters& centers, const Patch patch,
       }
     }
   }
-  if (patch.slab.last == d) return update_leaders(scores, group, leaders);
-#pragma GCC unroll 4
-  for (Index g = 0; g < kCenterGroup; ++g) {
-#pragma GCC unroll 4
-    for (Index v = 0; v < kVectors; ++v) patch.carried[group + g].part[v] = scores[g][v];
-  }
+  update_leaders(scores, group, leaders);
 }
 
 // Writes the label of each row whose leader is beyond doubt, and kNoCluster for the others.
@@ -126,16 +109,13 @@ KMED_IN_PLACE bool store_clear_rows(const Leaders& leaders, const FloatStrip& no
 }
 
 // Each row's distance to its own centre, summed as the exact kernel sums it. A row without a label
-// gets a number that will be overwritten. Until the last slab, it is the sum so far.
+// gets a number that will be overwritten.
 KMED_IN_PLACE void measure_tile(const ExactJob& job, const FilterCenters& centers,
-                                const Index first, const Chunk slab, Ahead<kFloatRows>& ahead) {
+                                const Index first, Prefetcher<kFloatRows>& ahead) {
   int own[kFloatRows];
   for (Index i = 0; i < kFloatRows; ++i) own[i] = std::max(job.label[first + i], 0);
-  Doubles sums[2 * kVectors];
-#pragma GCC unroll 8
-  for (Index v = 0; v < 2 * kVectors; ++v)
-    sums[v] = slab.first > 0 ? load(job.distance + first + v * kLanes) : Doubles{};
-  for (Index j = slab.first; j < slab.last; ++j) {
+  Doubles sums[2 * kVectors] = {};
+  for (Index j = 0; j < job.data.x.n_cols; ++j) {
     const double* const from = job.data.x.colptr(j) + first;
     const Lookup center{centers.exact.colptr(j), centers.exact.n_rows};
     const double factor = job.data.factor[j];
@@ -148,16 +128,15 @@ KMED_IN_PLACE void measure_tile(const ExactJob& job, const FilterCenters& center
   }
 #pragma GCC unroll 8
   for (Index v = 0; v < 2 * kVectors; ++v) {
-    const Doubles distances = slab.last < job.data.x.n_cols ? sums[v] : square_root(sums[v]);
+    const Doubles distances = square_root(sums[v]);
     std::memcpy(job.distance + first + v * kLanes, &distances, sizeof distances);
   }
 }
 
-// Scores a patch, and in the last slab labels its rows or adds them to the `unclear`.
-KMED_IN_PLACE void filter_patch(const ExactJob& job, const FilterCenters& centers,
-                                const Patch patch, FloatStrip* const tile, Ahead<kFloatRows>& ahead,
-                                std::vector<Index>& unclear) {
-  const FloatStrip norms = load_float_tile(job.data, centers, patch, tile);
+// Labels a tile of rows, and returns whether any is unclear.
+KMED_IN_PLACE bool filter_tile(const ExactJob& job, const FilterCenters& centers, const Index first,
+                               FloatStrip* const tile, Prefetcher<kFloatRows>& ahead) {
+  const FloatStrip norms = load_float_tile(job.data, centers, first, tile);
   Leaders leaders;
 #pragma GCC unroll 4
   for (Index v = 0; v < kVectors; ++v) {
@@ -166,61 +145,27 @@ KMED_IN_PLACE void filter_patch(const ExactJob& job, const FilterCenters& center
     leaders.label.part[v] = Floats{};
   }
   for (Index group = 0; group < centers.offset.n_elem; group += kCenterGroup)
-    score_group(centers, patch, tile, group, ahead, leaders);
-  if (patch.slab.last < job.data.x.n_cols) {
-    patch.carried[centers.offset.n_elem] = norms;
-  } else if (store_clear_rows(leaders, norms, centers, job.label + patch.first)) {
-    find_unlabelled(job.label, patch.first, kFloatRows, unclear);
-  }
+    score_group(centers, tile, group, ahead, leaders);
+  return store_clear_rows(leaders, norms, centers, job.label + first);
 }
 
-// Each tile is measured at once, while it is in the cache. `rows` are whole tiles, here and below.
-KMED_TARGET inline void filter_tiles(const ExactJob& job, const FilterCenters& centers,
-                                     const RowSet rows, std::vector<Index>& unclear) {
-  const Chunk columns{0, 0, job.data.x.n_cols};
-  std::vector<FloatStrip> tile(columns.size());
-  const Index passes = centers.offset.n_elem / kCenterGroup + (job.distance != nullptr ? 1 : 0);
-  for (Index first = rows.first; first < rows.first + rows.count; first += kFloatRows) {
-    Ahead<kFloatRows> ahead(job.data, first + kFloatRows, passes);
-    filter_patch(job, centers, {first, columns, nullptr}, tile.data(), ahead, unclear);
-    if (job.distance != nullptr) measure_tile(job, centers, first, columns, ahead);
-  }
-}
-
-// Measuring needs the labels, so it waits for the last slab and takes them all again.
-KMED_TARGET inline void filter_slabs(const ExactJob& job, const FilterCenters& centers,
-                                     const RowSet rows, std::vector<Index>& unclear) {
-  const Chunks slabs{job.data.x.n_cols, kSlabColumns};
-  const Index k = centers.offset.n_elem;
-  const Index last = rows.first + rows.count;
-  std::vector<FloatStrip> tile(slabs.size);
-  std::vector<FloatStrip> carried(rows.count / kFloatRows * (k + 1));
-  for (Index s = 0; s < slabs.count(); ++s) {
-    FloatStrip* sums = carried.data();
-    for (Index first = rows.first; first < last; first += kFloatRows, sums += k + 1) {
-      Ahead<kFloatRows> ahead(job.data, first + kFloatRows, k / kCenterGroup, slabs[s].first);
-      filter_patch(job, centers, {first, slabs[s], sums}, tile.data(), ahead, unclear);
-    }
-  }
-  for (Index s = 0; job.distance != nullptr && s < slabs.count(); ++s) {
-    for (Index first = rows.first; first < last; first += kFloatRows) {
-      Ahead<kFloatRows> ahead(job.data, first + kFloatRows, 1, slabs[s].first);
-      measure_tile(job, centers, first, slabs[s], ahead);
-    }
-  }
-}
-
-// Labels the contiguous `rows` where it can, and returns those that it could not.
+// Labels the contiguous `rows` where it can, and returns those that it could not. Each tile is
+// measured at once, while it is in the cache.
 KMED_TARGET inline std::vector<Index> label_clear_rows(const ExactJob& job,
                                                        const FilterCenters& centers,
                                                        const RowSet rows) {
   std::vector<Index> unclear;
-  const RowSet tiles{rows.first, rows.count - rows.count % kFloatRows};
-  const auto run = takes_slabs(job.data) ? filter_slabs : filter_tiles;
-  run(job, centers, tiles, unclear);
-  for (Index row = tiles.first + tiles.count; row < rows.first + rows.count; ++row) {
-    job.label[row] = kNoCluster;
-    unclear.push_back(row);
+  std::vector<FloatStrip> tile(job.data.x.n_cols);
+  const Index passes = centers.offset.n_elem / kCenterGroup + (job.distance != nullptr ? 1 : 0);
+  Index first = rows.first;
+  for (; first + kFloatRows <= rows.first + rows.count; first += kFloatRows) {
+    Prefetcher<kFloatRows> ahead(job.data, first + kFloatRows, passes);
+    const bool has_unclear = filter_tile(job, centers, first, tile.data(), ahead);
+    for (Index row = first; has_unclear && row < first + kFloatRows; ++row) {
+      if (job.label[row] == kNoCluster) unclear.push_back(row);
+    }
+    if (job.distance != nullptr) measure_tile(job, centers, first, ahead);
   }
+  for (; first < rows.first + rows.count; ++first) unclear.push_back(first);
   return unclear;
 }

@@ -2,46 +2,20 @@
 //
 // As in kernel_exact.h, a vector holds one column of several rows, so its width changes no result.
 
-template <Index kCount>
-KMED_TARGET inline void distances_of_vectors(const arma::mat& rows, const Index first,
-                                             const double* const point, double* const out) {
-  Doubles sums[kCount] = {};
-  const double* from = rows.memptr() + first;
-  for (Index j = 0; j < rows.n_cols; ++j, from += rows.n_rows) {
-    if (std::isnan(point[j])) continue;
-#pragma GCC unroll 4
-    for (Index v = 0; v < kCount; ++v) {
-      sums[v] += term<Metric::euclidean, false>(load(from + v * kLanes), point[j]);
-    }
-  }
-  std::memcpy(out + first, sums, sizeof sums);
-}
-
-// Squared distances to some contiguous rows, in the columns that the point has. They start at a
-// multiple of 8, and `rows` and `out` are padded.
-KMED_TARGET inline void distances_to_rows(const arma::mat& rows, const RowSet some,
-                                          const double* const point, double* const out) {
-  const Index last = some.first + some.count;
-  Index first = some.first;
-  for (; first + 4 * kLanes <= last; first += 4 * kLanes) {
-    distances_of_vectors<4>(rows, first, point, out);
-  }
-  for (; first < last; first += kLanes) distances_of_vectors<1>(rows, first, point, out);
-}
-
 template <Pairing kPairing, bool kMissing>
 KMED_TARGET inline Doubles pair_term(const Doubles values, const double other) {
   if constexpr (kPairing == Pairing::products) return values * other;
   if constexpr (kPairing == Pairing::absolute_gaps)
     return term<Metric::manhattan, kMissing>(values, other);
+  if (kPairing == Pairing::squared_gaps && std::isnan(other)) return Doubles{};
   return term<Metric::euclidean, kMissing>(values, other);
 }
 
 // Pairs the first kUsed vectors of a tile with the group of points that starts at `group`.
 template <Pairing kPairing, bool kMissing, Index kUsed>
 KMED_TARGET inline void pair_group(const std::vector<Strip>& tile, const PointSet points,
-                                   const Index group, Ahead<kTileRows>& ahead, const RowSet rows,
-                                   double* const out, const Index stride) {
+                                   const Index group, Prefetcher<kTileRows>& ahead,
+                                   const RowSet rows, double* const out, const Index stride) {
   const double* point[kCenterGroup];
   for (Index g = 0; g < kCenterGroup; ++g)
     point[g] = points.first + points.stride * std::min(group + g, points.count - 1);
@@ -74,8 +48,9 @@ KMED_TARGET inline void pair_tiles(const Data& data, const RowSet rows, const Po
   for (Index done = 0; done < rows.count; done += kTileRows) {
     const RowSet part{rows.first + done, std::min(kTileRows, rows.count - done), rows.list};
     load_tile(data, part, tile.data());
-    Ahead<kTileRows> ahead(data, rows.list == nullptr ? part.first + part.count : data.x.n_rows,
-                           ceil_div(points.count, kCenterGroup));
+    Prefetcher<kTileRows> ahead(data,
+                                rows.list == nullptr ? part.first + part.count : data.x.n_rows,
+                                ceil_div(points.count, kCenterGroup));
     const auto run = 2 * part.count > kTileRows ? pair_group<kPairing, kMissing, kVectors>
                                                 : pair_group<kPairing, kMissing, kVectors / 2>;
     for (Index group = 0; group < points.count; group += kCenterGroup)
@@ -84,7 +59,7 @@ KMED_TARGET inline void pair_tiles(const Data& data, const RowSet rows, const Po
 }
 
 // Writes the sum for the i-th of the scaled `rows` and point h to out[i + h * stride]. Lengths
-// and absolute gaps pass over missing cells.
+// and absolute gaps pass over a row's missing cells, and squared gaps over a point's.
 KMED_TARGET inline void pair_rows(const Data& data, const RowSet rows, const PointSet points,
                                   const Pairing pairing, double* const out, const Index stride) {
   const auto run = pairing == Pairing::products        ? pair_tiles<Pairing::products, false>

@@ -88,6 +88,7 @@ KMED_TARGET inline void cheapest_groups(const NodeLine* const block, const Offer
       }
     }
     for (Index v = 0; v < kVectors; ++v) {
+      std::memcpy(&choices.least.of[first + v * kFloatLanes], &found[v].least, sizeof(Floats));
       store_as(found[v].best, &choices.best[first + v * kFloatLanes]);
       store_as(found[v].rival, &choices.rival[first + v * kFloatLanes]);
     }

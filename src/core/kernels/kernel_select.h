@@ -76,6 +76,7 @@ KMED_TARGET inline double select_value(Span values, Span removed, Index rank,
   bool at_minimum = false;
   double pivot = 0;
   std::uint64_t salt = values.size;
+  // The pivot is one of the values, so any two turns in a row return or leave fewer of them.
   do {
     // When nothing is below the pivot, the next split steps over all its ties at once.
     const double last_pivot = pivot;

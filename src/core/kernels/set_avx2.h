@@ -13,7 +13,8 @@ namespace kmed::avx2 {
 
 inline constexpr Index kBytes = 32;
 inline constexpr Index kVectors = 2;
-#include "kernels/vector_types.h"
+using Doubles = double __attribute__((vector_size(kBytes)));
+using Floats = float __attribute__((vector_size(kBytes)));
 
 KMED_TARGET inline Floats multiply_add(const Floats a, const float b, const Floats c) {
   return _mm256_fmadd_ps(a, _mm256_set1_ps(b), c);
@@ -85,27 +86,6 @@ KMED_TARGET inline Doubles look_up(const Lookup table, const int* const places) 
   return pick(table.values, places);
 }
 
-KMED_TARGET inline Codes repeat(const CodeRow row) {
-  return reinterpret_cast<Codes>(_mm256_broadcastsi128_si256(reinterpret_cast<__m128i>(row)));
-}
-
-KMED_TARGET inline Counts count_less(const Counts counts, const Codes a, const Codes b) {
-  return counts - reinterpret_cast<Counts>(a < b);
-}
-
-KMED_TARGET inline std::uint32_t equal_lanes(const Codes a, const Codes b) {
-  const auto equal = reinterpret_cast<__m256i>(a == b);
-  return _mm_movemask_epi8(
-      _mm_packs_epi16(_mm256_castsi256_si128(equal), _mm256_extracti128_si256(equal, 1)));
-}
-
-#include "kernels/kernel_codes.h"
-#include "kernels/kernel_exact.h"
-#include "kernels/kernel_filter.h"
-#include "kernels/kernel_pairs.h"
-#include "kernels/kernel_search.h"
-#include "kernels/kernel_select.h"
-
-#undef KMED_TARGET
+#include "kernels/kernel_all.h"
 
 }  // namespace kmed::avx2

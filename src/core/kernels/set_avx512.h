@@ -11,11 +11,12 @@
 
 namespace kmed::avx512 {
 
-#define KMED_TARGET __attribute__((target("avx512f,avx512dq,avx512bw")))
+#define KMED_TARGET __attribute__((target("avx512f,avx512dq")))
 
 inline constexpr Index kBytes = 64;
 inline constexpr Index kVectors = 4;
-#include "kernels/vector_types.h"
+using Doubles = double __attribute__((vector_size(kBytes)));
+using Floats = float __attribute__((vector_size(kBytes)));
 
 KMED_TARGET inline Floats multiply_add(const Floats a, const float b, const Floats c) {
   return _mm512_fmadd_ps(a, _mm512_set1_ps(b), c);
@@ -87,26 +88,6 @@ KMED_TARGET inline Doubles look_up(const Lookup table, const int* const places) 
   return found;
 }
 
-KMED_TARGET inline Codes repeat(const CodeRow row) {
-  return reinterpret_cast<Codes>(
-      _mm512_maskz_broadcast_i32x4(0xffff, reinterpret_cast<__m128i>(row)));
-}
-
-KMED_TARGET inline Counts count_less(const Counts counts, const Codes a, const Codes b) {
-  return a < b ? counts + 1 : counts;
-}
-
-KMED_TARGET inline std::uint32_t equal_lanes(const Codes a, const Codes b) {
-  return _mm512_cmpeq_epi16_mask(reinterpret_cast<__m512i>(a), reinterpret_cast<__m512i>(b));
-}
-
-#include "kernels/kernel_codes.h"
-#include "kernels/kernel_exact.h"
-#include "kernels/kernel_filter.h"
-#include "kernels/kernel_pairs.h"
-#include "kernels/kernel_search.h"
-#include "kernels/kernel_select.h"
-
-#undef KMED_TARGET
+#include "kernels/kernel_all.h"
 
 }  // namespace kmed::avx512

@@ -2,8 +2,6 @@
 // say what the wider sets' operations do.
 #pragma once
 
-#include "base/base.h"
-
 #include "kernels/jobs.h"
 
 namespace kmed::portable {
@@ -12,7 +10,8 @@ namespace kmed::portable {
 
 inline constexpr Index kBytes = 16;
 inline constexpr Index kVectors = 2;
-#include "kernels/vector_types.h"
+using Doubles = double __attribute__((vector_size(kBytes)));
+using Floats = float __attribute__((vector_size(kBytes)));
 
 inline Floats multiply_add(const Floats a, const float b, const Floats c) { return a * b + c; }
 
@@ -69,30 +68,6 @@ inline Doubles look_up(const Lookup table, const int* const places) {
   return pick(table.values, places);
 }
 
-// Fills a vector with copies of a row.
-inline Codes repeat(const CodeRow row) { return row; }
-
-// Adds 1 in the lanes where a < b.
-inline Counts count_less(const Counts counts, const Codes a, const Codes b) {
-  return counts - reinterpret_cast<Counts>(a < b);
-}
-
-// A bit for each lane where a == b.
-inline std::uint32_t equal_lanes(const Codes a, const Codes b) {
-  const Codes bits = (a == b) & Codes{1, 2, 4, 8, 16, 32, 64, 128};
-  std::array<std::uint64_t, 2> halves;
-  std::memcpy(halves.data(), &bits, sizeof bits);
-  // The product's top quarter is the sum of the four quarters.
-  return static_cast<std::uint32_t>(((halves[0] | halves[1]) * 0x0001000100010001U) >> 48U);
-}
-
-#include "kernels/kernel_codes.h"
-#include "kernels/kernel_exact.h"
-#include "kernels/kernel_filter.h"
-#include "kernels/kernel_pairs.h"
-#include "kernels/kernel_search.h"
-#include "kernels/kernel_select.h"
-
-#undef KMED_TARGET
+#include "kernels/kernel_all.h"
 
 }  // namespace kmed::portable

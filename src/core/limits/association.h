@@ -4,8 +4,6 @@
 // elsewhere too.
 #pragma once
 
-#include "base/base.h"
-
 #include "limits/column.h"
 
 namespace kmed::limits {

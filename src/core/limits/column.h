@@ -1,10 +1,6 @@
 // One column's limits and the signs of faults, judged by its values alone.
 #pragma once
 
-#include "base/base.h"
-
-#include <optional>
-
 #include "limits/tail.h"
 #include "table/inspect.h"
 
@@ -35,6 +31,13 @@ inline bool may_have_code(const std::vector<double>& values) {
   return 20 * *std::max_element(counts.begin(), counts.end()) >= values.size();
 }
 
+// Codes are meant to be impossible: they are of another sign or order of size than the column's
+// middle, or written in high digits, as 88 and 97 are. A flat fee is neither.
+inline bool may_be_real(const double value, const double middle) {
+  const bool is_low = std::to_string(value).find_first_of("123456") != std::string::npos;
+  return is_low && std::abs(std::log10(value / middle)) < 1;
+}
+
 // A code for missing values can be common enough to pass for one end of the bulk, or for its tail.
 // It shows itself by lying beyond the limit of all other values.
 inline void drop_common_code(std::vector<double>& values, const int side, Selector& selector) {
@@ -44,21 +47,22 @@ inline void drop_common_code(std::vector<double>& values, const int side, Select
     const auto count = static_cast<Index>(std::count(values.begin(), values.end(), suspect));
     if (count < kLeastGroup || 20 * count < values.size() || 2 * count >= values.size()) continue;
     std::vector<double> others = all_but(values, suspect);
-    if (side * suspect <= side * tail_limit(others, Bulk(others, selector), side, selector))
-      continue;
+    const Bulk bulk(others, selector);
+    if (7 * count > values.size() && may_be_real(suspect, bulk.middle)) return;
+    if (side * suspect <= side * tail_limit(others, bulk, side, selector)) continue;
     values = std::move(others);
     return;
   }
 }
 
-// Whether a column is one value but for a few stray cells, which would set their own scale. Rare
+// Whether a column is one value but for a few cells, which would otherwise set its scale. Rare
 // counts look the same, but their usual value is 0.
-inline bool is_constant_but_for_strays(const std::vector<double>& values, const Bulk& bulk) {
+inline bool is_nearly_constant(const std::vector<double>& values, const Bulk& bulk) {
   if (bulk.low < bulk.high || bulk.middle == 0) return false;
-  const std::vector<double> strays = all_but(values, bulk.middle);
-  const bool is_binary = bulk.middle == 1 && all_but(strays, 0).empty();
+  const std::vector<double> others = all_but(values, bulk.middle);
+  const bool is_binary = bulk.middle == 1 && all_but(others, 0).empty();
   return !is_binary &&
-         static_cast<double>(strays.size()) < kStrayShare * static_cast<double>(values.size());
+         static_cast<double>(others.size()) < kRareShare * static_cast<double>(values.size());
 }
 
 // `table_cells` counts those of the whole table, and not only of the sample.
@@ -74,7 +78,7 @@ inline Column column_limits(const Span cells, const double table_cells, Selector
     for (const int side : {-1, 1}) drop_common_code(values, side, selector);
   }
   Bulk bulk(values, selector);
-  if (is_constant_but_for_strays(values, bulk)) {
+  if (is_nearly_constant(values, bulk)) {
     // Nothing but its size says how much such a value may vary.
     bulk.width = std::abs(bulk.middle);
     values.clear();
@@ -86,8 +90,9 @@ inline Column column_limits(const Span cells, const double table_cells, Selector
 // Whether a number is written in nines, as -99 and 999.9 are.
 inline bool is_nines(const double value) {
   for (const double shifted : {std::abs(value), 10 * std::abs(value), 100 * std::abs(value)}) {
-    const double power = std::pow(10, std::round(std::log10(shifted + 1)));
-    if (power >= 10 && std::abs(shifted + 1 - power) < 1e-6) return true;
+    double power = 10;
+    while (power < shifted) power *= 10;
+    if (std::abs(shifted + 1 - power) < 1e-6) return true;
   }
   return false;
 }
@@ -115,7 +120,7 @@ inline std::vector<std::vector<double>> isolated_values(const std::vector<Weight
 
 // Whether some values are the column's own with the decimal point moved: moved back, they lie and
 // spread as its bulk does. A bulk that spans over a factor of 2 would take in too much by chance.
-inline bool are_slips(std::vector<double> values, const Bulk& bulk) {
+inline bool have_shifted_decimals(std::vector<double> values, const Bulk& bulk) {
   constexpr double kMostSpan = 2;
   const double span = bulk.high / bulk.low;
   if (!(span > 1 / kMostSpan && span < kMostSpan)) return false;

@@ -1,11 +1,6 @@
 // limits = "auto", on a sample. vignette("bad-cells") gives the reasons.
 #pragma once
 
-#include "base/base.h"
-
-#include <map>
-#include <set>
-
 #include "base/executor.h"
 #include "limits/association.h"
 #include "table/value_counts.h"
@@ -29,9 +24,9 @@ class Finder {
   // `rows` has one point a row, and is a sample of a table of so many `cells`. The user's table has
   // `width` columns. Those that `are_levels` get no limits.
   Finder(const arma::mat& rows, const double cells, const Index width,
-         const std::vector<bool>& are_levels, const Kernel& kernel, const Executor& executor)
-      : rows_(rows), width_(width), executor_(executor), columns_(rows.n_cols) {
-    std::vector<Selector> selectors(executor.threads_for(rows.n_cols), Selector(kernel));
+         const std::vector<bool>& are_levels, const Engine& engine)
+      : rows_(rows), width_(width), executor_(engine), columns_(rows.n_cols) {
+    std::vector<Selector> selectors(engine.threads_for(rows.n_cols), Selector(engine.kernel));
     for_each_column([&](const Index j) {
       columns_[j] =
           column_limits({rows.colptr(j), rows.n_rows}, cells, selectors[Executor::thread()]);
@@ -40,7 +35,8 @@ class Finder {
   }
 
   Found run() && {
-    // Widening one column can leave a row less than mostly outlying, which makes it a witness.
+    // Once one column is widened, a row may no longer be mostly outlying, and then counts as
+    // evidence in the others.
     bool has_suspects = count_outlying();
     if (has_suspects) find_codes();
     for (int pass = 0; pass < 3 && has_suspects && admit_associated(); ++pass)
@@ -100,12 +96,12 @@ class Finder {
         for (const double value : run) ++columns_with[value];
       }
     }
-    const auto is_telltale = [&](const double value) {
+    const auto looks_like_code = [&](const double value) {
       return is_nines(value) || columns_with[value] > 1;
     };
     for (const auto& column : runs) {
       for (const auto& run : column) {
-        if (run.size() == 1 || std::any_of(run.begin(), run.end(), is_telltale))
+        if (run.size() == 1 || std::any_of(run.begin(), run.end(), looks_like_code))
           codes_.insert(run.begin(), run.end());
       }
     }
@@ -113,8 +109,8 @@ class Finder {
 
   bool is_code(const double value) const { return is_nines(value) || codes_.count(value) > 0; }
 
-  // The rows beyond one limit, nearest first, but for codes, slips and rows that are mostly
-  // outlying.
+  // The rows beyond one limit, nearest first, without codes, misplaced decimal points and
+  // rows that are mostly outlying.
   std::vector<Index> suspects(const Index j, const int side) const {
     const double* const column = rows_.colptr(j);
     std::vector<Index> found;
@@ -122,19 +118,15 @@ class Finder {
       const bool is_beyond = side * column[i] > side * columns_[j].limit(side);
       if (is_beyond && 2 * outlying_[i] <= width_ && !is_code(column[i])) found.push_back(i);
     }
-    if (found.size() >= kLeastGroup && are_slips(values_of(found, j), *columns_[j].bulk)) return {};
+    if (found.size() >= kLeastGroup &&
+        have_shifted_decimals(values_of(found, j), *columns_[j].bulk))
+      return {};
     // Rows that tie go by their other cells, so that their order in the table cannot matter.
     std::sort(found.begin(), found.end(), [&](const Index a, const Index b) {
-      return column[a] != column[b] ? side * column[a] < side * column[b] : digest(a) < digest(b);
+      return column[a] != column[b] ? side * column[a] < side * column[b]
+                                    : hash_row(rows_, a, 8) < hash_row(rows_, b, 8);
     });
     return found;
-  }
-
-  std::uint64_t digest(const Index row) const {
-    std::uint64_t hash = 0;
-    for (Index j = 0; j < std::min<Index>(rows_.n_cols, 8); ++j)
-      hash = hash_value(hash, rows_.at(row, j));
-    return hash;
   }
 
   std::vector<double> values_of(const std::vector<Index>& group, const Index j) const {

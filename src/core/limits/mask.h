@@ -1,8 +1,6 @@
 // Sets the outlying cells of a whole table aside.
 #pragma once
 
-#include "base/base.h"
-
 #include "base/executor.h"
 
 namespace kmed::limits {
@@ -23,17 +21,11 @@ class Mask {
     executor.run(chunks_, static_cast<double>(x.n_elem), [&](const Chunk chunk) { find(chunk); });
   }
 
-  // How many rows have cells to set aside.
-  Index count() const {
-    Index count = 0;
-    for (const std::vector<int>& some : rows_) count += some.size();
-    return count;
-  }
-
-  // Writes their numbers, from 1 and in order.
-  void list_rows(int* to) const {
-    for (const std::vector<int>& some : rows_)
-      to = std::transform(some.begin(), some.end(), to, [](const int row) { return row + 1; });
+  // The rows that have cells to set aside, from 1 and in order.
+  std::vector<int> rows() const {
+    std::vector<int> all;
+    for (const std::vector<int>& some : rows_) all.insert(all.end(), some.begin(), some.end());
+    return all;
   }
 
   // Copies the table to `out`, with `missing` for those cells. Returns two counts for each column:
@@ -52,7 +44,7 @@ class Mask {
     double low;
     double high;
 
-    // 1 for a outlying value, and otherwise 0. Numbers, unlike flags, fill a vector's lanes.
+    // 1 for an outlying value, and otherwise 0. Numbers, unlike flags, fill a vector's lanes.
     double operator()(const double value) const {
       return (value < low ? 1.0 : 0.0) + (value > high ? 1.0 : 0.0);
     }
@@ -107,18 +99,15 @@ class Mask {
           const double weight = indicator_weights_.is_empty() ? 1 : indicator_weights_[j];
           return [weight](const double value) { return value <= kInfinity ? weight : 0.0; };
         });
-    // Which rows have a outlying cell is hard to predict, so no branch depends on that.
-    std::vector<int> found(chunk.size());
-    Index count = 0;
+    std::vector<int> found;
     for (Index i = 0; i < chunk.size(); ++i) {
-      found[count] = static_cast<int>(chunk.first + i);
       if (2 * outlying[i] > observed[i]) {
-        spared_[chunk.number].push_back(found[count]);
-      } else {
-        count += static_cast<Index>(outlying[i] > 0);
+        spared_[chunk.number].push_back(static_cast<int>(chunk.first + i));
+      } else if (outlying[i] > 0) {
+        found.push_back(static_cast<int>(chunk.first + i + 1));
       }
     }
-    rows_[chunk.number].assign(found.data(), found.data() + count);
+    rows_[chunk.number] = std::move(found);
   }
 
   const arma::mat& x_;

@@ -6,8 +6,6 @@
 // or skewed column, and moves in as faults grow many.
 #pragma once
 
-#include "base/base.h"
-
 #include "medians/select.h"
 
 namespace kmed::limits {
@@ -101,7 +99,13 @@ class TailMixture {
     const double near_sum = tail.sums[kind];
     for (const double log_z : far) span_ = std::max(span_, 1 + log_z - nearest());
     set(near, near_sum, static_cast<double>(far.size()));
-    for (int step = 0; step < kSteps && !far.empty(); ++step) refit(far, near, near_sum);
+    std::vector<double> places(far.size());
+    std::transform(far.begin(), far.end(), places.begin(), [&](double z) { return box_cox(z); });
+    for (int step = 0; step < kSteps && !far.empty(); ++step) {
+      const double before = faults_;
+      refit(far, places, near, near_sum);
+      if (std::abs(faults_ - before) < kLeastChange * std::max(faults_, kLeastFaults)) break;
+    }
     evidence_ = near * std::log(count_ / mean_) - near_sum / mean_ + power_ * tail.sums[0] -
                 kFaultCost * std::min(faults_, 1.0);
     for (const double log_z : far) evidence_ += std::log(own_density(log_z) + fault_density());
@@ -121,6 +125,7 @@ class TailMixture {
 
  private:
   static constexpr int kSteps = 20;
+  static constexpr double kLeastChange = 0.003;
 
   static double nearest() { return std::log1p(kLeastReach); }
 
@@ -142,13 +147,16 @@ class TailMixture {
     faults_ = faults;
   }
 
-  void refit(const std::vector<double>& far, double count, double sum) {
+  // `places` are the box_cox() of the `far` values.
+  void refit(const std::vector<double>& far, const std::vector<double>& places, double count,
+             double sum) {
+    const double odds = fault_density() * mean_ / count_;
     double faults = 0;
-    for (const double log_z : far) {
-      const double own = own_density(log_z);
-      const double share = own / (own + fault_density());
+    for (Index i = 0; i < far.size(); ++i) {
+      const double share =
+          1 / (1 + odds * std::exp(std::min(places[i] / mean_ - power_ * far[i], 50.0)));
       count += share;
-      sum += share * box_cox(log_z);
+      sum += share > 1e-15 ? share * places[i] : 0;
       faults += 1 - share;
     }
     set(count, sum, faults);
@@ -174,8 +182,8 @@ inline double tail_limit(const std::vector<double>& values, const Bulk& bulk, co
     if (other.evidence() > best.evidence()) best = other;
   }
   // A handful of values can have a narrow bulk by chance.
-  const double doubt = 1 + std::pow(8 / static_cast<double>(bulk.count), 2);
-  return bulk.end(side) + side * best.reach(cells) * doubt * bulk.width;
+  const double widening = 1 + std::pow(8 / static_cast<double>(bulk.count), 2);
+  return bulk.end(side) + side * best.reach(cells) * widening * bulk.width;
 }
 
 }  // namespace kmed::limits

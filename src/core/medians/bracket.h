@@ -5,8 +5,6 @@
 // outside. Ties on an end cost no memory.
 #pragma once
 
-#include "base/base.h"
-
 #include "medians/select.h"
 
 namespace kmed {
@@ -88,7 +86,14 @@ class Bracket {
     part.add(kept(), selector);
     part.remove(span_of(removed_), selector);
     part.total_ = total_;
+    part.most_ = most_;
     return part;
+  }
+
+  // Keeps at most this share of the mass on each side of the middle.
+  void tighten(const double share, Selector& selector) {
+    const double low = at(total() * (0.5 - share), selector);
+    *this = narrowed(low, at(total() * (0.5 + share), selector), selector);
   }
 
  private:

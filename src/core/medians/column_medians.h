@@ -5,10 +5,6 @@
 // new ones miss too, all the cluster's values are gathered. So guesses affect only the time.
 #pragma once
 
-#include "base/base.h"
-
-#include <optional>
-
 #include "medians/bracket.h"
 #include "medians/membership.h"
 #include "medians/select.h"
@@ -79,10 +75,10 @@ class ColumnMedians {
     const auto is_found = [&](const Index h) { return bracket(h) != nullptr; };
     stale.erase(std::remove_if(stale.begin(), stale.end(), is_found), stale.end());
     rebuild(stale, 2, bench);
+    for (Index h = 0; h < brackets_.size(); ++h) {
+      if (is_bulky(h) && is_found(h)) brackets_[h].tighten(kLeastReach, bench.selector);
+    }
   }
-
-  // Frees the brackets, after which steps may pass without refresh().
-  void forget() { brackets_.clear(); }
 
   // Nothing if the cluster has no value in this column.
   std::optional<double> median(const Index h, Workbench& bench) const {
@@ -120,6 +116,11 @@ class ColumnMedians {
   }
 
  private:
+  // This share of a cluster on each side of its median lets the median drift for some steps.
+  static constexpr double kLeastReach = 0.03;
+
+  // A bracket that holds over a fifth of its cluster would break the memory limit.
+  bool is_bulky(const Index h) const { return brackets_[h].stored() > members_.size(h) / 5; }
   bool interpolates() const { return estimator_ == Estimator::interpolated_median; }
 
   Span gather(const Run run, Workbench& bench, const Index keep = 0) const {
@@ -134,7 +135,7 @@ class ColumnMedians {
   void read_ahead(const Chunk rows, const Index wanted) const {
     const Index count = rows.size();
     constexpr Index kCached = 1 << 17;
-    if (count > kCached || 16 * wanted < count) return;
+    if (count > kCached || 32 * wanted < count) return;
     bring_to_cache(data_.x.colptr(column_) + rows.first, count);
   }
 
@@ -144,8 +145,7 @@ class ColumnMedians {
 
   void follow_moves(const Index h, Workbench& bench) {
     Bracket& held = brackets_[h];
-    // A bloated bracket would break the memory limit.
-    if (!members_.lists_moves(h) || held.stored() > members_.size(h) / 5) held = {};
+    if (!members_.lists_moves(h) || is_bulky(h)) held = {};
     if (!held.is_set()) return;
     held.add(gather(members_.joined(h), bench), bench.selector);
     held.remove(gather(members_.left(h), bench), bench.selector);
@@ -184,13 +184,12 @@ class ColumnMedians {
     }
   }
 
-  // An empty bracket that reaches 2.4 standard errors to each side of a sample's median, and at
-  // least 3% of the cluster, which lets the median drift for some steps.
+  // An empty bracket that reaches 2.4 standard errors to each side of a sample's median.
   Bracket bracket_from_sample(const Index h, const double widening, Workbench& bench) const {
     const Span sample = gather(members_.sample(h), bench);
     if (sample.size == 0) return {0, 0};
     const double mass = mass_of(sample);
-    const double usual = std::max(1.2 / std::sqrt(static_cast<double>(sample.size)), 0.03);
+    const double usual = std::max(1.2 / std::sqrt(static_cast<double>(sample.size)), kLeastReach);
     const double reach = std::min(widening * usual, 0.4);
     double low = bench.selector.at_mass(sample, mass * (0.5 - reach));
     double high = bench.selector.at_mass(sample, mass * (0.5 + reach));

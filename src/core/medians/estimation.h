@@ -1,12 +1,9 @@
-// The estimation step: each centre from its cluster's rows, by brackets or by codes.
+// The estimation step: each centre from its cluster's rows.
 #pragma once
-
-#include "base/base.h"
 
 #include "base/executor.h"
 #include "medians/column_medians.h"
 #include "medians/membership.h"
-#include "medians/quantized_medians.h"
 #include "medians/select.h"
 
 namespace kmed {
@@ -25,13 +22,7 @@ class CenterEstimator {
   // Updates the centres from the previous call. A coordinate stays as it is when its cluster has
   // the same rows as before, or no value in that column.
   void update(arma::mat& centers, const Executor& executor) {
-    if (codes_pay() && can_code()) {
-      update_quantized(centers, executor);
-    } else {
-      quantized_.reset();
-    }
     for_each_column(executor, [&](const Index j, ColumnMedians& column, Workbench& bench) {
-      if (quantized_ && quantized_->has(j)) return;
       if (estimator_ == Estimator::mean) return update_means(j, centers.colptr(j));
       column.refresh(bench);
       for (Index h = 0; h < members_.clusters(); ++h) {
@@ -50,40 +41,6 @@ class CenterEstimator {
 
  private:
   bool changed(const Index h) const { return members_.turnover(h) > 0 && members_.size(h) > 0; }
-
-  bool can_code() const {
-    for (Index h = 0; h < members_.clusters(); ++h) {
-      if (members_.size(h) > QuantizedMedians::kMostRows) return false;
-    }
-    const bool can_weigh = !data_.has_missing && estimator_ != Estimator::interpolated_median;
-    return estimator_ != Estimator::mean && (data_.weights.is_empty() || can_weigh);
-  }
-
-  // Brackets save little where clusters are small, as moving rows soon push a median out of them.
-  // Codes cost the same at every step, and repay their making on wide data beyond the cache.
-  bool codes_pay() const {
-    constexpr Index kLeastColumns = 24;
-    constexpr Index kLeastRows = 16 * kQuantizerSample;
-    constexpr Index kLeastCells = 500000;
-    constexpr Index kMostMeanSize = 16384;
-    return data_.x.n_cols >= kLeastColumns && data_.x.n_rows >= kLeastRows &&
-           data_.x.n_elem >= kLeastCells && data_.x.n_rows <= kMostMeanSize * members_.clusters();
-  }
-
-  void update_quantized(arma::mat& centers, const Executor& executor) {
-    if (!quantized_) {
-      for (ColumnMedians& column : columns_) column.forget();
-      quantized_.emplace(data_.x, kernel_, executor);
-    }
-    const Index k = members_.clusters();
-    const Index tasks = quantized_->bands().size() * k;
-    while (coders_.size() < static_cast<Index>(executor.threads_for(tasks)))
-      coders_.emplace_back(data_, members_, estimator_, kernel_);
-    executor.run(tasks, static_cast<double>(data_.x.n_elem), [&](const Index task) {
-      if (changed(task % k))
-        coders_[Executor::thread()].update(quantized_->bands()[task / k], task % k, centers);
-    });
-  }
 
   // Sums run in row order, as those of stats::kmeans() do.
   void update_means(const Index j, double* const centers) const {
@@ -116,9 +73,7 @@ class CenterEstimator {
   Estimator estimator_;
   const Kernel& kernel_;
   std::vector<ColumnMedians> columns_;
-  std::optional<QuantizedTable> quantized_;
-  // One of each a thread.
-  std::vector<QuantizedMedians> coders_;
+  // One a thread.
   std::vector<Workbench> benches_;
 };
 

@@ -4,8 +4,6 @@
 // block then reads a column from memory once, and visiting one cluster skips the others' rows.
 #pragma once
 
-#include "base/base.h"
-
 #include "base/executor.h"
 
 namespace kmed {
@@ -62,7 +60,7 @@ class Membership {
   Index turnover(const Index h) const { return clusters_[h].turnover; }
   Index turnover() const { return turnover_; }
 
-  // A large cluster has an even sample of its rows. Of a smaller one, that would be most.
+  // A large cluster has an even sample of its rows. A smaller one is read whole.
   bool is_large(const Index h) const { return size(h) >= 3 * kLeastSampled; }
   const RowList& sample(const Index h) const { return clusters_[h].sample; }
 

@@ -4,10 +4,6 @@
 // below it. Without weights each value has mass 1, and a whole mass is a rank from 0.
 #pragma once
 
-#include "base/base.h"
-
-#include <optional>
-
 #include "kernels/kernels.h"
 
 namespace kmed {
@@ -69,14 +65,18 @@ class Selector {
       : select_value_(kernel.select_value), split_values_(kernel.split_values) {}
 
   // The value of the given rank (0 is the smallest) once `removed` is taken out of `values`.
+  // An empty group has no such value, and gets NaN.
   double operator()(const Span values, const Index rank, const Span removed = {}) {
+    if (values.size == 0) return arma::datum::nan;
     make_room(select_room(values.size, removed.size));
     return select_value_(values, removed, rank, scratch_.data());
   }
 
   // The same by mass. Weighted values are taken out by listing them again with negative weights.
   double at_mass(Span values, double mass, const Span removed = {}) {
-    if (values.weights == nullptr) return (*this)(values, static_cast<Index>(mass), removed);
+    if (values.weights == nullptr || values.size == 0)
+      return (*this)(values, static_cast<Index>(mass), removed);
+    // The pivot is one of the values, so each turn returns or leaves fewer of them, but never none.
     for (std::uint64_t salt = values.size;; ++salt) {
       const double pivot = choose_pivot(values, salt);
       Split parts = split(values, pivot);
@@ -120,8 +120,6 @@ class Selector {
   decltype(Kernel::split_values) split_values_ = portable::split_values;
   std::vector<double> scratch_;
 };
-
-inline double select(const Span values, const Index rank) { return Selector()(values, rank); }
 
 // The masses whose values are averaged to give a median. They differ only for a midpoint.
 struct Middle {
@@ -204,17 +202,17 @@ inline double median(const Span values, const Estimator estimator, Selector& sel
   return interpolated_median(mass_of(values), level_at).value_or(0);
 }
 
-inline double median(const Span values) { return select(values, values.size / 2); }
+inline double median(const Span values) { return Selector()(values, values.size / 2); }
 
-inline double weighted_median(const std::vector<Weighted>& items,
-                              const Estimator estimator = Estimator::upper_median) {
+inline double weighted_median(const std::vector<Weighted>& items) {
   std::vector<double> flat(2 * items.size());
   for (Index i = 0; i < items.size(); ++i) {
     flat[i] = items[i].value;
     flat[items.size() + i] = items[i].weight;
   }
   Selector selector;
-  return median({flat.data(), items.size(), flat.data() + items.size()}, estimator, selector);
+  return median({flat.data(), items.size(), flat.data() + items.size()}, Estimator::upper_median,
+                selector);
 }
 
 }  // namespace kmed

@@ -4,10 +4,8 @@
 // Normal scores have neither: each column is replaced by the Gaussian quantiles of its ranks, with
 // ties broken at random. What is left to gain is in how the columns go together. That also hides a
 // density gap along one column, so density gaps count too, in the columns that have few ties. And
-// where clusters show neither ties nor skew, the likelihood is taken at its word.
+// where clusters show neither ties nor skew, the likelihood is trusted as it is.
 #pragma once
-
-#include "base/base.h"
 
 #include "mixture/learner.h"
 #include "start/density_gap.h"
@@ -62,13 +60,13 @@ inline bool are_symmetric(const arma::mat& points, const start::Groups& groups) 
   return sum < kMostSkew * static_cast<double>(groups.count());
 }
 
-// What speaks for one labeling.
+// The evidence for one labeling.
 struct Evidence {
   // Of each compared point's normal scores, in its own cluster.
   arma::vec densities;
   // Whether a density gap sets every cluster apart.
   bool has_gaps;
-  // Whether there is nothing to fake a likelihood with.
+  // Whether the clusters have neither ties nor skew, either of which would inflate a likelihood.
   bool looks_gaussian;
 
   // A gain in density counts from this many standard errors on (Vuong 1989).
@@ -83,13 +81,12 @@ class EvidenceScale {
  public:
   // It looks at the first of the `kept` points.
   EvidenceScale(const start::Sample& sample, const arma::uvec& kept, const Index k,
-                const Kernel& kernel, const Executor& executor)
+                const Engine& engine)
       : compared_(kept.head(std::min<Index>(kept.n_elem, kMostCompared))),
-        scores_(normal_scores(sample.points.cols(compared_)), {}, kernel, executor),
+        scores_(normal_scores(sample.points.cols(compared_)), {}, engine),
         fine_(sample.points.cols(compared_).t()),
         k_(k),
-        kernel_(kernel),
-        executor_(executor) {
+        engine_(engine) {
     for (Index j = fine_.n_cols; j-- > 0;) {
       if (!(ties_of(fine_.n_rows, [&](const Index i) { return fine_.at(i, j); }).rate <
             kCoarseRate))
@@ -101,16 +98,14 @@ class EvidenceScale {
   Evidence weigh(const arma::Col<int>& labels) const {
     const arma::Col<int> label = labels(compared_);
     Evidence evidence{
-        Learner(scores_, true, scores_.points, label(scores_.order), k_, kernel_, executor_)
-            .given_densities(),
+        Learner(scores_, true, scores_.points, label(scores_.order), k_, engine_).given_densities(),
         false, false};
     if (fine_.is_empty()) return evidence;
     const arma::mat points = fine_.t();
     const start::Partition partition{{label.begin(), label.end()}, k_};
     const start::Groups groups(points, partition);
-    evidence.has_gaps = start::gap_clarity(whitened(points, groups, label, kernel_).t(), {},
-                                           partition.label, k_, kernel_, executor_)
-                            .min() > 0;
+    evidence.has_gaps = start::have_gaps(whitened(points, groups, label, engine_.kernel).t(),
+                                         partition.label, k_, engine_);
     evidence.looks_gaussian =
         fine_.n_cols == scores_.points.n_rows && are_symmetric(points, groups);
     return evidence;
@@ -122,8 +117,7 @@ class EvidenceScale {
   // The columns with few ties, with one point a row.
   arma::mat fine_;
   Index k_;
-  const Kernel& kernel_;
-  const Executor& executor_;
+  const Engine& engine_;
 };
 
 }  // namespace kmed::mixture

@@ -2,8 +2,6 @@
 // vignette("shapes") gives the reasons.
 #pragma once
 
-#include "base/base.h"
-
 #include "mixture/evidence.h"
 #include "mixture/neighbour_whitening.h"
 
@@ -45,11 +43,11 @@ inline arma::vec cluster_sizes(const Learned& learned, const arma::uvec& kept) {
 
 // `label` has a cluster below k, or kNoCluster, for each of the `rows`.
 inline Learned learn(const arma::mat& rows, const std::vector<int>& label, const Index k,
-                     const Request request, const Kernel& kernel, const Executor& executor) {
-  const start::Sample sample(rows, {}, kernel, executor);
+                     const Request request, const Engine& engine) {
+  const start::Sample sample(rows, {}, engine);
   const auto learn_from = [&](const arma::mat& round, const arma::Col<int>& labels,
                               const int steps) {
-    return Learner(sample, request.own, round, labels, k, kernel, executor).run(steps);
+    return Learner(sample, request.own, round, labels, k, engine).run(steps);
   };
   const arma::Col<int> given = arma::Col<int>(label)(sample.order);
   const arma::uvec kept = arma::find(given != kNoCluster);
@@ -57,12 +55,12 @@ inline Learned learn(const arma::mat& rows, const std::vector<int>& label, const
   const bool can_compare =
       k > 1 && kept.n_elem > k && rows.n_cols > 1 && rows.n_cols <= kMostFullColumns;
   if (!request.search || !request.refine || !can_compare) return first;
-  const EvidenceScale scale(sample, kept, k, kernel, executor);
+  const EvidenceScale scale(sample, kept, k, engine);
   const Evidence round = scale.weigh(given);
   const Evidence moved = scale.weigh(first.label);
   const bool may_move = moved.beats(round, kMoveErrors);
-  const arma::mat whitened = whiten_by_neighbours(sample, kept, k, kernel);
-  Learned second = learn_from(whitened, divide(whitened, kept, k, kernel, executor), kMostSteps);
+  const arma::mat whitened = whiten_by_neighbours(sample, kept, k, engine.kernel);
+  Learned second = learn_from(whitened, divide(whitened, kept, k, engine), kMostSteps);
   // Under a thin shape, a few rows with one bad cell are far enough to take a cluster, while two
   // real ones merge. So a cluster that is smaller than a restart's may be is set aside, once.
   const arma::vec sizes = cluster_sizes(second, kept);
@@ -70,7 +68,7 @@ inline Learned learn(const arma::mat& rows, const std::vector<int>& label, const
   if (sizes.min() < least) {
     const arma::vec own_sizes = sizes(arma::conv_to<arma::uvec>::from(second.label(kept)));
     const arma::uvec others = kept(arma::find(own_sizes >= least));
-    second = learn_from(whitened, divide(whitened, others, k, kernel, executor), kMostSteps);
+    second = learn_from(whitened, divide(whitened, others, k, engine), kMostSteps);
   }
   if (is_likelier(second, first, kept) &&
       scale.weigh(second.label).beats(may_move ? moved : round, kLeapErrors))

@@ -1,10 +1,8 @@
 // Fits a mixture of Student's t to a sample by expectation-maximisation, with outliers fenced out.
 #pragma once
 
-#include "base/base.h"
-
+#include "fit/distances.h"
 #include "fit/fence.h"
-#include "fit/labeling.h"
 #include "mixture/scatter.h"
 #include "start/sample.h"
 
@@ -36,11 +34,10 @@ class Learner {
   // `label` has a cluster below k, or kNoCluster, for each point of the sample. `round` has
   // those points in the coordinates that the labels were found in.
   Learner(const start::Sample& sample, const bool own, const arma::mat& round, arma::Col<int> label,
-          const Index k, const Kernel& kernel, const Executor& executor)
+          const Index k, const Engine& engine)
       : sample_(sample),
         own_(own),
-        kernel_(kernel),
-        executor_(executor),
+        engine_(engine),
         data_{sample.points.t(), {}, arma::ones(sample.points.n_rows)},
         means_(sample.points.n_rows, k),
         squares_(n(), k),
@@ -86,7 +83,7 @@ class Learner {
       const arma::uvec members = arma::find(label_ == static_cast<int>(h));
       if (members.is_empty()) continue;
       squares_.col(h) =
-          squared_distances(round, middle_of(round.cols(members).t(), kernel_, executor_).memptr());
+          squared_distances(round, middle_of(round.cols(members).t(), engine_).memptr());
       squares_.col(h) *= d() / positive_median(own_squares(h));
     }
     for (Index i = 0; i < n(); ++i) {
@@ -101,10 +98,7 @@ class Learner {
 
   void fence_out() {
     for (Index h = 0; h < k(); ++h) {
-      std::vector<Weighted> distances;
-      for (const double square : own_squares(h)) distances.push_back({std::sqrt(square), 1});
-      const double limit =
-          square(DistanceProfile(std::move(distances)).fence(means_.n_rows, kFenceStart));
+      const double limit = square(fence_of(arma::sqrt(own_squares(h)), means_.n_rows));
       for (Index i = 0; i < n(); ++i) {
         if (label_[i] == static_cast<int>(h) && squares_.at(i, h) > limit) shares_.row(i).zeros();
       }
@@ -136,7 +130,7 @@ class Learner {
         sum.products += weights[m] * arma::square(residual);
       }
     } else {
-      sum.products = sum_outer(members.n_elem, columns, residual_at, kernel_, Executor());
+      sum.products = sum_outer(members.n_elem, columns, residual_at, engine_.kernel);
     }
     // Dividing by the weights, not the shares, finds the scale in one step (Kent, Tyler and Vardi
     // 1994).
@@ -151,7 +145,7 @@ class Learner {
 
   void estimate() {
     std::vector<Sum> sums(k());
-    executor_.run(k(), work(), [&](const Index h) { sums[h] = sum_cluster(h); });
+    engine_.run(k(), work(), [&](const Index h) { sums[h] = sum_cluster(h); });
     Sum all{arma::mat(arma::size(sums[0].products))};
     for (const Sum& sum : sums) all = {all.products + sum.products, all.count + sum.count};
     all.count = std::max(all.count, 1.0);
@@ -159,8 +153,7 @@ class Learner {
     freedom_ = freedom_of(pooled, all);
     scatter_.assign(own_ ? k() : 1, pooled);
     if (own_)
-      executor_.run(k(), work(),
-                    [&](const Index h) { scatter_[h] = own_scatter(sums[h], pooled); });
+      engine_.run(k(), work(), [&](const Index h) { scatter_[h] = own_scatter(sums[h], pooled); });
   }
 
   // The shapes of the current scatters, each multiplied by `times`.
@@ -179,10 +172,15 @@ class Learner {
 
   void measure() {
     shapes_ = shapes(arma::ones(scatter_.size()));
-    std::vector<int> unused(n());
-    for (Index h = 0; h < k(); ++h) {
-      const LabelingRule rule{Metric::euclidean, kernel_, shapes_.of(h)};
-      Labeler(data_, rule, means_.col(h).t(), unused.data(), squares_.colptr(h)).run(executor_);
+    if (own_ || shapes_.are_diagonal()) {
+      measure_to_all(data_, {Metric::euclidean, engine_.kernel, shapes_}, means_.t(),
+                     squares_.memptr(), engine_);
+    } else {
+      // A shared shape whitens the rows once for all clusters.
+      const arma::mat& whitening = shapes_.whitening.slice(0);
+      const arma::mat round = product(data_.x, whitening, engine_);
+      measure_to_all(data_view(round), {Metric::euclidean, engine_.kernel, {}},
+                     means_.t() * whitening, squares_.memptr(), engine_);
     }
     squares_ = arma::square(arma::clamp(squares_, 0, 1e100));
   }
@@ -200,11 +198,10 @@ class Learner {
 
   void share_out() {
     // A power costs about as much as visiting 50 values.
-    executor_.run(Chunks{n(), 256}, 50 * static_cast<double>(shares_.n_elem),
-                  [&](const Chunk chunk) {
-                    arma::rowvec costs(k());
-                    for (Index i = chunk.first; i < chunk.last; ++i) share_out(i, costs);
-                  });
+    engine_.run(Chunks{n(), 256}, 50 * static_cast<double>(shares_.n_elem), [&](const Chunk chunk) {
+      arma::rowvec costs(k());
+      for (Index i = chunk.first; i < chunk.last; ++i) share_out(i, costs);
+    });
     fence_out();
   }
 
@@ -215,8 +212,7 @@ class Learner {
     for (Index h = 0; h < k(); ++h) {
       const arma::uvec members = arma::find(label_ == static_cast<int>(h) && shares_.col(h) > 0);
       if (members.is_empty()) continue;
-      const arma::vec offset =
-          middle_of(sample_.points.cols(members).t(), kernel_, executor_) - means_.col(h);
+      const arma::vec offset = middle_of(sample_.points.cols(members).t(), engine_) - means_.col(h);
       const double share = own_ ? 1 : sizes_[h] / arma::accu(sizes_);
       scatter_[own_ ? h : 0] += share * offset * offset.t();
     }
@@ -250,8 +246,7 @@ class Learner {
 
   const start::Sample& sample_;
   bool own_;
-  const Kernel& kernel_;
-  const Executor& executor_;
+  const Engine& engine_;
   Data data_;
   // One a column.
   arma::mat means_;

@@ -4,8 +4,6 @@
 // whitened by it, which makes better neighbours, and so on (Art, Gnanadesikan and Kettenring 1982).
 #pragma once
 
-#include "base/base.h"
-
 #include "mixture/scatter.h"
 #include "start/robust_start.h"
 
@@ -22,18 +20,17 @@ inline constexpr double kFewestNeighbours = 4;
 // The scatter of the directions from each point to its nearest neighbours.
 inline Sum neighbour_sum(const arma::mat& points, const Index neighbours, const Kernel& kernel) {
   const Index n = points.n_cols;
-  arma::mat rows(padded(n), points.n_rows);
-  rows.head_rows(n) = points.t();
-  arma::vec distances(rows.n_rows);
+  const arma::mat gaps =
+      squared_gaps(points.t(), points.head_cols(std::min(n, kMostPairs / neighbours)), kernel);
   Selector selector(kernel);
   struct Pair {
     Index from, to;
     double distance;
   };
   std::vector<Pair> pairs;
-  for (Index i = 0; i < std::min(n, kMostPairs / neighbours); ++i) {
-    kernel.distances_to_rows(rows, {0, n}, points.colptr(i), distances.memptr());
-    const double reach = selector({distances.memptr(), n}, neighbours);
+  for (Index i = 0; i < gaps.n_cols; ++i) {
+    const double* const distances = gaps.colptr(i);
+    const double reach = selector({distances, n}, neighbours);
     for (Index other = 0; other < n; ++other) {
       if (distances[other] <= reach && distances[other] >= start::kNoVariance)
         pairs.push_back({i, other, distances[other]});
@@ -43,7 +40,7 @@ inline Sum neighbour_sum(const arma::mat& points, const Index neighbours, const 
     subtract(points.colptr(pairs[p].to), points.colptr(pairs[p].from), points.n_rows, to);
     return 1 / pairs[p].distance;
   };
-  const arma::mat products = sum_outer(pairs.size(), points.n_rows, gap_at, kernel, Executor());
+  const arma::mat products = sum_outer(pairs.size(), points.n_rows, gap_at, kernel);
   // Directions have no scale, so the points keep theirs.
   return {products * (static_cast<double>(points.n_elem) / std::max(arma::trace(products), 1.0)),
           static_cast<double>(n)};
@@ -71,13 +68,11 @@ inline arma::mat whiten_by_neighbours(const start::Sample& sample, const arma::u
 
 // Divides the `kept` points into k clusters. The others get kNoCluster.
 inline arma::Col<int> divide(const arma::mat& points, const arma::uvec& kept, const Index k,
-                             const Kernel& kernel, const Executor& executor) {
-  const arma::mat centers =
-      start::robust_start(points.cols(kept).t(), {k}, kernel, executor).centers.t();
+                             const Engine& engine) {
+  const arma::mat centers = start::robust_start(points.cols(kept).t(), {k}, engine).centers.t();
   arma::Col<int> label(points.n_cols, arma::fill::value(kNoCluster));
-  for (const arma::uword i : kept) {
+  for (const arma::uword i : kept)
     label[i] = static_cast<int>(squared_distances(centers, points.colptr(i)).index_min());
-  }
   return label;
 }
 

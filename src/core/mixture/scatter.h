@@ -5,8 +5,6 @@
 // round, and one that is really thin stays thin. A matrix with one row stands for a diagonal.
 #pragma once
 
-#include "base/base.h"
-
 #include "table/algebra.h"
 
 namespace kmed::mixture {
@@ -28,8 +26,7 @@ struct Sum {
 
 // Of residuals, one a column, that count alike.
 inline Sum sum_of(const arma::mat& residuals, const Kernel& kernel) {
-  return {product(residuals, residuals.t(), kernel, Executor()),
-          static_cast<double>(residuals.n_cols)};
+  return {product(residuals, residuals.t(), kernel), static_cast<double>(residuals.n_cols)};
 }
 
 inline bool is_diagonal(const arma::mat& scatter) { return scatter.n_rows < scatter.n_cols; }
@@ -37,13 +34,13 @@ inline bool is_diagonal(const arma::mat& scatter) { return scatter.n_rows < scat
 // The matrix that Shapes::whitening holds for a scatter.
 inline arma::mat whitening_of(const arma::mat& scatter) {
   if (is_diagonal(scatter)) return 1 / arma::sqrt(scatter);
-  return rounding_of(cholesky(scatter)).t();
+  return whitening_matrix(cholesky(scatter)).t();
 }
 
 // Points, one a column, in the coordinates where a full scatter is round.
 inline arma::mat made_round(const arma::mat& scatter, const arma::mat& points,
                             const Kernel& kernel) {
-  return product(rounding_of(cholesky(scatter)), points, kernel, Executor());
+  return product(whitening_matrix(cholesky(scatter)), points, kernel);
 }
 
 inline double log_determinant(const arma::mat& scatter) {
@@ -63,11 +60,12 @@ struct Mixed {
   double evidence = -kInfinity;
 };
 
-// The likeliest mix of a full `sum` with `target`, over priors that fall by factors of 4.
+// The likeliest mix of a full `sum` with `target`, over priors that fall by factors of 4 to
+// the `least`. If rounding leaves no mix positive definite, the target stands.
 inline Mixed mix_with(const Sum& sum, const arma::mat& target, const double least) {
   const auto d = static_cast<double>(target.n_cols);
   const double target_volume = log_determinant(target);
-  Mixed best;
+  Mixed best{target};
   for (double prior = 64 * sum.count;; prior = std::max(prior / 4, least)) {
     const double freedom = prior + d + 1;
     const arma::mat total = sum.products + prior * target;
@@ -76,11 +74,11 @@ inline Mixed mix_with(const Sum& sum, const arma::mat& target, const double leas
     for (double j = 0; j < d; ++j)
       evidence += log_gamma((sum.count + freedom - j) / 2) - log_gamma((freedom - j) / 2);
     if (evidence > best.evidence) best = {total / (sum.count + prior), evidence};
-    if (prior <= least || evidence < best.evidence - 10) return best;
+    if (!(prior > least) || evidence < best.evidence - 10) return best;
   }
 }
 
-// The columns' variances. One that has none is given the typical column's.
+// The columns' variances. One that has none is given the median of the others.
 inline arma::rowvec variances_of(const Sum& sum) {
   arma::rowvec variances =
       is_diagonal(sum.products) ? sum.products : sum.products.diag().t().eval();
@@ -107,7 +105,7 @@ inline arma::mat pooled_scatter(Sum sum) {
   return round.evidence > upright.evidence - d ? round.scatter : upright.scatter;
 }
 
-// As in Learned, for the `pooled` scatter of that `sum`.
+// The number of covariances in the `pooled` scatter of a `sum`, discounted by their shrinkage.
 inline double freedom_of(const arma::mat& pooled, const Sum& sum) {
   if (is_diagonal(pooled) || pooled.n_cols < 2) return 0;
   const auto covariances = [](const arma::mat& scatter) {

@@ -1,8 +1,6 @@
 // Initialization via Ordered Distances (Jana, Fan and Kulkarni 2024, Algorithms 3 to 5).
 #pragma once
 
-#include "base/base.h"
-
 #include "base/executor.h"
 #include "medians/select.h"
 #include "table/points.h"
@@ -47,32 +45,62 @@ class Iod {
     return std::max<Index>(1, static_cast<Index>(count));
   }
 
-  // The point of `set` whose ball of `count` points is smallest; the earliest row on a tie.
-  Choice densest(const std::vector<Index>& set, const Index count) {
-    std::pair<double, Index> best{kInfinity, set.front()};
+  // How many points of `set` have a distance from `point` that `is_near`.
+  template <class IsNear>
+  Index count_near(const std::vector<Index>& set, const Index point, const IsNear& is_near) const {
+    const double* const gap = distances_.colptr(point);
+    return std::count_if(set.begin(), set.end(), [&](const Index i) { return is_near(gap[i]); });
+  }
+
+  // Of the `candidates`, the point whose ball of `count` points of `set` is smallest; the earliest
+  // row on a tie. Counting is quicker than selecting, and rules most of them out.
+  Choice densest(const std::vector<Index>& candidates, const std::vector<Index>& set,
+                 const Index count) {
+    std::pair<double, Index> best{kInfinity, SIZE_MAX};
     std::vector<double> gaps(set.size());
-    for (const Index point : set) {
-      for (Index i = 0; i < set.size(); ++i) gaps[i] = distances_.at(set[i], point);
-      best = std::min(best, {selector_(span_of(gaps), count - 1), point});
+    for (const Index point : candidates) {
       if (point % 64 == 0) executor_.poll();
+      const double reach = point < best.second ? best.first : std::nextafter(best.first, -1.0);
+      if (count_near(set, point, [=](const double gap) { return gap <= reach; }) < count) continue;
+      for (Index i = 0; i < set.size(); ++i) gaps[i] = distances_.at(set[i], point);
+      best = {selector_(span_of(gaps), count - 1), point};
     }
     executor_.poll();
     return {{best.second}, best.first};
   }
 
+  // The last centre, which matters only if its radius and that `spent` are less than the `limit`.
+  // From one call to the next the set shrinks, and so does the radius that is left. So a point's
+  // last count of `neighbours` within it is an upper bound, which spares most points a new count.
+  Choice last_center(const std::vector<Index>& set, const double spent, const double limit,
+                     std::vector<Index>& neighbours) {
+    const Index count = covered(set.size());
+    const auto is_near = [=](const double gap) { return gap + spent < limit; };
+    std::vector<Index> candidates;
+    for (const Index point : set) {
+      if (neighbours[point] >= count) neighbours[point] = count_near(set, point, is_near);
+      if (neighbours[point] >= count) candidates.push_back(point);
+    }
+    return densest(candidates, set, count);
+  }
+
   Choice cheapest(std::vector<Index> set, const Index k) {
-    if (k == 1) return densest(set, covered(set.size()));
-    const Index center = densest(set, settings_.m1).centers.front();
+    if (k == 1) return densest(set, set, covered(set.size()));
+    const Index center = densest(set, set, settings_.m1).centers.front();
     const double* const gap = distances_.colptr(center);
     std::sort(set.begin(), set.end(), [gap](const Index a, const Index b) {
       return std::pair(gap[a], a) < std::pair(gap[b], b);
     });
     Choice best;
+    std::vector<Index> neighbours(distances_.n_rows, SIZE_MAX);
     for (Index near = settings_.m1; near + (k - 2) * settings_.m1 < set.size();
          near += settings_.m) {
       const double radius = gap[set[covered(near) - 1]];
       if (radius >= best.cost && !best.centers.empty()) break;  // Later balls are no smaller.
-      Choice rest = cheapest({set.begin() + static_cast<std::ptrdiff_t>(near), set.end()}, k - 1);
+      std::vector<Index> others(set.begin() + static_cast<std::ptrdiff_t>(near), set.end());
+      Choice rest = k == 2 && !best.centers.empty()
+                        ? last_center(others, radius, best.cost, neighbours)
+                        : cheapest(std::move(others), k - 1);
       rest.cost += radius;
       if (rest.cost < best.cost || best.centers.empty()) best = std::move(rest);
     }

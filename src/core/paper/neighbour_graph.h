@@ -2,8 +2,6 @@
 // It takes one bit a pair, which is less than a sparse matrix would at these densities.
 #pragma once
 
-#include "base/base.h"
-
 #include "base/executor.h"
 #include "medians/select.h"
 #include "table/points.h"
@@ -11,7 +9,8 @@
 namespace kmed {
 
 // The quantile that interpolates between ranks, as R's default does.
-inline double interpolated_quantile(const Span values, const double share, Selector& selector) {
+inline double interpolated_quantile(const Span values, const double share) {
+  Selector selector(available_kernels().front());
   const double place = share * static_cast<double>(values.size - 1);
   const auto rank = static_cast<Index>(place);
   const double part = place - static_cast<double>(rank);
@@ -27,7 +26,13 @@ class NeighbourGraph {
                  const Executor& executor)
       : count_(rows.n_rows), words_(ceil_div(count_, 64)), bits_(count_ * words_, 0) {
     const arma::mat points = rows.t();
-    const double threshold = find_threshold(points, alpha, beta, executor);
+    std::vector<double> reach(count_);
+    executor.run(count_, pairs(), [&](const Index i) {
+      arma::vec distances = arma::sqrt(squared_distances(points, points.colptr(i)));
+      distances[i] = distances[count_ - 1];
+      reach[i] = interpolated_quantile({distances.memptr(), count_ - 1}, beta);
+    });
+    const double threshold = interpolated_quantile(span_of(reach), 1 - alpha);
     executor.run(count_, pairs(), [&](const Index i) {
       const arma::vec distances = arma::sqrt(squared_distances(points, points.colptr(i)));
       for (Index j = 0; j < count_; ++j) {
@@ -54,20 +59,6 @@ class NeighbourGraph {
 
  private:
   double pairs() const { return square(static_cast<double>(count_)); }
-
-  double find_threshold(const arma::mat& points, const double alpha, const double beta,
-                        const Executor& executor) const {
-    std::vector<Selector> selectors(executor.threads_for(count_),
-                                    Selector(available_kernels().front()));
-    std::vector<double> reach(count_);
-    executor.run(count_, pairs(), [&](const Index i) {
-      arma::vec distances = arma::sqrt(squared_distances(points, points.colptr(i)));
-      distances[i] = distances[count_ - 1];
-      reach[i] = interpolated_quantile({distances.memptr(), count_ - 1}, beta,
-                                       selectors[Executor::thread()]);
-    });
-    return interpolated_quantile(span_of(reach), 1 - alpha, selectors.front());
-  }
 
   Index count_;
   Index words_;

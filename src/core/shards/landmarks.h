@@ -6,8 +6,6 @@
 // and ties only help, since a tied value is one landmark.
 #pragma once
 
-#include "base/base.h"
-
 #include "medians/bracket.h"
 
 namespace kmed {
@@ -82,31 +80,31 @@ class RankBounds {
   // Nothing if some worker has not said how much of its mass is below the value and up to it.
   std::optional<Level> level_of(const double value) const {
     for (const Landmarks& marks : answers_) {
-      const auto next = std::partition_point(marks.begin(), marks.end(),
-                                             [&](const Level& mark) { return mark.value < value; });
+      const auto next = first_from(marks, value);
       if (next->value > value && next->below > next[-1].upto) return std::nullopt;
     }
     return Level{value, most_below(value), least_upto(value)};
   }
 
  private:
+  // The first landmark at or above a value. The last is infinite, so there is one.
+  static Landmarks::const_iterator first_from(const Landmarks& marks, const double value) {
+    return std::partition_point(marks.begin(), marks.end(),
+                                [=](const Level& mark) { return mark.value < value; });
+  }
+
   double most_below(const double value) const {
     double count = 0;
-    for (const Landmarks& marks : answers_) {
-      count += std::partition_point(marks.begin(), marks.end(), [&](const Level& mark) {
-                 return mark.value < value;
-               })->below;
-    }
+    for (const Landmarks& marks : answers_) count += first_from(marks, value)->below;
     return count;
   }
 
   double least_upto(const double value) const {
     double count = 0;
     for (const Landmarks& marks : answers_) {
-      count += (std::partition_point(marks.begin(), marks.end(),
-                                     [&](const Level& mark) { return mark.value <= value; }) -
-                1)
-                   ->upto;
+      const auto above = std::partition_point(
+          marks.begin(), marks.end(), [=](const Level& mark) { return mark.value <= value; });
+      count += above[-1].upto;
     }
     return count;
   }

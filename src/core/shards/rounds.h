@@ -1,20 +1,15 @@
 // The rounds of landmarks.h for all k x d medians at once: the worker's half and the coordinator's.
 //
 // A request is two k x d matrices of interval ends, with NaN where the median is known; empty ones
-// open a step. A reply lists, for each open cell in turn, a count and that many landmarks.
+// open a step. A reply has, for each open cell, the three numbers of each landmark in turn.
 #pragma once
-
-#include "base/base.h"
-
-#include <functional>
-#include <stdexcept>
 
 #include "fit/local_rows.h"
 #include "shards/landmarks.h"
 
 namespace kmed {
 
-using Reply = std::vector<double>;
+using Reply = std::vector<std::vector<double>>;
 
 inline Landmarks answer_cell(const ColumnMedians& column, const Index h,
                              const std::optional<Interval> asked, Workbench& bench) {
@@ -31,39 +26,31 @@ inline Landmarks answer_cell(const ColumnMedians& column, const Index h,
 // A worker's reply. To open a step, `rows` must have been assigned just before.
 inline Reply answer_request(LocalRows& rows, const Index d, const arma::mat& low,
                             const arma::mat& high, const Executor& executor) {
-  std::vector<Reply> parts(d);
-  const Membership& members = rows.members();
-  rows.estimator().for_each_column(
-      executor, [&](const Index j, ColumnMedians& column, Workbench& bench) {
-        if (low.is_empty()) column.refresh(bench);
-        for (Index h = 0; h < members.clusters(); ++h) {
-          std::optional<Interval> asked;
-          if (!low.is_empty()) asked = Interval{low.at(h, j), high.at(h, j)};
-          if (asked && std::isnan(asked->low)) continue;
-          const Landmarks marks = answer_cell(column, h, asked, bench);
-          parts[j].push_back(static_cast<double>(marks.size()));
-          for (const Level& mark : marks)
-            parts[j].insert(parts[j].end(), {mark.value, mark.below, mark.upto});
-        }
-      });
-  Reply reply;
-  for (const Reply& part : parts) reply.insert(reply.end(), part.begin(), part.end());
+  const Index k = rows.members().clusters();
+  Reply reply(k * d);
+  const auto answer_column = [&](const Index j, ColumnMedians& column, Workbench& bench) {
+    if (low.is_empty()) column.refresh(bench);
+    for (Index h = 0; h < k; ++h) {
+      std::optional<Interval> asked;
+      if (!low.is_empty()) asked = Interval{low.at(h, j), high.at(h, j)};
+      if (asked && std::isnan(asked->low)) continue;
+      std::vector<double>& numbers = reply[j * k + h];
+      for (const Level& mark : answer_cell(column, h, asked, bench))
+        numbers.insert(numbers.end(), {mark.value, mark.below, mark.upto});
+    }
+  };
+  rows.estimator().for_each_column(executor, answer_column);
   return reply;
 }
 
-// Reads the next cell from every reply, and moves `places` past it.
-inline void read_cell(const std::vector<Reply>& replies, std::vector<Index>& places,
-                      RankBounds& bounds) {
-  for (Index worker = 0; worker < replies.size(); ++worker) {
-    const auto next = [&] { return replies[worker].at(places[worker]++); };
-    Landmarks marks(static_cast<Index>(next()));
-    for (Level& mark : marks) mark = {next(), next(), next()};
-    bounds.add(worker, marks);
-  }
+inline Landmarks as_landmarks(const std::vector<double>& numbers) {
+  Landmarks marks;
+  for (Index i = 0; i < numbers.size(); i += 3)
+    marks.push_back({numbers[i], numbers.at(i + 1), numbers.at(i + 2)});
+  return marks;
 }
 
-// Sets a centre and returns nothing if it is now known; otherwise returns the interval to ask
-// about.
+// Sets a centre if it is now known, and otherwise returns the interval to ask about.
 using Narrow = std::function<std::optional<Interval>(RankBounds&, double& center)>;
 
 inline std::optional<Interval> narrow_to(RankBounds& bounds, const Middle middle, double& center) {
@@ -99,11 +86,11 @@ inline void find_sharded_medians(const Ask& ask, const Narrow& narrow, arma::mat
   // A round narrows an interval many times over, so this many mean that the replies contradict.
   constexpr int kMostRounds = 200;
   for (int round = 0; round < kMostRounds; ++round) {
-    std::vector<Index> places(replies.size(), 0);
     bool open = false;
     for (Index cell = 0; cell < centers.n_elem; ++cell) {
       if (std::isnan(low[cell])) continue;
-      read_cell(replies, places, known[cell]);
+      for (Index worker = 0; worker < replies.size(); ++worker)
+        known[cell].add(worker, as_landmarks(replies[worker].at(cell)));
       const auto next = known[cell].total() > 0 ? narrow(known[cell], centers[cell]) : std::nullopt;
       if (!next) known[cell] = {};
       low[cell] = next ? next->low : arma::datum::nan;
@@ -113,34 +100,33 @@ inline void find_sharded_medians(const Ask& ask, const Narrow& narrow, arma::mat
     if (!open) return;
     replies = ask(low, high);
   }
-  throw std::runtime_error("The workers' replies contradict each other. Call kmed_shards() again.");
+  throw kmedhybrid_error("The workers' replies contradict each other. Call kmed_shards() again.");
 }
 
-// Means need a single round. A reply holds k x d means, and then their masses.
-// `rows` must have been assigned just before.
+// Means need a single round, in which a reply has each cell's mean and its mass.
 inline Reply answer_means(LocalRows& rows, const Data& data, const Executor& executor) {
-  const Membership& members = rows.members();
-  arma::mat means(members.clusters(), data.x.n_cols);
+  arma::mat means(rows.members().clusters(), data.x.n_cols);
   rows.estimator().update(means, executor);
-  arma::mat masses(arma::size(means));
-  for (Index j = 0; j < masses.n_cols; ++j) {
+  Reply reply;
+  for (const double mean : means) reply.push_back({mean, 0});
+  for (Index j = 0; j < means.n_cols; ++j) {
     for (Index row = 0; row < data.x.n_rows; ++row) {
-      const int h = members.cluster(row);
-      if (h != kNoCluster && !std::isnan(data.x.at(row, j))) masses.at(h, j) += data.weight(row);
+      const int h = rows.members().cluster(row);
+      if (h != kNoCluster && !std::isnan(data.x.at(row, j)))
+        reply[j * means.n_rows + h][1] += data.weight(row);
     }
   }
-  return arma::conv_to<Reply>::from(arma::vectorise(arma::join_rows(means, masses)));
+  return reply;
 }
 
 // A coordinate that no worker has a value for stays as it is.
 inline void combine_means(const std::vector<Reply>& replies, arma::mat& centers) {
   for (Index cell = 0; cell < centers.n_elem; ++cell) {
     double total = 0;
-    for (const Reply& reply : replies) total += reply.at(centers.n_elem + cell);
+    for (const Reply& reply : replies) total += reply.at(cell).at(1);
     if (total == 0) continue;
     centers[cell] = 0;
-    for (const Reply& reply : replies)
-      centers[cell] += reply[centers.n_elem + cell] / total * reply[cell];
+    for (const Reply& reply : replies) centers[cell] += reply[cell][1] / total * reply[cell][0];
   }
 }
 

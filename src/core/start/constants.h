@@ -5,13 +5,11 @@
 
 namespace kmed::start {
 
-// Groups are pruned on this many points of the sample, or so many a cluster.
-inline constexpr Index kSearchedPoints = 2500;
-inline constexpr Index kSearchedPerCluster = 60;
-// The tree costs leaves^2 x columns, so it has at most this many leaves, or 10 a cluster. Beyond
-// kMostCovarianceColumns it has fewer, for the same cost.
-inline constexpr double kMostLeaves = 2000;
-inline constexpr double kLeavesPerCluster = 10;
+// Close points share a leaf of the tree, which starts from this many seeds, or so many a cluster.
+inline constexpr Index kSeeds = 300;
+inline constexpr Index kSeedsPerCluster = 4;
+// The choice of k cuts the tree into many small branches, and needs finer leaves.
+inline constexpr Index kDescentSeeds = 1000;
 // A covariance costs columns^2 a row, so wider tables are taken as round.
 inline constexpr Index kMostCovarianceColumns = 64;
 // No direction counts as thinner than this share of the average variance, so that a nearly constant
@@ -26,7 +24,7 @@ inline constexpr Index kMostDirections = 96;
 inline constexpr Index kLeastNarrowing = 4;
 inline constexpr int kProjectionPasses = 3;
 
-// Among more groups than this, only the first step of a refinement shows a point them all.
+// Among more groups than this, only the first step of a refinement compares a point with all.
 inline constexpr Index kManyGroups = 64;
 // Single precision cannot tell apart the points of a group whose variance is under this share of
 // its mean's squared norm.
@@ -34,7 +32,7 @@ inline constexpr double kTooTightForFloats = 1e-8;
 
 // The tree is cut into 2 k branches and this many more, which leaves room for groups of outliers.
 inline constexpr Index kSpareBranches = 6;
-// Fewer rows than this are strays, not a branch.
+// A branch of fewer rows than this is taken for outliers, and dropped.
 inline constexpr Index kLeastBranch = 3;
 // A column is rounded when this share of it repeats other values.
 inline constexpr double kRoundedShare = 0.25;
@@ -47,21 +45,28 @@ inline constexpr double kSearchDeviations = 2.5;
 inline constexpr double kBulkShare = 0.75;
 // A group is diffuse when its spread is this many times that of what it is compared with.
 inline constexpr double kDiffuse = 2;
-// Up to this many times the typical variance, a group's saving counts in full.
+// A group's saving counts in full if its variance is at most this many times the median one.
 inline constexpr double kUsualVariance = 2;
 // A group is remote when it lies this many of the data's radii from their middle.
 inline constexpr double kRemote = 6;
 // Far rows are the tail of skewed data if the mean of their directions is this long, and if they
-// are so many that a few slipped cells cannot fake it.
+// are so many that a few mistyped cells cannot imitate one.
 inline constexpr double kOneSided = 0.8;
 inline constexpr Index kLeastTail = 30;
-// Beyond this many spreads from its neighbour, a group's distance earns it nothing more.
+// A group's score stops growing with its distance at this many spreads from its neighbour.
 inline constexpr double kApart = 4;
 
 // A density gap must be this many standard errors deep.
 inline constexpr double kGapErrors = 2.5;
-// The whole sample has up to four times the searched points, which doubles a gap's depth.
+// Pieces of one cluster have an Ashman's D of at most about 3.5, that of the halves of a flat
+// density. Groups must pass it by a margin, since real clusters are lumpy. Its standard error is
+// about this much over the root of a half's size.
+inline constexpr double kLeastSeparation = 3.7;
+inline constexpr double kSeparationError = 2;
+// The whole sample has up to four times the searched rows, which doubles a gap's depth.
 inline constexpr double kHintedGapErrors = kGapErrors / 2;
+// A rare cluster has at least this many of those rows.
+inline constexpr double kLeastRare = 5;
 // A pair is long when the variance between its halves is this many times the variance across them.
 // Halves of a round Gaussian give 0.64, of a square 0.75, and two clusters 2 deviations apart 1.36.
 inline constexpr double kLong = 1.2;
@@ -82,8 +87,10 @@ inline constexpr Index kFewestRestarts = 4;
 inline constexpr double kRestartWork = 1.2e7;
 // The runs end when this many agree on the best.
 inline constexpr double kAgreeingRestarts = 3;
-// A run ends with a pass that gains less than this share.
+// A run ends with a step that gains less than this share. Among tied points rounding can fake a
+// gain for ever, so the steps are limited too.
 inline constexpr double kLeastRestartGain = 1e-4;
+inline constexpr int kMostRestartSteps = 1000;
 // From this many overlapping groups on, a restart's sum of squares counts for this much more for
 // each unit of its sizes' squared coefficient of variation.
 inline constexpr Index kManyOverlapping = 8;

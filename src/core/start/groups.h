@@ -1,8 +1,7 @@
 // A partition of some of the sample's points.
 #pragma once
 
-#include "base/base.h"
-
+#include "fit/labeling.h"
 #include "start/constants.h"
 #include "table/points.h"
 
@@ -14,16 +13,23 @@ struct Partition {
   Index count;
 };
 
-// A partition of its first `size` points, or of further ones that are in no group yet.
-inline Partition resized(Partition partition, const Index size) {
-  partition.label.resize(size, kNoCluster);
-  return partition;
-}
+// A point's two cheapest groups, and what it costs in the first.
+struct Shortlist {
+  int best = kNoCluster;
+  int rival = kNoCluster;
+  double cost = kInfinity;
+};
 
-// The sample is shuffled, so its first points are a smaller one. This many suffice to search among
-// k groups.
-inline Index search_size(const Index k) {
-  return std::max<Index>(kSearchedPoints, kSearchedPerCluster * k);
+// Both matrices have one point a column. Each one's `distance` to its mean is written too.
+inline std::vector<int> nearest_means(const arma::mat& points, const arma::mat& means,
+                                      arma::vec& distance, const Engine& engine) {
+  const arma::mat rows = points.t();
+  std::vector<int> nearest(points.n_cols);
+  distance.set_size(points.n_cols);
+  Labeler(data_view(rows), {Metric::euclidean, engine.kernel, {}}, means.t(), nearest.data(),
+          distance.memptr())
+      .run(engine);
+  return nearest;
 }
 
 // The groups of a partition, in the coordinates of some points.
@@ -34,6 +40,7 @@ struct Groups {
         sizes(partition.count),
         variances(partition.count),
         residuals(partition.count) {
+    for (std::vector<Index>& own : members) own.reserve(2 * points.n_cols / count());
     for (Index i = 0; i < points.n_cols; ++i) {
       if (partition.label[i] != kNoCluster) members[partition.label[i]].push_back(i);
     }
@@ -47,20 +54,20 @@ struct Groups {
     return squared_distance(means.colptr(g), means.colptr(h), means.n_rows);
   }
 
-  // Keeps up the sizes and means, and nothing else, as points change groups. Returns by how much
-  // the sum of squares has fallen.
-  double follow(const arma::mat& points, const std::vector<int>& from, const std::vector<int>& to) {
+  // Moves each point to its best group, and keeps up the sizes and means, but nothing else. Returns
+  // by how much the sum of squares has fallen.
+  double follow(const arma::mat& points, std::vector<int>& label,
+                const std::vector<Shortlist>& lists) {
     const double before = arma::dot(sizes, squared_norms(means));
     means.each_row() %= sizes.t();
     const auto add = [&](const Index i, const int h, const double times) {
-      if (h == kNoCluster) return;
       add_scaled(means.colptr(h), times, points.colptr(i), points.n_rows);
       sizes[h] += times;
     };
-    for (Index i = 0; i < from.size(); ++i) {
-      if (from[i] == to[i]) continue;
-      add(i, from[i], -1);
-      add(i, to[i], 1);
+    for (Index i = 0; i < label.size(); ++i) {
+      if (label[i] == lists[i].best || lists[i].best == kNoCluster) continue;
+      add(i, std::exchange(label[i], lists[i].best), -1);
+      add(i, label[i], 1);
     }
     means.each_row() /= arma::clamp(sizes, 1, kInfinity).t();
     return arma::dot(sizes, squared_norms(means)) - before;
@@ -81,7 +88,7 @@ struct Groups {
     const Index d = points.n_rows;
     const auto size = static_cast<double>(own.size());
     arma::vec mean(d);
-    add_points(points, own, mean.memptr());
+    for (const Index i : own) add_scaled(mean.memptr(), 1, points.colptr(i), d);
     mean /= std::max(size, 1.0);
     arma::vec squares(own.size(), arma::fill::none);
     for (Index m = 0; m < own.size(); ++m)

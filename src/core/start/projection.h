@@ -4,33 +4,20 @@
 // the median row, so outliers cannot take them over.
 #pragma once
 
-#include "base/base.h"
-
-#include "base/random.h"
-#include "start/constants.h"
+#include "fit/fence.h"
+#include "start/sample.h"
 #include "table/algebra.h"
-#include "table/points.h"
 
 namespace kmed::start {
 
-// How many directions k clusters get; or 0 if the sample is searched as it is.
-inline Index projected_width(const arma::mat& rows, const Index k) {
-  const Index width = std::clamp<Index>(2 * k + 8, kFewestDirections, kMostDirections);
-  const bool pays = rows.n_elem >= kLeastProjectedCells &&
-                    std::min(rows.n_rows, rows.n_cols) >= kLeastNarrowing * width;
-  return pays ? width : 0;
-}
-
 class Projection {
  public:
-  // `rows` has one point a row, and `standardizer` is theirs.
-  Projection(const arma::mat& rows, const Standardizer& standardizer, const Kernel& kernel,
-             const Executor& executor)
+  // `rows` has one point a row.
+  Projection(const arma::mat& rows, const Engine& engine)
       : rows_(rows),
-        kernel_(kernel),
-        executor_(executor),
-        origin_(standardizer.origin()),
-        norms_(standardizer.norms()) {}
+        engine_(engine),
+        origin_(middle_of(rows, engine)),
+        norms_(squared_gaps(rows, origin_, engine.kernel)) {}
 
   // The rows in `width` directions.
   arma::mat run(const Index width) const {
@@ -40,14 +27,53 @@ class Projection {
     arma::mat places = sketch;
     arma::mat basis;
     for (int pass = 0; pass < kProjectionPasses; ++pass) {
-      basis = orthonormal(pull(places));
+      basis = orthonormal(pull(capped(places.t())));
       places = along(basis);
     }
-    restore_scatter(sketch - product(places, basis.t() * random, kernel_, executor_), places);
+    restore_scatter(sketch - product(places, basis.t() * random, engine_), places);
     return places;
   }
 
+  // The means of k groups of the rows in all columns, one a row, after some trimmed steps.
+  //
+  // Where the signal is weak, principal directions miss part of it. The fit could not make that
+  // good: among many columns, a row's own pull on its centre holds it there. Hartigan's rule can.
+  arma::mat refined_means(std::vector<int> label, const Index k, const int steps) const {
+    for (int step = 0;; ++step) {
+      arma::mat members(k, label.size());
+      for (Index i = 0; i < label.size(); ++i) {
+        if (label[i] != kNoCluster) members.at(label[i], i) = 1;
+      }
+      const arma::vec sizes = arma::sum(members, 1);
+      arma::mat means = pull(members.each_col() / arma::clamp(sizes, 1, kInfinity));
+      const std::vector<int> before = label;
+      if (step < steps) label = cheapest_groups(means, members, sizes);
+      if (label == before) return (means.each_col() + origin_).t();
+    }
+  }
+
  private:
+  std::vector<int> cheapest_groups(const arma::mat& means, const arma::mat& members,
+                                   const arma::vec& sizes) const {
+    arma::mat costs = -2 * along(means).t();
+    arma::vec fences(sizes.n_elem);
+    for (Index h = 0; h < sizes.n_elem; ++h) {
+      const arma::rowvec squares =
+          costs.row(h) + norms_.t() + arma::dot(means.col(h), means.col(h));
+      costs.row(h) = arma::clamp(squares, 0, kInfinity) * sizes[h] /
+                     arma::clamp(sizes[h] + 1 - 2 * members.row(h), 1, kInfinity);
+      const arma::vec own = costs.row(h).eval()(arma::find(members.row(h)));
+      fences[h] = square(fence_of(arma::sqrt(own), means.n_rows, 1, kSearchDeviations));
+      if (sizes[h] == 0) costs.row(h).fill(kInfinity);
+    }
+    std::vector<int> label(costs.n_cols, kNoCluster);
+    for (Index i = 0; i < label.size(); ++i) {
+      const Index h = costs.col(i).index_min();
+      if (costs.at(h, i) <= fences[h]) label[i] = static_cast<int>(h);
+    }
+    return label;
+  }
+
   // Scattered rows lie mostly outside the principal directions, where they would pass for a tight
   // group. So a row that has lost more than a diffuse spread gets that length back, along the
   // random `sketch` of what it lost. Rows that were close stay close.
@@ -62,24 +88,39 @@ class Projection {
   }
 
   arma::mat along(const arma::mat& basis) const {
-    arma::mat places = product(rows_, basis, kernel_, executor_);
+    arma::mat places = product(rows_, basis, engine_);
     places.each_row() -= origin_.t() * basis;
     return places;
   }
 
-  // The directions in which rows at these places pull.
-  arma::mat pull(const arma::mat& places) const {
-    arma::mat weighted = places.t();
-    const arma::vec norms = squared_norms(weighted);
-    weighted.each_row() /= arma::clamp(norms, positive_median(norms), kInfinity).t();
-    return product(weighted, rows_, kernel_, executor_).t() - origin_ * arma::sum(weighted, 1).t();
+  static arma::mat capped(const arma::mat& places) {
+    const arma::vec norms = squared_norms(places);
+    return places.each_row() / arma::clamp(norms, positive_median(norms), kInfinity).t();
+  }
+
+  // Sums of the rows about their middle, one a column, with each row of `weights`.
+  arma::mat pull(const arma::mat& weights) const {
+    return product(weights, rows_, engine_).t() - origin_ * arma::sum(weights, 1).t();
   }
 
   const arma::mat& rows_;
-  const Kernel& kernel_;
-  const Executor& executor_;
-  const arma::vec& origin_;
-  const arma::vec& norms_;
+  const Engine& engine_;
+  arma::vec origin_;
+  arma::vec norms_;
 };
+
+// The sample in which k groups are sought among some `rows`, and the projection if it has one.
+inline std::pair<Sample, std::optional<Projection>> searched_sample(
+    const arma::mat& rows, const arma::vec& indicator_weights, const Index k,
+    const Engine& engine) {
+  const Index width = std::clamp<Index>(2 * k + 8, kFewestDirections, kMostDirections);
+  if (!indicator_weights.is_empty() || rows.n_elem < kLeastProjectedCells ||
+      std::min(rows.n_rows, rows.n_cols) < kLeastNarrowing * width)
+    return {Sample(rows, indicator_weights, engine), std::nullopt};
+  const Projection projection(rows, engine);
+  Sample sample(projection.run(width), {}, engine);
+  sample.is_round = true;
+  return {std::move(sample), projection};
+}
 
 }  // namespace kmed::start

@@ -4,10 +4,6 @@
 // distance that they save.
 #pragma once
 
-#include "base/base.h"
-
-#include <optional>
-
 #include "start/pruning_score.h"
 #include "start/refine.h"
 #include "start/remote.h"
@@ -16,14 +12,10 @@ namespace kmed::start {
 
 class Pruning {
  public:
-  Pruning(const Sample& sample, Partition partition, const Kernel& kernel, const Executor& executor)
-      : sample_(sample),
-        partition_(std::move(partition)),
-        kernel_(kernel),
-        executor_(executor),
-        view_(sample) {}
+  Pruning(const Sample& sample, Partition partition, const Engine& engine)
+      : sample_(sample), partition_(std::move(partition)), engine_(engine), view_(sample) {}
 
-  // Leaves k groups, or all if there are fewer.
+  // Leaves k groups, or all if there are fewer. Every turn drops at least one.
   void prune(const Index k) {
     // The groups as they would be if remote ones gave way to all those since dropped.
     std::optional<Partition> without_remote;
@@ -33,7 +25,7 @@ class Pruning {
       const Index surplus = partition_.count - k;
       if (surplus <= remote.size())
         weigh_remote(unwhitened, scores, remote, surplus, without_remote);
-      drop_weakest(scores, unwhitened.sizes, (surplus - std::min(surplus, remote.size())) / 2);
+      drop_weakest(scores, (surplus - std::min(surplus, remote.size())) / 2);
     }
     if (without_remote) {
       partition_ = *without_remote;
@@ -42,11 +34,11 @@ class Pruning {
   }
 
   // Refines the groups a last time, and returns those that no firm density gap sets apart.
-  // The search `is_partial` if it saw only a part of the sample.
-  std::vector<int> open_groups(const bool is_partial) {
+  std::vector<int> open_groups() {
     if (partition_.count < 2) return {};
     const auto [unwhitened, scores] = refine_and_score();
-    const double least_share = is_partial || !sample_.indicators.is_empty() ? kFirmGapShare : 0;
+    const double least_share =
+        sample_.is_partial || !sample_.indicators.is_empty() ? kFirmGapShare : 0;
     std::vector<int> open;
     for (Index g = 0; g < scores.size(); ++g) {
       // There is a density gap between any two levels of a category.
@@ -61,36 +53,55 @@ class Pruning {
   }
 
   const Partition& partition() const { return partition_; }
+  const WhitenedSample& view() const { return view_; }
 
   // The size of the largest distinct group that was dropped.
   double runner_up() const { return runner_up_; }
 
-  // Whether a dropped group was small, and had a density gap that more points could make
-  // significant.
-  bool lacked_points() const { return lacked_points_; }
-
- private:
   // Refines the groups under their pooled covariance. Returns them in the sample's own coordinates,
   // with their scores.
   std::pair<Groups, std::vector<PruningScore>> refine_and_score() {
-    view_.fit(partition_, kernel_, executor_);
-    const Groups groups = refine(view_.points(), partition_, lists_, kernel_, executor_);
-    Groups unwhitened =
-        view_.is_identity() ? groups : Groups(sample_.points, partition_, executor_);
+    const Groups groups = refine(view_.fit(partition_, engine_), partition_, lists_, engine_);
+    Groups unwhitened = view_.is_identity() ? groups : Groups(sample_.points, partition_, engine_);
     const arma::vec offsets = squared_norms(unwhitened.means);
-    const double typical = typical_variance(groups);
+    const double usual_variance = median_variance(groups);
     std::vector<PruningScore> scores(groups.count());
     const auto work = static_cast<double>(sample_.points.n_cols * (sample_.points.n_rows + 32));
-    executor_.run(groups.count(), work, [&](const Index g) {
-      const bool is_void =
+    engine_.run(groups.count(), work, [&](const Index g) {
+      const bool is_no_group =
           unwhitened.sizes[g] == 0 || sample_.is_scatter(unwhitened.variances[g], offsets[g]);
-      scores[g] =
-          is_void ? PruningScore{g, false, -1, true}
-                  : pruning_score(view_, groups, g, lists_, typical, sample_.is_tail(offsets[g]));
+      scores[g] = is_no_group ? PruningScore{g, false, -1, true}
+                              : pruning_score(view_, groups, g, lists_, usual_variance,
+                                              sample_.is_tail(offsets[g]));
     });
     return {std::move(unwhitened), std::move(scores)};
   }
 
+  // Drops the weakest group, or up to `count`. Their neighbours are spared until judged again.
+  void drop_weakest(const std::vector<PruningScore>& scores, const Index count) {
+    std::vector<Index> order(scores.size());
+    std::iota(order.begin(), order.end(), 0);
+    std::stable_sort(order.begin(), order.end(),
+                     [&](Index g, Index h) { return scores[g] < scores[h]; });
+    order.resize(std::max<Index>(count, 1));
+    std::vector<bool> gone(scores.size(), false);
+    std::vector<bool> spared = gone;
+    for (const Index g : order) {
+      if (spared[g] || gone[scores[g].neighbour]) continue;
+      gone[g] = spared[scores[g].neighbour] = true;
+      if (scores[g].is_distinct) runner_up_ = std::max(runner_up_, scores[g].value);
+    }
+    for (Index i = 0; i < lists_.size(); ++i) {
+      int& label = partition_.label[i];
+      if (label == kNoCluster || !gone[label] || scores[label].discards_points) continue;
+      const int rival = lists_[i].rival;
+      const bool has_rival = rival != kNoCluster && !gone[rival];
+      label = has_rival ? rival : static_cast<int>(scores[label].neighbour);
+    }
+    partition_ = without(partition_, gone);
+  }
+
+ private:
   // A remote group gives way to a larger one even without a density gap, if that one and its
   // neighbour are too long to be one cluster. Pieces of one round cluster can look long too, but
   // its last two don't, so a later score against overrules the earlier ones.
@@ -111,33 +122,6 @@ class Pruning {
     without_remote = without(partition_, gone);
   }
 
-  // Drops the weakest group, or up to `count`. Their neighbours are spared until judged again.
-  void drop_weakest(const std::vector<PruningScore>& scores, const arma::vec& sizes,
-                    const Index count) {
-    std::vector<Index> order(scores.size());
-    std::iota(order.begin(), order.end(), 0);
-    std::stable_sort(order.begin(), order.end(),
-                     [&](Index g, Index h) { return scores[g] < scores[h]; });
-    order.resize(std::max<Index>(count, 1));
-    std::vector<bool> gone(scores.size(), false);
-    std::vector<bool> spared = gone;
-    for (const Index g : order) {
-      if (spared[g] || gone[scores[g].neighbour]) continue;
-      gone[g] = spared[scores[g].neighbour] = true;
-      if (scores[g].is_distinct) runner_up_ = std::max(runner_up_, scores[g].value);
-      lacked_points_ |= !scores[g].is_distinct && scores[g].gap.errors > kHintedGapErrors &&
-                        sizes[g] < kSmallGroup * arma::mean(sizes);
-    }
-    for (Index i = 0; i < lists_.size(); ++i) {
-      int& label = partition_.label[i];
-      if (label == kNoCluster || !gone[label] || scores[label].is_foreign) continue;
-      const int rival = lists_[i].rival;
-      const bool has_rival = rival != kNoCluster && !gone[rival];
-      label = has_rival ? rival : static_cast<int>(scores[label].neighbour);
-    }
-    partition_ = without(partition_, gone);
-  }
-
   // Sets aside the points of the groups that are gone, and numbers the others afresh.
   static Partition without(Partition partition, const std::vector<bool>& gone) {
     std::vector<int> number(gone.size());
@@ -150,12 +134,10 @@ class Pruning {
 
   const Sample& sample_;
   Partition partition_;
-  const Kernel& kernel_;
-  const Executor& executor_;
+  const Engine& engine_;
   WhitenedSample view_;
   std::vector<Shortlist> lists_;
   double runner_up_ = 0;
-  bool lacked_points_ = false;
 };
 
 }  // namespace kmed::start

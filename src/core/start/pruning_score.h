@@ -1,8 +1,6 @@
-// The score by which groups are pruned: whether a density gap sets it apart, and what it would cost
-// to dissolve it.
+// The score by which groups are pruned: whether a density gap sets one apart, and what it would
+// cost to dissolve it.
 #pragma once
-
-#include "base/base.h"
 
 #include "start/constants.h"
 #include "start/density_gap.h"
@@ -17,7 +15,7 @@ struct PruningScore {
   // Its size if it is distinct, and otherwise the squared distance that it saves.
   double value = 0;
   // Whether its points are set aside when it goes, and not handed to their rivals.
-  bool is_foreign = false;
+  bool discards_points = false;
   Gap gap = {};
 
   bool operator<(const PruningScore& other) const {
@@ -49,7 +47,7 @@ inline double saving(const arma::mat& points, const Groups& groups, const Index 
 }
 
 // The variance of the group that the median point is in.
-inline double typical_variance(const Groups& groups) {
+inline double median_variance(const Groups& groups) {
   std::vector<Weighted> variances;
   for (Index h = 0; h < groups.count(); ++h)
     variances.push_back({groups.variances[h], groups.sizes[h]});
@@ -60,25 +58,31 @@ inline double typical_variance(const Groups& groups) {
 // saving has a ceiling, and a group that is wider than it has reason to be counts for less.
 // A group `is_tail` if it lies in the long tail of skewed data.
 inline PruningScore pruning_score(const WhitenedSample& view, const Groups& groups, const Index g,
-                                  const std::vector<Shortlist>& lists, const double typical,
+                                  const std::vector<Shortlist>& lists, const double usual_variance,
                                   const bool is_tail) {
   const Index h = neighbour_of(groups, g);
   const auto discount = [&](const double allowed) {
     return std::sqrt(allowed / std::max(allowed, groups.variances[g]));
   };
   const Gap gap = density_gap(view, groups, g, h);
-  if (gap.errors > kGapErrors) {
-    const double allowed = std::max(typical, groups.gap(g, h) / square(kDiffuse));
+  // In a part of the sample, a rare cluster's few points may show its gap only by their distance.
+  const bool is_rare = view.sample().is_partial && gap.rows >= kLeastRare &&
+                       groups.sizes[g] < kSmallGroup * arma::mean(groups.sizes);
+  if (gap.errors > kGapErrors ||
+      (is_rare && gap.errors > kHintedGapErrors && gap.excess > kGapErrors)) {
+    const double allowed = std::max(usual_variance, groups.gap(g, h) / square(kDiffuse));
     return {h, true, groups.sizes[g] * discount(allowed), true, gap};
   }
   const double saved = saving(view.points(), groups, g, lists);
   // In skewed data, spread grows with size, so width is no sign of outliers in the tail.
-  if (is_tail && groups.variances[g] > square(kApart) * typical)
+  if (is_tail && groups.variances[g] > square(kApart) * usual_variance)
     return {h, false, saved, false, gap};
-  const double most = square(kApart) * std::max(typical, groups.variances[h]) * groups.sizes[g];
-  const bool is_foreign =
+  const double most =
+      square(kApart) * std::max(usual_variance, groups.variances[h]) * groups.sizes[g];
+  const bool discards_points =
       !is_tail && (saved > most || groups.variances[g] > square(kDiffuse) * groups.variances[h]);
-  return {h, false, std::min(saved, most) * discount(kUsualVariance * typical), is_foreign, gap};
+  return {h, false, std::min(saved, most) * discount(kUsualVariance * usual_variance),
+          discards_points, gap};
 }
 
 }  // namespace kmed::start

@@ -1,10 +1,6 @@
 // k-means on the sample, which refines a partition.
 #pragma once
 
-#include "base/base.h"
-
-#include <memory>
-
 #include "base/executor.h"
 #include "fit/fence.h"
 #include "kernels/kernels.h"
@@ -37,52 +33,33 @@ class PointBlocks {
   std::unique_ptr<NodeLine[]> lines_;
 };
 
-// A point's two cheapest groups.
-struct Shortlist {
-  int best = kNoCluster;
-  int rival = kNoCluster;
-};
-
-// Whether a step sets aside the points beyond their group's fence.
-enum class Refinement { trimmed, untrimmed };
-
 // Moves points between groups by Hartigan's rule, which counts how the means would move too.
 // Without that, in many dimensions, every group would hold on to the points that it started with.
 class HartiganStep {
  public:
-  HartiganStep(const PointBlocks& blocks, const Groups& groups, const Refinement kind,
-               const Kernel& kernel, const Executor& executor)
+  HartiganStep(const PointBlocks& blocks, const Groups& groups, const Kernel& kernel)
       : blocks_(blocks),
         groups_(groups),
         kernel_(kernel),
-        executor_(executor),
         joining_(groups.sizes / (groups.sizes + 1)),
         leaving_(groups.sizes / arma::clamp(groups.sizes - 1, 1, kInfinity)),
-        is_too_tight_(groups.variances < kTooTightForFloats * squared_norms(groups.means)) {
-    if (kind == Refinement::untrimmed) return;
-    fences_.set_size(groups.count());
-    executor.run(groups.count(), 32 * static_cast<double>(blocks.points().n_cols),
-                 [&](const Index h) { fences_[h] = fence(h); });
-  }
+        is_too_tight_(groups.variances < kTooTightForFloats * squared_norms(groups.means)) {}
 
-  // Gives each point its cheapest group, or none if it is beyond that group's fence. Without
-  // `sees_all`, it chooses within its shortlist. Returns whether any label changed.
-  bool run(std::vector<int>& label, std::vector<Shortlist>& lists, const bool sees_all) const {
-    const std::vector<int> before = label;
+  // Brings each point's shortlist up to date. Without `sees_all`, it only reorders that.
+  void run(const std::vector<int>& label, std::vector<Shortlist>& lists, const bool sees_all,
+           const Executor& executor) const {
     const Offers all = offers();
     const auto work = static_cast<double>(label.size() * (all.means.n_rows + 4) * all.means.n_cols);
     lists.resize(label.size());
-    executor_.run(blocks_.blocks(), work / 8, [&](const Chunk block) {
-      if (sees_all) list_cheapest(block, all, label, lists);
+    executor.run(blocks_.blocks(), work / 4, [&](const Chunk block) {
+      if (sees_all) return list_cheapest(block, all, label, lists);
       for (Index i = block.first; i < block.last; ++i) {
-        auto& [best, rival] = lists[i];
-        if (!sees_all && cost(i, label[i], rival) < cost(i, label[i], best)) std::swap(best, rival);
-        const bool is_within =
-            fences_.is_empty() || (best != kNoCluster && cost(i, label[i], best) <= fences_[best]);
-        label[i] = is_within ? best : kNoCluster;
+        const auto [best, rival, unused] = lists[i];
+        const double first = cost(i, label[i], best);
+        const double second = cost(i, label[i], rival);
+        lists[i] = second < first ? Shortlist{rival, best, second} : Shortlist{best, rival, first};
       }
     });
-    return label != before;
   }
 
  private:
@@ -91,10 +68,11 @@ class HartiganStep {
     Choices choices{};
     std::copy_n(&label[block.first], block.size(), choices.own.of);
     kernel_.cheapest_groups(blocks_.lines(block), all, choices);
-    for (Index i = block.first; i < block.last; ++i) {
-      lists[i] = {choices.best[i - block.first], choices.rival[i - block.first]};
-      if (lists[i].best != kNoCluster && is_too_tight_[lists[i].best])
-        lists[i] = list_exactly(i, label[i]);
+    for (Index i = block.first, place = 0; i < block.last; ++i, ++place) {
+      const int best = choices.best[place];
+      lists[i] = best != kNoCluster && is_too_tight_[best] != 0
+                     ? list_exactly(i, label[i])
+                     : Shortlist{best, choices.rival[place], choices.least.of[place]};
     }
   }
 
@@ -107,17 +85,6 @@ class HartiganStep {
     std::transform(groups_.means.begin(), groups_.means.end(), offers.means.begin(), narrowed);
     offers.joining.replace(0, arma::fdatum::nan);
     return offers;
-  }
-
-  // Squared, and from the group's own points, so that a crowd of outliers cannot widen it.
-  double fence(const Index h) const {
-    std::vector<Weighted> distances;
-    distances.reserve(groups_.members[h].size());
-    for (const double residual : groups_.residuals[h])
-      distances.push_back({std::sqrt(residual * leaving_[h]), 1});
-    const double reach =
-        DistanceProfile(std::move(distances)).fence(groups_.means.n_rows, 1, kSearchDeviations);
-    return std::isinf(reach) ? 0 : square(reach);
   }
 
   // What point i, of group `own`, costs in group h.
@@ -135,54 +102,61 @@ class HartiganStep {
       rival = std::min(rival, {cost(i, own, h), h});
       if (rival < best) std::swap(best, rival);
     }
-    return {best.second, rival.second};
+    return {best.second, rival.second, best.first};
   }
 
   const PointBlocks& blocks_;
   const Groups& groups_;
   const Kernel& kernel_;
-  const Executor& executor_;
   arma::vec joining_;
   arma::vec leaving_;
   // Whether single precision cannot tell a group's points apart.
   arma::uvec is_too_tight_;
-  // Empty if no point is set aside.
-  arma::vec fences_;
 };
+
+// Gives each point its cheapest group, or none if it is beyond that group's fence. A fence comes
+// from the group's own points, so that a crowd of outliers cannot widen it.
+inline std::vector<int> trimmed_labels(const Groups& groups, const std::vector<Shortlist>& lists,
+                                       const Executor& executor) {
+  arma::vec fences(groups.count());
+  executor.run(groups.count(), 64 * arma::accu(groups.sizes), [&](const Index h) {
+    const double leaving = groups.sizes[h] / std::max(groups.sizes[h] - 1, 1.0);
+    const double reach = fence_of(arma::sqrt(groups.residuals[h] * leaving), groups.means.n_rows, 1,
+                                  kSearchDeviations);
+    fences[h] = std::isinf(reach) ? 0 : square(reach);
+  });
+  std::vector<int> label(lists.size());
+  std::transform(lists.begin(), lists.end(), label.begin(), [&](const Shortlist& list) {
+    return list.best != kNoCluster && list.cost <= fences[list.best] ? list.best : kNoCluster;
+  });
+  return label;
+}
 
 // A few trimmed steps. Returns the groups of the refined partition.
 inline Groups refine(const arma::mat& points, Partition& partition, std::vector<Shortlist>& lists,
-                     const Kernel& kernel, const Executor& executor) {
-  const PointBlocks blocks(points, executor);
-  Groups groups(points, partition, executor);
+                     const Engine& engine) {
+  const PointBlocks blocks(points, engine);
+  Groups groups(points, partition, engine);
   for (int step = 0; step < kRefiningSteps; ++step) {
-    const HartiganStep moves(blocks, groups, Refinement::trimmed, kernel, executor);
-    if (!moves.run(partition.label, lists, step == 0 || groups.count() <= kManyGroups)) break;
-    groups = Groups(points, partition, executor);
+    const bool sees_all = step == 0 || groups.count() <= kManyGroups;
+    HartiganStep(blocks, groups, engine.kernel).run(partition.label, lists, sees_all, engine);
+    const auto before = std::exchange(partition.label, trimmed_labels(groups, lists, engine));
+    if (partition.label == before) break;
+    groups = Groups(points, partition, engine);
   }
   return groups;
 }
 
-// Steps on all points, until they gain next to nothing.
-inline void run_kmeans(const PointBlocks& blocks, Partition& partition, const Kernel& kernel,
-                       const Executor& executor) {
-  const arma::mat& points = blocks.points();
+// Steps on points that all have a group, until they gain next to nothing.
+inline void run_kmeans(const PointBlocks& blocks, Partition& partition, const Kernel& kernel) {
   std::vector<Shortlist> lists;
-  Groups groups(points, partition, executor);
+  Groups groups(blocks.points(), partition);
   double squares = groups.squares();
-  for (bool is_first = true;; is_first = false) {
-    const std::vector<int> before = partition.label;
-    const HartiganStep moves(blocks, groups, Refinement::untrimmed, kernel, executor);
-    if (!moves.run(partition.label, lists, true)) return;
-    const double gain = groups.follow(points, before, partition.label);
-    if (is_first && std::count(before.begin(), before.end(), kNoCluster) > 0) {
-      // Points have joined, so the sum of squares starts afresh.
-      squares = Groups(points, partition, executor).squares();
-    } else if (gain > kLeastRestartGain * squares) {
-      squares -= gain;
-    } else {
-      return;
-    }
+  for (int step = 0; step < kMostRestartSteps; ++step) {
+    HartiganStep(blocks, groups, kernel).run(partition.label, lists, true, Executor());
+    const double gain = groups.follow(blocks.points(), partition.label, lists);
+    if (!(gain > kLeastRestartGain * std::abs(squares))) return;
+    squares -= gain;
   }
 }
 

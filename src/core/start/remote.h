@@ -1,8 +1,6 @@
 // Groups that lie far from the data as a whole, and what it takes to deny them a centre.
 #pragma once
 
-#include "base/base.h"
-
 #include "start/groups.h"
 #include "start/sample.h"
 

@@ -3,10 +3,7 @@
 // gone by then.
 #pragma once
 
-#include "base/base.h"
-
 #include "base/random.h"
-#include "fit/labeling.h"
 #include "start/refine.h"
 
 namespace kmed::start {
@@ -15,7 +12,8 @@ struct Restart {
   Restart() = default;
 
   // Among many groups, partitions of nearly the same sum of squares abound, and the tightest spends
-  // centres on specks and leaves the bulk in one piece. So there, uneven sizes count against it.
+  // centres on tiny groups and leaves the bulk in one piece. So there, uneven sizes count against
+  // it.
   Restart(Partition found, const Groups& groups)
       : partition(std::move(found)),
         cost(groups.squares()),
@@ -52,7 +50,7 @@ inline Partition draw_partition(const arma::mat& points, const Index k, Random r
 }
 
 inline Restart converge(const PointBlocks& blocks, Partition partition, const Kernel& kernel) {
-  run_kmeans(blocks, partition, kernel, Executor());
+  run_kmeans(blocks, partition, kernel);
   return {partition, Groups(blocks.points(), partition)};
 }
 
@@ -62,10 +60,15 @@ inline double least_restart_size(const arma::vec& sizes) {
 }
 
 // The tightest of `given` and some runs from it and from drawn groups. They end early once
-// `enough` of them have come to the same.
-inline Partition best_restart(const arma::mat& points, const Partition& given, const Index runs,
-                              const double enough, const Kernel& kernel, const Executor& executor) {
-  const PointBlocks blocks(points, executor);
+// enough of them have come to the same.
+inline Partition best_restart(const arma::mat& points, const Partition& given, const double effort,
+                              const Engine& engine) {
+  // Choosing among the groups costs about as much as 16 more columns.
+  const auto visits = static_cast<double>(points.n_cols * given.count * (points.n_rows + 16));
+  const auto runs = static_cast<Index>(
+      effort * std::clamp<double>(kRestartWork / visits, kFewestRestarts, kMostRestarts));
+  const double enough = effort * kAgreeingRestarts;
+  const PointBlocks blocks(points, engine);
   const Groups pruned(points, given);
   Restart best(given, pruned);
   // The cheapest way to tighten skewed data is to give its tail a group, and where the groups are
@@ -86,10 +89,11 @@ inline Partition best_restart(const arma::mat& points, const Partition& given, c
          static_cast<double>(std::count_if(found.begin(), found.end(), is_best)) < enough) {
     std::vector<Restart> batch(std::min(kFewestRestarts, runs - found.size()));
     const auto work = static_cast<double>(points.n_elem * given.count * batch.size());
-    executor.run(batch.size(), work, [&](const Index b) {
+    engine.run(batch.size(), work, [&](const Index b) {
       const Index run = found.size() + b;
-      batch[b] = converge(
-          blocks, run == 0 ? given : draw_partition(points, given.count, Random(run)), kernel);
+      batch[b] =
+          converge(blocks, run == 0 ? given : draw_partition(points, given.count, Random(run)),
+                   engine.kernel);
     });
     for (const Restart& run : batch) {
       found.push_back(run.cost);
@@ -100,65 +104,32 @@ inline Partition best_restart(const arma::mat& points, const Partition& given, c
   return best.partition;
 }
 
-// Where a few restarts on all points would cost too much, they run on the first of them, and only
-// the best goes on with all.
-inline Partition restart_on_budget(const arma::mat& points, const Partition& given,
-                                   const double effort, const Kernel& kernel,
-                                   const Executor& executor) {
-  // Choosing among the groups costs about as much as 16 more columns.
-  const double visits = kRestartWork / static_cast<double>(given.count * (points.n_rows + 16));
-  const Index count = std::min<Index>(
-      points.n_cols,
-      std::max(static_cast<Index>(visits) / kFewestRestarts, search_size(given.count)));
-  const double runs =
-      std::clamp<double>(visits / static_cast<double>(count), kFewestRestarts, kMostRestarts);
-  Partition best =
-      best_restart(points.head_cols(count), resized(given, count),
-                   static_cast<Index>(effort * runs), effort * kAgreeingRestarts, kernel, executor);
-  if (count == points.n_cols) return best;
-  best = resized(best, points.n_cols);
-  run_kmeans(PointBlocks(points, executor), best, kernel, executor);
-  return best;
-}
-
-// Both matrices have one point a column.
-inline std::vector<int> nearest_means(const arma::mat& points, const arma::mat& means,
-                                      const Kernel& kernel, const Executor& executor) {
-  const arma::mat rows = points.t();
-  std::vector<int> nearest(points.n_cols);
-  Labeler(data_view(rows), {Metric::euclidean, kernel, {}}, means.t(), nearest.data(), nullptr)
-      .run(executor);
-  return nearest;
-}
-
 // Pruning trims closely, and which rows it has left out would then decide between the restarts. So
 // every point comes back that the fit itself would keep.
-inline void readmit(const arma::mat& points, Partition& partition, const Kernel& kernel,
-                    const Executor& executor) {
-  const Groups groups(points, partition, executor);
-  const std::vector<int> nearest = nearest_means(points, groups.means, kernel, executor);
-  std::vector<double> distance(points.n_cols);
+// Returns each point's nearest group.
+inline std::vector<int> readmit(const arma::mat& points, Partition& partition,
+                                const Engine& engine) {
+  const Groups groups(points, partition, engine);
+  arma::vec distance;
+  std::vector<int> nearest = nearest_means(points, groups.means, distance, engine);
   std::vector<std::vector<Weighted>> cells(groups.count());
-  for (Index i = 0; i < points.n_cols; ++i) {
-    const double* const mean = groups.means.colptr(nearest[i]);
-    distance[i] = std::sqrt(squared_distance(points.colptr(i), mean, points.n_rows));
-    cells[nearest[i]].push_back({distance[i], 1});
-  }
+  for (Index i = 0; i < points.n_cols; ++i) cells[nearest[i]].push_back({distance[i], 1});
   arma::vec fences(groups.count());
-  executor.run(groups.count(), 32 * static_cast<double>(points.n_cols), [&](const Index h) {
+  engine.run(groups.count(), 32 * static_cast<double>(points.n_cols), [&](const Index h) {
     fences[h] = DistanceProfile(std::move(cells[h])).fence(points.n_rows, kFenceStart);
   });
   for (Index i = 0; i < points.n_cols; ++i) {
     if (partition.label[i] == kNoCluster && distance[i] <= fences[nearest[i]])
       partition.label[i] = nearest[i];
   }
+  return nearest;
 }
 
 // Divides the points of the `open` groups anew. `effort` multiplies the number of runs.
 inline void restart(const arma::mat& points, const std::vector<int>& open, const double effort,
-                    const Kernel& kernel, const Executor& executor, Partition& partition) {
+                    const Engine& engine, Partition& partition) {
   if (effort == 0) return;
-  readmit(points, partition, kernel, executor);
+  readmit(points, partition, engine);
   std::vector<arma::uword> members;
   Partition given{{}, open.size()};
   for (Index i = 0; i < points.n_cols; ++i) {
@@ -168,8 +139,7 @@ inline void restart(const arma::mat& points, const std::vector<int>& open, const
     given.label.push_back(static_cast<int>(at - open.begin()));
   }
   if (members.size() <= open.size()) return;
-  const Partition best =
-      restart_on_budget(points.cols(arma::uvec(members)), given, effort, kernel, executor);
+  const Partition best = best_restart(points.cols(arma::uvec(members)), given, effort, engine);
   for (Index m = 0; m < members.size(); ++m) partition.label[members[m]] = open[best.label[m]];
 }
 

@@ -2,8 +2,6 @@
 // those that overlap. vignette("robust-start") gives the reasons.
 #pragma once
 
-#include "base/base.h"
-
 #include "start/branches.h"
 #include "start/projection.h"
 #include "start/pruning.h"
@@ -11,34 +9,50 @@
 
 namespace kmed::start {
 
+// A tree costs leaves^2 x columns, so close points share a leaf: each joins the nearest of the
+// first few. Those that are far from all of these, as rare clusters and outliers are, stay alone.
+inline Partition gather_leaves(const arma::mat& points, const Index seeds, const Engine& engine) {
+  const Index n = points.n_cols;
+  Partition leaves{std::vector<int>(n), n <= 3 * seeds ? 0 : seeds};
+  arma::vec distance(n, arma::fill::value(kInfinity));
+  double reach = 0;
+  if (leaves.count > 0) {
+    leaves.label = nearest_means(points, points.head_cols(seeds), distance, engine);
+    std::iota(leaves.label.begin(), leaves.label.begin() + seeds, 0);
+    reach = std::min(quantile(distance, 1 - static_cast<double>(seeds) / static_cast<double>(n)),
+                     kDiffuse * positive_median(distance));
+  }
+  for (Index i = leaves.count; i < n; ++i) {
+    if (distance[i] > reach) leaves.label[i] = static_cast<int>(leaves.count++);
+  }
+  return leaves;
+}
+
 // In a tiny table a pair of rows is a branch, and so is one row if nothing else gives k of them.
-inline Partition first_partition(const Sample& sample, const Index k, const Kernel& kernel,
-                                 const Executor& executor) {
+inline Partition first_partition(const Sample& sample, const Index k, const Index seeds,
+                                 const Engine& engine) {
   const Index n = sample.points.n_cols;
-  const double width =
-      std::max(1.0, static_cast<double>(sample.points.n_rows) / kMostCovarianceColumns);
-  const double most =
-      std::max(kMostLeaves / std::sqrt(width), kLeavesPerCluster * static_cast<double>(k));
-  const Index leaves = std::min(n, static_cast<Index>(most));
-  const Tree tree = Ward(sample.points.head_cols(leaves), kernel).grow(executor);
-  const Index count = std::max(k, std::min(2 * k + kSpareBranches, leaves / kLeastBranch));
+  const Partition leaves =
+      gather_leaves(sample.points, std::max(seeds, kSeedsPerCluster * k), engine);
+  const Tree tree = Ward({sample.points, leaves}, engine.kernel).grow(engine);
+  const Index count = std::max(k, std::min(2 * k + kSpareBranches, n / kLeastBranch));
   std::vector<Index> branches;
-  for (Index least = std::clamp<Index>(leaves / k / 2, 2, kLeastBranch);
+  for (Index least = std::clamp<Index>(n / k / 2, 2, kLeastBranch);
        least > 0 && branches.size() < k; --least) {
     branches = cut(tree, sample, count, least);
   }
-  return {label_leaves(tree, branches, n), branches.size()};
+  return {label_points(tree, branches, leaves.label), branches.size()};
 }
 
 struct Request {
   Index k;
-  // That of restart(). At 0 the search is a pilot, which counts only if the groups are well
-  // separated.
+  // Multiplies the number of restarts. At 0 the search is a pilot, whose result is used only if
+  // the groups are well separated.
   double effort = 0;
-  // As in Data.
+  // The share of a category that each column is, as in Data.
   arma::vec indicator_weights = {};
-  // Those of a pilot whose groups all overlap, which then stand in for the pruning. One a row.
-  arma::mat centers = {};
+  // As in Sample.
+  bool is_partial = false;
 };
 
 struct Found {
@@ -48,8 +62,6 @@ struct Found {
   // a clump of outliers that stands in for two close clusters, and no dropped one came close in
   // size.
   bool is_well_separated;
-  // Whether no firm density gap sets any group apart, so that restarts decide them all.
-  bool all_overlap = false;
 };
 
 inline bool is_well_separated(const Sample& sample, const Groups& groups, const Index k,
@@ -58,15 +70,7 @@ inline bool is_well_separated(const Sample& sample, const Groups& groups, const 
          groups.sizes.min() >= 2 * runner_up && remote_groups(sample, groups).empty();
 }
 
-struct Outcome {
-  Partition partition;
-  Groups groups;
-  // As in Found.
-  bool is_well_separated;
-  bool all_overlap;
-};
-
-// Amid many groups that overlap, a speck of nearly equal rows has a density gap and so outranks
+// Among many groups that overlap, a handful of nearly equal rows has a density gap and so outranks
 // them all. The restarts therefore take in every group that lies within the data's radius.
 inline std::vector<int> with_inner_groups(const Sample& sample, const Partition& partition,
                                           const std::vector<int>& open, const Executor& executor) {
@@ -79,80 +83,36 @@ inline std::vector<int> with_inner_groups(const Sample& sample, const Partition&
   return all;
 }
 
-// The k groups, and the size of the largest distinct one that was dropped. The sample's first
-// points decide them, unless a rare cluster could need all to show its density gap.
-inline std::pair<Partition, double> first_groups(const Sample& sample, const Request& request,
-                                                 const Kernel& kernel, const Executor& executor) {
-  if (!request.centers.is_empty()) {
-    const arma::uvec in_order = arma::regspace<arma::uvec>(0, request.k - 1);
-    const arma::mat centers = sample.standardizer.enter(request.centers, in_order, executor);
-    return {{nearest_means(sample.points, centers, kernel, executor), request.k}, 0};
-  }
-  const Sample first = sample.head(search_size(request.k));
-  const Index n = sample.points.n_cols;
-  const Partition branches = first_partition(first, request.k, kernel, executor);
-  Pruning quick(first, branches, kernel, executor);
-  quick.prune(request.k);
-  if (first.points.n_cols == n || !quick.lacked_points())
-    return {resized(quick.partition(), n), quick.runner_up()};
-  Pruning whole(sample, resized(branches, n), kernel, executor);
-  whole.prune(request.k);
-  return {whole.partition(), whole.runner_up()};
-}
-
-inline Outcome search_groups(const Sample& sample, const Request& request, const Kernel& kernel,
-                             const Executor& executor) {
-  const Index k = request.k;
-  const auto [pruned, runner_up] = first_groups(sample, request, kernel, executor);
-  Pruning search(sample, pruned, kernel, executor);
-  const bool is_pilot = request.effort == 0 || !request.centers.is_empty();
-  std::vector<int> open = search.open_groups(is_pilot || sample.points.n_cols > search_size(k));
-  const bool all_overlap = open.size() == k && k > 2 && sample.indicators.is_empty();
-  Partition partition = search.partition();
-  // A few close pairs among hundreds of distinct groups are not that case.
-  const bool many_overlap = open.size() >= std::max(kManyOverlapping, k / 3);
-  if (many_overlap) open = with_inner_groups(sample, partition, open, executor);
+// Where groups overlap, restarts divide their rows anew.
+inline Partition restarted(const Sample& sample, Partition partition, std::vector<int> open,
+                           const Request& request, const Engine& engine) {
+  // A few close pairs among hundreds of distinct groups are not the case of many that overlap.
+  if (open.size() >= std::max(kManyOverlapping, request.k / 3))
+    open = with_inner_groups(sample, partition, open, engine);
   // Two groups have one border between them, and their covariance places it better than k-means
   // would. Indicators have no covariance to speak of.
   if (open.size() > (sample.indicators.is_empty() ? 2 : 1))
-    restart(sample.points, open, request.effort, kernel, executor, partition);
-  Groups groups(sample.points, partition, executor);
-  const bool is_settled = open.empty() && is_well_separated(sample, groups, k, runner_up);
-  return {std::move(partition), std::move(groups), is_settled, all_overlap};
-}
-
-// Each of k centres from its group's mean, in the data's units.
-inline arma::mat centers_of(const Groups& groups, const Standardizer& standardizer, const Index k) {
-  const arma::mat means = standardizer.leave(arma::resize(groups.means, groups.means.n_rows, k));
-  // Clusters of equal size keep this order.
-  return means.rows(arma::stable_sort_index(means.col(0)));
-}
-
-inline Found projected_start(const arma::mat& rows, const Index width, const Request& request,
-                             const Kernel& kernel, const Executor& executor) {
-  const Standardizer standardizer(rows, kernel, executor);
-  Sample sample(Projection(rows, standardizer, kernel, executor).run(width), {}, kernel, executor);
-  sample.is_round = true;
-  Outcome outcome = search_groups(sample, request, kernel, executor);
-  const arma::mat points = standardizer.enter(rows, sample.order, executor);
-  // Where the signal is weak, principal directions miss part of it. The fit could not make that
-  // good: among many columns, a row's own pull on its centre holds it there. Hartigan's rule can.
-  std::vector<Shortlist> lists;
-  const Groups groups = request.effort > 0
-                            ? refine(points, outcome.partition, lists, kernel, executor)
-                            : Groups(points, outcome.partition, executor);
-  return {centers_of(groups, standardizer, request.k), outcome.is_well_separated};
+    restart(sample.points, open, request.effort, engine, partition);
+  return partition;
 }
 
 // `rows` has one point a row.
-inline Found robust_start(const arma::mat& rows, const Request& request, const Kernel& kernel,
-                          const Executor& executor) {
-  const Index width = request.indicator_weights.is_empty() ? projected_width(rows, request.k) : 0;
-  if (width > 0) return projected_start(rows, width, request, kernel, executor);
-  const Sample sample(rows, request.indicator_weights, kernel, executor);
-  const Outcome outcome = search_groups(sample, request, kernel, executor);
-  return {centers_of(outcome.groups, sample.standardizer, request.k), outcome.is_well_separated,
-          outcome.all_overlap};
+inline Found robust_start(const arma::mat& rows, const Request& request, const Engine& engine) {
+  const Index k = request.k;
+  auto [sample, projection] = searched_sample(rows, request.indicator_weights, k, engine);
+  sample.is_partial = request.is_partial;
+  Pruning search(sample, first_partition(sample, k, kSeeds, engine), engine);
+  search.prune(k);
+  const std::vector<int> open = search.open_groups();
+  const Partition partition = restarted(sample, search.partition(), open, request, engine);
+  const Groups groups(sample.points, partition, engine);
+  const int steps = request.effort > 0 ? kRefiningSteps : 0;
+  const arma::mat means =
+      projection ? projection->refined_means(sample.by_row(partition.label), k, steps)
+                 : sample.standardizer.leave(arma::resize(groups.means, rows.n_cols, k));
+  // Clusters of equal size keep this order.
+  return {means.rows(arma::stable_sort_index(means.col(0))),
+          open.empty() && is_well_separated(sample, groups, k, search.runner_up())};
 }
 
 }  // namespace kmed::start

@@ -1,7 +1,6 @@
-// The rows that the start searches, in a form that no longer shows their order, units or rounding.
+// The rows that the start searches, shuffled, standardized and jittered, so that their order,
+// units and rounding cannot affect it.
 #pragma once
-
-#include "base/base.h"
 
 #include "base/random.h"
 #include "start/constants.h"
@@ -10,10 +9,10 @@
 
 namespace kmed::start {
 
-// In a standardizer, less than this is what rounding leaves of identical rows.
+// In standardized units, a smaller variance is only the rounding error of identical rows.
 inline constexpr double kNoVariance = 1e-12;
 
-// A quick test that spares most columns a count. Every repeat falls in a bucket that is taken.
+// A quick upper bound on the repeats, by hashing, which spares most columns an exact count.
 inline bool may_be_rounded(const arma::vec& values) {
   std::vector<bool> taken(std::min<Index>(1 << 18, 32 * values.n_elem), false);
   double repeats = 0;
@@ -28,7 +27,7 @@ inline bool may_be_rounded(const arma::vec& values) {
 // The values that occur more than once, if a column is rounded; in ascending order.
 inline std::vector<Weighted> levels_of(const arma::vec& values) {
   if (!may_be_rounded(values)) return {};
-  ValueCounts counts(values.n_elem);
+  ValueCounts counts;
   for (const double value : values) counts.add(value);
   const auto repeats = static_cast<double>(values.n_elem - counts.kinds());
   if (repeats < kRoundedShare * static_cast<double>(values.n_elem)) return {};
@@ -38,18 +37,17 @@ inline std::vector<Weighted> levels_of(const arma::vec& values) {
 // Both matrices have one point a column, in the coordinates of `standardizer`.
 struct Sample {
   // `rows` has one point a row, and `indicator_weights` is as in Data.
-  Sample(const arma::mat& rows, const arma::vec& indicator_weights, const Kernel& kernel,
-         const Executor& executor)
-      : standardizer(rows, kernel, executor),
+  Sample(const arma::mat& rows, const arma::vec& indicator_weights, const Engine& engine)
+      : standardizer(rows, engine),
         indicators(arma::find(indicator_weights < 1)),
         is_round(rows.n_cols == 1 || rows.n_cols > kMostCovarianceColumns) {
     Random random(0);
     const arma::uvec kinds = shuffle(rows, random);
-    points = standardizer.enter(rows, order, executor);
+    points = standardizer.enter(rows, order, engine);
     const arma::uvec repeated = arma::find(weights < 1);
-    // Amid many single rows, copies of whole rows are weights, and no sign of rounding.
+    // If many rows are unique, repeated rows act as weights and are no sign of rounding.
     const bool has_singles = arma::accu(weights == 1) > kRoundedShare * points.n_cols;
-    const auto levels = find_levels(rows, has_singles ? kinds : order, executor);
+    const auto levels = find_levels(rows, has_singles ? kinds : order, engine);
     for (Index j = 0; j < points.n_rows; ++j) {
       if (is_indicator(j)) {
         jitter_indicator(j, random);
@@ -65,12 +63,6 @@ struct Sample {
     has_tail = are_far_rows_a_tail();
   }
 
-  // Its first `count` points, or all.
-  Sample head(Index count) const {
-    count = std::min<Index>(count, points.n_cols);
-    return {*this, count};
-  }
-
   // Whether rows with this variance, and this squared norm of their mean, are far wider than the
   // data and reach over their middle.
   bool is_scatter(const double variance, const double offset) const {
@@ -82,6 +74,13 @@ struct Sample {
     return has_tail && offset > bulk && offset < square(kRemote) * bulk;
   }
 
+  // The points' labels in the order of their rows.
+  std::vector<int> by_row(const std::vector<int>& label) const {
+    std::vector<int> rows(label.size());
+    for (Index i = 0; i < label.size(); ++i) rows[order[i]] = label[i];
+    return rows;
+  }
+
   const arma::mat& smooth() const { return jittered.is_empty() ? points : jittered; }
 
   Standardizer standardizer;
@@ -91,30 +90,21 @@ struct Sample {
   arma::mat points;
   // The columns that come from categories.
   arma::uvec indicators;
-  // Here all rounded values are, so that the step from one to the next is no density gap. Empty if
-  // no column is rounded.
+  // The points with every rounded value spread in that way, so that the step from one level to the
+  // next is no density gap. Empty if no column is rounded.
   arma::mat jittered;
-  // Repeats that could not be spread share a weight of 1: together they are evidence of no more.
+  // Repeats that could not be spread share a weight of 1, so that they count as one row.
   arma::vec weights;
   // Whether groups are taken as round, whatever their covariance.
   bool is_round;
+  // Whether the rows are many, or only some of those that a fit has sampled.
+  bool is_partial = false;
   // The data's squared radius.
   double bulk;
   // Whether the rows outside that radius are the long tail of skewed data.
   bool has_tail;
 
  private:
-  Sample(const Sample& whole, const Index count)
-      : standardizer(whole.standardizer),
-        order(whole.order.head(count)),
-        points(whole.points.head_cols(count)),
-        indicators(whole.indicators),
-        jittered(whole.jittered.head_cols(std::min<Index>(count, whole.jittered.n_cols))),
-        weights(whole.weights.head(count)),
-        is_round(whole.is_round),
-        bulk(whole.bulk),
-        has_tail(whole.has_tail) {}
-
   // Scattered outliers surround the data, or lie remote. A tail leaves them on one side only.
   bool are_far_rows_a_tail() const {
     const arma::vec norms = squared_norms(points);
@@ -157,12 +147,12 @@ struct Sample {
   }
 
   // Each column's levels among some of the rows.
-  std::vector<std::vector<Weighted>> find_levels(const arma::mat& rows, const arma::uvec& witnesses,
+  std::vector<std::vector<Weighted>> find_levels(const arma::mat& rows, const arma::uvec& chosen,
                                                  const Executor& executor) const {
     std::vector<std::vector<Weighted>> levels(rows.n_cols);
     executor.run(rows.n_cols, 4.0 * static_cast<double>(rows.n_elem), [&](const Index j) {
       if (is_indicator(j)) return;
-      arma::vec values = rows.unsafe_col(j)(witnesses);
+      arma::vec values = rows.unsafe_col(j)(chosen);
       levels[j] =
           levels_of(values.transform([&](double value) { return standardizer.enter(value, j); }));
     });

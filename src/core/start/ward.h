@@ -1,11 +1,9 @@
 // Ward's tree, by a chain of nearest neighbours (Murtagh 1983), which needs no table of distances.
 #pragma once
 
-#include "base/base.h"
-
 #include "base/executor.h"
 #include "kernels/kernels.h"
-#include "table/points.h"
+#include "start/groups.h"
 
 namespace kmed::start {
 
@@ -20,28 +18,32 @@ struct Node {
   double offset = 0;
 };
 
-// The leaves come first, in the order of their points, and each node follows its children.
+// The leaves come first, in their own order, and each node follows its children.
 using Tree = std::vector<Node>;
 
 class Ward {
  public:
-  // `points` has one leaf a column.
-  Ward(arma::mat points, const Kernel& kernel)
+  Ward(const Groups& leaves, const Kernel& kernel)
       : kernel_(kernel),
-        tree_(points.n_cols),
-        live_(points.n_cols),
-        means_(std::move(points)),
+        tree_(leaves.count()),
+        live_(leaves.count()),
+        means_(leaves.means),
         lines_(ceil_div(live_.size(), kLineNodes) * (means_.n_rows + 1)) {
     std::iota(live_.begin(), live_.end(), 0);
     const arma::vec offsets = squared_norms(means_);
     for (const Index leaf : live_) {
-      tree_[leaf].offset = offsets[leaf];
-      publish(leaf);
+      tree_[leaf] = {{},
+                     static_cast<Index>(leaves.sizes[leaf]),
+                     arma::accu(leaves.residuals[leaf]),
+                     0,
+                     offsets[leaf]};
+      copy_to_lines(leaf);
     }
     for (Index spare = live_.size(); spare % kLineNodes != 0; ++spare)
       inverse_size(spare) = kHidden;
   }
 
+  // Each turn joins two nodes, or adds one to a chain that can hold each only once.
   Tree grow(const Executor& executor) && {
     while (live_.size() > 1) {
       if (chain_.empty()) chain_.push_back(0);
@@ -68,7 +70,7 @@ class Ward {
   }
   float& inverse_size(const Index a) { return cell(a, means_.n_rows); }
 
-  void publish(const Index a) {
+  void copy_to_lines(const Index a) {
     for (Index j = 0; j < means_.n_rows; ++j) cell(a, j) = narrowed(means_.at(j, a));
     inverse_size(a) = 1 / static_cast<float>(tree_[live_[a]].size);
   }
@@ -84,7 +86,9 @@ class Ward {
       found[half.number] = kernel_.cheapest_node(lines_.data(), {half.first, half.size()}, node_);
     });
     inverse_size(a) = node_.back();
-    return found[halves.count() > 1 && found[1].cost < found[0].cost ? 1 : 0].node;
+    const Index partner = found[halves.count() > 1 && found[1].cost < found[0].cost ? 1 : 0].node;
+    // If no cost is finite, the kernel returns node 0, which cannot be its own partner.
+    return partner == a ? 1 : partner;
   }
 
   // The union takes place a, and the last live node moves to place b.
@@ -104,8 +108,8 @@ class Ward {
     live_[a] = tree_.size();
     live_[b] = live_[last];
     tree_.push_back(node);
-    publish(a);
-    publish(b);
+    copy_to_lines(a);
+    copy_to_lines(b);
     inverse_size(last) = kHidden;
     live_.pop_back();
     std::replace(chain_.begin(), chain_.end(), last, b);

@@ -2,8 +2,6 @@
 // identity.
 #pragma once
 
-#include "base/base.h"
-
 #include "start/groups.h"
 #include "start/sample.h"
 #include "table/algebra.h"
@@ -25,9 +23,9 @@ inline arma::mat shrink_to_round(const arma::mat& scatter, const double count) {
 // in it, and the jitter keeps a rounded column from looking thin in groups that hold one level
 // each.
 inline arma::mat pooled_covariance(const Sample& sample, const Partition& partition,
-                                   const Kernel& kernel, const Executor& executor) {
+                                   const Engine& engine) {
   if (sample.is_round) return {};
-  const Groups groups(sample.points, partition, executor);
+  const Groups groups(sample.points, partition, engine);
   const arma::mat& points = sample.smooth();
   arma::vec weights(points.n_cols);
   double freedom = 0;
@@ -46,7 +44,7 @@ inline arma::mat pooled_covariance(const Sample& sample, const Partition& partit
     subtract(points.colptr(i), groups.means.colptr(partition.label[i]), points.n_rows, to);
     return weights[i];
   };
-  const arma::mat scatter = sum_outer(counted.n_elem, points.n_rows, residual_at, kernel, executor);
+  const arma::mat scatter = sum_outer(counted.n_elem, points.n_rows, residual_at, engine);
   return arma::trace(scatter) > 0 ? cholesky(shrink_to_round(scatter, freedom)) : arma::mat();
 }
 
@@ -55,28 +53,28 @@ class WhitenedSample {
  public:
   explicit WhitenedSample(const Sample& sample) : sample_(sample) {}
 
-  void fit(const Partition& partition, const Kernel& kernel, const Executor& executor) {
-    const arma::mat factor = pooled_covariance(sample_, partition, kernel, executor);
-    is_identity_ = factor.is_empty();
-    if (is_identity_) return;
-    const arma::mat rounding = rounding_of(factor);
-    multiply(rounding, sample_.points, kernel, executor, points_);
-    multiply(rounding, sample_.jittered, kernel, executor, jittered_);
+  // Returns the points.
+  const arma::mat& fit(const Partition& partition, const Engine& engine) {
+    const arma::mat factor = pooled_covariance(sample_, partition, engine);
+    whitening_ = factor.is_empty() ? factor : whitening_matrix(factor);
+    if (!is_identity()) points_ = product(whitening_, sample_.points, engine);
+    return points();
   }
 
   // Whether these are the sample's own coordinates.
-  bool is_identity() const { return is_identity_; }
-  const arma::mat& points() const { return is_identity_ ? sample_.points : points_; }
-  const arma::mat& smooth() const {
-    return is_identity_ ? sample_.smooth() : jittered_.is_empty() ? points_ : jittered_;
+  bool is_identity() const { return whitening_.is_empty(); }
+  const arma::mat& points() const { return is_identity() ? sample_.points : points_; }
+  const Sample& sample() const { return sample_; }
+
+  // What gives one of the sample's own points its place along a direction in these coordinates.
+  arma::vec unwhitened(const arma::vec& direction) const {
+    return is_identity() ? direction : arma::vec(whitening_.t() * direction);
   }
-  double weight(const Index i) const { return sample_.weights[i]; }
 
  private:
   const Sample& sample_;
-  bool is_identity_ = true;
+  arma::mat whitening_;
   arma::mat points_;
-  arma::mat jittered_;
 };
 
 }  // namespace kmed::start

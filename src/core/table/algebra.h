@@ -2,8 +2,6 @@
 // BLAS, which may change the bits or start threads of its own.
 #pragma once
 
-#include "base/base.h"
-
 #include "base/executor.h"
 #include "kernels/kernels.h"
 #include "table/points.h"
@@ -30,23 +28,15 @@ inline void multiply_block(const arma::mat& left, const arma::mat& right, const 
   }
 }
 
-// A `result` of the right size keeps its memory.
-inline void multiply(const arma::mat& left, const arma::mat& right, const Kernel& kernel,
-                     const Executor& executor, arma::mat& result) {
-  result.set_size(left.n_rows, right.n_cols);
+inline arma::mat product(const arma::mat& left, const arma::mat& right, const Engine& engine) {
+  arma::mat result(left.n_rows, right.n_cols, arma::fill::none);
   const Chunks rows{left.n_rows, 256};
   const Chunks columns{right.n_cols, 256};
   const double work = static_cast<double>(result.n_elem) * static_cast<double>(left.n_cols) / 4;
-  executor.run(rows.count() * columns.count(), work, [&](const Index task) {
-    multiply_block(left, right, rows[task % rows.count()], columns[task / rows.count()], kernel,
-                   result);
+  engine.run(rows.count() * columns.count(), work, [&](const Index task) {
+    multiply_block(left, right, rows[task % rows.count()], columns[task / rows.count()],
+                   engine.kernel, result);
   });
-}
-
-inline arma::mat product(const arma::mat& left, const arma::mat& right, const Kernel& kernel,
-                         const Executor& executor) {
-  arma::mat result;
-  multiply(left, right, kernel, executor, result);
   return result;
 }
 
@@ -54,18 +44,18 @@ inline arma::mat product(const arma::mat& left, const arma::mat& right, const Ke
 // the i-th, and returns its weight.
 template <class VectorAt>
 arma::mat sum_outer(const Index count, const Index d, const VectorAt& vector_at,
-                    const Kernel& kernel, const Executor& executor) {
+                    const Engine& engine) {
   // At a power of two, the columns of `weighted` would contend for the same lines of the cache.
   const Chunks chunks{count, 200};
   std::vector<arma::mat> parts(chunks.count());
-  executor.run(chunks, static_cast<double>(count * d * (d + 16)) / 4, [&](const Chunk chunk) {
+  engine.run(chunks, static_cast<double>(count * d * (d + 16)) / 4, [&](const Chunk chunk) {
     arma::mat vectors(d, chunk.size(), arma::fill::none);
     arma::mat weighted(chunk.size(), d, arma::fill::none);
     for (Index i = 0; i < chunk.size(); ++i) {
       const double weight = vector_at(chunk.first + i, vectors.colptr(i));
       for (Index j = 0; j < d; ++j) weighted.at(i, j) = weight * vectors.at(j, i);
     }
-    parts[chunk.number] = product(vectors, weighted, kernel, Executor());
+    parts[chunk.number] = product(vectors, weighted, engine.kernel);
   });
   arma::mat sum(d, d);
   for (const arma::mat& part : parts) sum += part;
@@ -110,7 +100,7 @@ inline arma::mat to_round(const arma::mat& factor, arma::mat points) {
 }
 
 // The matrix that does the same to the points that it multiplies, which is quicker for many.
-inline arma::mat rounding_of(const arma::mat& factor) {
+inline arma::mat whitening_matrix(const arma::mat& factor) {
   return to_round(factor, arma::eye(arma::size(factor)));
 }
 

@@ -4,40 +4,40 @@
 // away from their clusters; a neighbour's value does not.
 #pragma once
 
-#include "base/base.h"
-
 #include "base/executor.h"
 #include "table/points.h"
 
 namespace kmed {
 
-// Some of a sample's rows, from which the others borrow.
+// The rows of a sample from which the others take their missing values.
 class Donors {
  public:
   // `rows` has one point a row.
   Donors(const arma::mat& rows, const Index count, const Kernel& kernel)
       : kernel_(kernel), count_(std::min<Index>(count, rows.n_rows)), penalty_(count_) {
-    // Going by a digest, the rows' order cannot matter.
-    arma::Col<std::uint64_t> digests(rows.n_rows);
-    for (Index cell = 0; cell < rows.n_rows * std::min<Index>(rows.n_cols, 64); ++cell)
-      digests[cell % rows.n_rows] = hash_value(digests[cell % rows.n_rows], rows[cell]);
-    values_ = rows.rows(arma::sort_index(digests).eval().head_rows(count_));
-    places_ = arma::resize(values_, padded(count_), rows.n_cols);
+    // Donors are chosen by a hash of their values, so that the rows' order cannot matter.
+    arma::Col<std::uint64_t> hashes(rows.n_rows);
+    for (Index i = 0; i < rows.n_rows; ++i) hashes[i] = hash_row(rows, i, 64);
+    places_ = values_ = rows.rows(arma::sort_index(hashes).eval().head_rows(count_));
     for (Index j = 0; j < rows.n_cols; ++j) stand_in(j);
   }
 
   double work() const { return static_cast<double>(places_.n_elem) / 8; }
 
-  // A value that no donor has becomes 0.
-  void complete(arma::rowvec& point) const {
-    arma::vec gaps(places_.n_rows, arma::fill::none);
-    kernel_.distances_to_rows(places_, {0, count_}, point.memptr(), gaps.memptr());
-    gaps.head(count_) += penalty_;
-    const Index nearest = gaps.head(count_).index_min();
-    for (Index j = 0; j < point.n_elem; ++j) {
-      if (std::isnan(point[j])) point[j] = values_.at(nearest, j);
-      if (std::isnan(point[j])) point[j] = nearest_value(j, gaps);
+  // `points` has one a column. A value that no donor has becomes 0.
+  arma::mat complete(arma::mat points) const {
+    arma::mat all_gaps = squared_gaps(places_, points, kernel_);
+    for (Index i = 0; i < points.n_cols; ++i) {
+      arma::vec gaps = all_gaps.unsafe_col(i);
+      add_scaled(gaps.memptr(), 1, penalty_.memptr(), count_);
+      const Index nearest = gaps.col(0).index_min();
+      for (Index j = 0; j < points.n_rows; ++j) {
+        double& value = points.at(j, i);
+        if (std::isnan(value)) value = values_.at(nearest, j);
+        if (std::isnan(value)) value = nearest_value(j, gaps);
+      }
     }
+    return points;
   }
 
  private:
@@ -68,28 +68,23 @@ class Donors {
   Index count_;
   arma::vec penalty_;
   arma::mat values_;
-  // The same with a stand-in for each missing value, and padded.
+  // The same with a stand-in for each missing value.
   arma::mat places_;
 };
 
 // `rows` has one point a row.
-inline arma::mat fill_from_neighbours(const arma::mat& rows, const Index k, const Kernel& kernel,
-                                      const Executor& executor) {
+inline arma::mat fill_from_neighbours(const arma::mat& rows, const Index k, const Engine& engine) {
   // The cost grows with donors x columns, but each of k clusters needs some.
   const Index count =
       std::max(std::clamp<Index>(20000 / rows.n_cols, 100, 1000), std::min<Index>(8 * k, 1000));
-  const Donors donors(rows, count, kernel);
+  const Donors donors(rows, count, engine.kernel);
   arma::mat filled = rows;
-  const Index gaps =
-      std::count_if(rows.begin(), rows.end(), [](const double value) { return std::isnan(value); });
-  const double work = static_cast<double>(std::min<Index>(rows.n_rows, gaps)) * donors.work();
-  executor.run(Chunks{rows.n_rows, 64}, work, [&](const Chunk chunk) {
-    for (Index i = chunk.first; i < chunk.last; ++i) {
-      arma::rowvec point = rows.row(i);
-      if (!point.has_nan()) continue;
-      donors.complete(point);
-      filled.row(i) = point;
-    }
+  // Times 0, a sum cannot overflow, and is NaN only for a missing value.
+  const arma::uvec incomplete = arma::find_nonfinite(arma::sum(rows * 0, 1));
+  const double work = static_cast<double>(incomplete.n_elem) * donors.work();
+  engine.run(Chunks{incomplete.n_elem, 16}, work, [&](const Chunk chunk) {
+    const arma::uvec some = incomplete.subvec(chunk.first, chunk.last - 1);
+    filled.rows(some) = donors.complete(rows.rows(some).t()).t();
   });
   return filled;
 }

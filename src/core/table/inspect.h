@@ -1,8 +1,6 @@
 // Facts about a matrix that the input checks need, found without copying it.
 #pragma once
 
-#include "base/base.h"
-
 #include "base/executor.h"
 #include "base/random.h"
 #include "medians/select.h"
@@ -32,7 +30,7 @@ inline bool all_finite(const arma::mat& x, const Executor& executor = Executor()
   return all_below(x, std::numeric_limits<double>::max_exponent, executor);
 }
 
-// A power of two that brings typical values of extreme size near 1, so that their squares neither
+// A power of two that brings a median of extreme size near 1, so that their squares neither
 // overflow nor vanish. It is 1 for ordinary data, and being a power of two it rounds nothing.
 inline double overflow_rescale(const arma::mat& x) {
   constexpr Index kLooks = 64;
@@ -53,13 +51,33 @@ inline double overflow_rescale(const arma::mat& x) {
   return std::abs(exponent) < 200 ? 1 : std::ldexp(1.0, -std::clamp(exponent, -1000, 1000));
 }
 
+// For each of the `rows`, a number that it shares with its copies; or nothing if all differ. The
+// first few columns tell most rows apart, and the others are then not read.
+inline std::vector<Index> row_kinds(const arma::mat& x, const std::vector<Index>& rows) {
+  std::vector<std::uint64_t> hashes(rows.size());
+  std::vector<Index> kinds(rows.size());
+  for (Index j = 0, last = 3; j < x.n_cols; last *= 16) {
+    for (; j < std::min<Index>(last, x.n_cols); ++j) {
+      for (Index i = 0; i < rows.size(); ++i) hashes[i] = hash_value(hashes[i], x.at(rows[i], j));
+    }
+    ValueCounts numbers(rows.size() / 2);
+    for (Index i = 0; i < rows.size(); ++i) {
+      const auto key = static_cast<double>(hashes[i] >> 11U);
+      const double next = numbers.count(key) == 0 ? static_cast<double>(numbers.kinds() + 1) : 0;
+      kinds[i] = static_cast<Index>(numbers.add(key, next)) - 1;
+    }
+    if (numbers.kinds() == rows.size()) return {};
+  }
+  return kinds;
+}
+
 // A column is coarse if two of its rows agree this often, as among ten even levels.
 inline constexpr double kCoarseRate = 0.1;
 
 struct Ties {
   // The chance that two of a column's values are the same.
   double rate = 0;
-  // From its commonest value to the nearest other that is no stray, or 0.
+  // The distance from its commonest value to the nearest other that is not rare, or 0.
   double gap = 0;
   // How many values it has, or infinity if none repeats.
   double levels = kInfinity;
@@ -71,9 +89,9 @@ Ties ties_of(const Index size, const ValueAt& value_at) {
   // A look at some values, from all over the column, spares an untied one the full count.
   constexpr Index kLooks = 128;
   const auto count = [&](const Index looks, double& total) {
-    ValueCounts counts(looks);
+    ValueCounts counts;
     for (Index i = 0; i < looks; ++i) {
-      const double value = value_at(i * size / looks);
+      const double value = value_at(looks == size ? i : i * size / looks);
       if (std::isnan(value)) continue;
       counts.add(value);
       ++total;
@@ -84,17 +102,17 @@ Ties ties_of(const Index size, const ValueAt& value_at) {
   const auto kinds = static_cast<double>(count(std::min(size, kLooks), seen).kinds());
   if (kinds == seen && 2 * seen > kLooks) return {};
   double total = 0;
-  const ValueCounts tally = count(size, total);
-  if (tally.kinds() < 2) return {arma::datum::nan, 0};
-  const std::vector<Weighted> counts = tally.sorted(2);
-  Ties ties{0, 0, static_cast<double>(tally.kinds())};
+  const ValueCounts table = count(size, total);
+  if (table.kinds() < 2) return {arma::datum::nan, 0};
+  const std::vector<Weighted> counts = table.sorted(2);
+  Ties ties{0, 0, static_cast<double>(table.kinds())};
   const auto mode =
       std::max_element(counts.begin(), counts.end(),
                        [](const auto& a, const auto& b) { return a.weight < b.weight; });
   for (const auto& [value, copies] : counts) {
     ties.rate += copies * (copies - 1) / (total * (total - 1));
-    const bool is_stray = copies <= std::max(1.0, kStrayShare * total);
-    const double gap = is_stray ? 0 : std::abs(value - mode->value);
+    const bool is_rare = copies <= std::max(1.0, kRareShare * total);
+    const double gap = is_rare ? 0 : std::abs(value - mode->value);
     if (gap > 0 && (ties.gap == 0 || gap < ties.gap)) ties.gap = gap;
   }
   return ties;

@@ -3,8 +3,6 @@
 // product.
 #pragma once
 
-#include "base/base.h"
-
 #include "base/random.h"
 #include "table/algebra.h"
 
@@ -26,24 +24,18 @@ inline void multiply(const arma::mat& left, const arma::sp_mat& right, const Exe
 }
 
 // `vectors` times its transpose.
-inline arma::mat gram(const arma::mat& vectors, const Kernel& kernel, const Executor& executor) {
-  // sum_outer() keeps a matrix for every few vectors, so it gets them in blocks.
-  const Chunks blocks{vectors.n_cols, 6400};
-  arma::mat sum(vectors.n_rows, vectors.n_rows);
-  for (Index b = 0; b < blocks.count(); ++b) {
-    const auto vector_at = [&](const Index i, double* const to) {
-      std::copy_n(vectors.colptr(blocks[b].first + i), vectors.n_rows, to);
-      return 1.0;
-    };
-    sum += sum_outer(blocks[b].size(), vectors.n_rows, vector_at, kernel, executor);
-  }
-  return sum;
+inline arma::mat gram(const arma::mat& vectors, const Engine& engine) {
+  const auto vector_at = [&](const Index i, double* const to) {
+    std::copy_n(vectors.colptr(i), vectors.n_rows, to);
+    return 1.0;
+  };
+  return sum_outer(vectors.n_cols, vectors.n_rows, vector_at, engine);
 }
 
 // Returns `width` rows whose own leading singular directions and values are nearly those of
 // `table`, once the unit vector `common` has been taken out of its rows. That may be all 0.
 inline arma::mat sketch(const arma::sp_mat& table, const arma::vec& common, const Index width,
-                        const Kernel& kernel, const Executor& executor) {
+                        const Engine& engine) {
   constexpr int kPasses = 6;
   // Keeps Cholesky's method going where the table has fewer directions than `width`.
   constexpr double kRidge = 1e-13;
@@ -57,14 +49,13 @@ inline arma::mat sketch(const arma::sp_mat& table, const arma::vec& common, cons
     for (Index j = 0; j < common.n_elem; ++j) by_column.col(j) -= common[j] * along;
   };
   arma::mat by_row;
-  arma::mat orthonormal_rows;
   remove_common();
   for (int pass = 0; pass < kPasses; ++pass) {
-    multiply(by_column, across, executor, by_row);
-    arma::mat products = gram(by_row, kernel, executor);
+    multiply(by_column, across, engine, by_row);
+    arma::mat products = gram(by_row, engine);
     products.diag() += kRidge * arma::trace(products) + std::numeric_limits<double>::min();
-    multiply(rounding_of(cholesky(products)), by_row, kernel, executor, orthonormal_rows);
-    multiply(orthonormal_rows, table, executor, by_column);
+    multiply(product(whitening_matrix(cholesky(products)), by_row, engine), table, engine,
+             by_column);
     remove_common();
   }
   return by_column;

@@ -1,8 +1,6 @@
 // The logarithm that unskews a column, the projection of a wide table, and rows of length 1.
 #pragma once
 
-#include "base/base.h"
-
 #include "table/algebra.h"
 
 namespace kmed {
@@ -71,7 +69,7 @@ inline arma::mat project_rows(const Data& data, const Chunk rows, const arma::ve
   gaps.clamp(-1e140, 1e140);
   const arma::uvec missing = arma::find_nonfinite(gaps);
   gaps(missing).zeros();
-  arma::mat places = product(gaps, basis, kernel, Executor());
+  arma::mat places = product(gaps, basis, kernel);
   if (missing.is_empty()) return places;
   const arma::mat directions = basis.t();
   arma::inplace_trans(places);

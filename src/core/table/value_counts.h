@@ -1,8 +1,6 @@
 // Counts how often each value occurs.
 #pragma once
 
-#include "base/base.h"
-
 #include "base/random.h"
 
 namespace kmed {
@@ -10,15 +8,16 @@ namespace kmed {
 // A hash table in one block of memory, which is many times as quick as the standard maps.
 class ValueCounts {
  public:
-  // It has room for `most` different values. None may be NaN.
-  explicit ValueCounts(const Index most) {
+  // It starts with room for `expected` different values, and grows. None may be NaN.
+  explicit ValueCounts(const Index expected = 64) {
     Index size = 4;
-    while (size < 3 * most) size *= 2;
+    while (size <= 4 * expected) size *= 2;
     slots_.resize(size, {0, 0});
   }
 
   // Returns the new count.
   double add(const double value, const double amount = 1) {
+    if (4 * kinds_ >= slots_.size()) grow();
     Weighted& slot = slots_[place_of(value)];
     kinds_ += static_cast<Index>(slot.weight == 0);
     slot = {value, slot.weight + amount};
@@ -39,9 +38,16 @@ class ValueCounts {
   }
 
  private:
+  void grow() {
+    for (const Weighted& slot : std::exchange(slots_, std::vector<Weighted>(4 * slots_.size()))) {
+      if (slot.weight > 0) slots_[place_of(slot.value)] = slot;
+    }
+  }
+
+  // Most slots stay empty, so the probing ends.
   Index place_of(const double value) const {
     const Index mask = slots_.size() - 1;
-    Index place = hash_value(0, value) & mask;
+    Index place = mix_bits(bits_of(value + 0.0)) & mask;
     while (slots_[place].weight > 0 && slots_[place].value != value) place = (place + 1) & mask;
     return place;
   }
