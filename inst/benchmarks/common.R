@@ -71,3 +71,22 @@ memory_mb <- function(field) {
     gsub("\\D", "", grep(field, readLines("/proc/self/status"), value = TRUE))
   ) * 1024 / 1e6
 }
+
+# The most memory that a call takes beyond its input, in MB
+# @param name String: one of the package's functions.
+# @param ... Its arguments.
+added_mb <- function(name, ...) {
+  # A new process has no freed memory to reuse. Writing 5 to clear_refs resets its peak.
+  cl <- parallel::makeCluster(1)
+  on.exit(parallel::stopCluster(cl))
+  measure <- function(memory_mb, name, ...) {
+    fit <- getExportedValue("kmedhybrid", name)
+    gc()
+    if (file.exists("/proc/self/clear_refs")) writeLines("5", "/proc/self/clear_refs")
+    before <- memory_mb("VmRSS")
+    suppressWarnings(fit(...))
+    memory_mb("VmHWM") - before
+  }
+  bare <- function(f) `environment<-`(f, baseenv())
+  parallel::clusterCall(cl, bare(measure), bare(memory_mb), name, ...)[[1]]
+}

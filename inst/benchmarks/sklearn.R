@@ -12,11 +12,12 @@ if (is.null(python)) message("Skipping scikit-learn, which is not installed.")
 # @param data List of `x` and `start`.
 # @param steps Whole number: the most; or 0 for the default call, which finds its own start; or -1
 #   for that call after `log1p` and `StandardScaler`.
-# @return Seconds and steps of scikit-learn's faster algorithm.
+# @return Seconds and steps of scikit-learn's faster algorithm, with its `labels` as an attribute.
 run_sklearn <- function(data, steps) {
   path <- tempfile()
   on.exit(unlink(path))
   writeBin(as.vector(t(rbind(data$start, data$x))), path)
   arguments <- c(shQuote(c(file.path(here, "sklearn_kmeans.py"), path)), rev(dim(data$start)))
-  scan(text = system2(python, c(arguments, steps), stdout = TRUE), quiet = TRUE)
+  figures <- scan(text = system2(python, c(arguments, steps), stdout = TRUE), quiet = TRUE)
+  structure(figures, labels = readBin(path, "integer", nrow(data$x)))
 }

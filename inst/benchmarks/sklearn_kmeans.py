@@ -2,6 +2,7 @@
 
 The file holds k starting centres and then the rows. With 0 steps, the centres are ignored and the
 whole default call is timed, with one k-means++ start. With -1, log1p and StandardScaler come first.
+The rows' labels then replace the file.
 """
 
 import sys
@@ -30,6 +31,7 @@ def main(path: str, columns: int, k: int, steps: int) -> None:
             for name in ("lloyd", "elkan")
         ]
     print(*min(run(model, rows[k:], steps < 0) for model in models))
+    models[0].labels_.astype(np.int32).tofile(path)
 
 
 if __name__ == "__main__":

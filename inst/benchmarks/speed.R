@@ -22,12 +22,6 @@ time_lloyd <- function(data) {
 # The input check reads the matrix once, on the same threads.
 time_floor <- function(data) seconds(for (step in 1:20) kmedhybrid:::core_all_finite(data$x, 2))
 
-time_clusterr <- function(data) {
-  seconds(
-    ClusterR::KMeans_arma(data$x, nrow(data$start), 20, "keep_existing", CENTROIDS = data$start + 0)
-  )
-}
-
 time_flexclust <- function(data) {
   family <- flexclust::kccaFamily(dist = flexclust::distEuclidean, cent = flexclust::centMedian)
   tenth <- data$x[seq_len(nrow(data$x) / 10), ]
@@ -44,17 +38,7 @@ race <- function(timers, data) interleave(lapply(timers, function(timer) functio
 # The most memory that a fit takes beyond its input, and the limit, in MB
 # @param ... Further arguments of `kmed_hybrid()`.
 peak_memory <- function(data, ...) {
-  # A new process has no freed memory to reuse. Writing 5 to clear_refs resets its peak.
-  cl <- parallel::makeCluster(1)
-  on.exit(parallel::stopCluster(cl))
-  parallel::clusterCall(cl, function(memory_mb, x, ...) {
-    loadNamespace("kmedhybrid")
-    gc()
-    if (file.exists("/proc/self/clear_refs")) writeLines("5", "/proc/self/clear_refs")
-    before <- memory_mb("VmRSS")
-    suppressWarnings(kmedhybrid::kmed_hybrid(x, ...))
-    c(memory_mb("VmHWM") - before, (2 * length(x) + 64 * nrow(x)) / 1e6)
-  }, `environment<-`(memory_mb, baseenv()), data$x, ...)[[1]]
+  c(added_mb("kmed_hybrid", data$x, ...), (2 * length(data$x) + 64 * nrow(data$x)) / 1e6)
 }
 
 set.seed(1)
@@ -69,8 +53,7 @@ shapes <- list(
 )
 timers <- Filter(Negate(is.null), list(
   kmedhybrid = time_ours, floor = time_floor, sklearn = if (!is.null(python)) time_sklearn,
-  kmeans = time_lloyd, ClusterR = if (has_peer("ClusterR")) time_clusterr,
-  flexclust = if (has_peer("flexclust")) time_flexclust
+  kmeans = time_lloyd, flexclust = if (has_peer("flexclust")) time_flexclust
 ))
 save_result(
   data.frame(shape = names(shapes), t(sapply(shapes, race, timers = timers))), "peers", here
@@ -150,11 +133,6 @@ figures[["Extra memory against its limit, with weights, 1e5 x 128 (MB)"]] <-
   peak_memory(wide, init = wide$start, tol = 0, max_iter = 20, weights = wide_weights)
 figures[["Extra memory against its limit, default call, 1e5 x 128 (MB)"]] <- peak_memory(wide, 50)
 figures[["Extra memory against its limit, default call, 1e7 x 16 (MB)"]] <- peak_memory(large, 10)
-rm(large)
-for (d in c(500, 5000)) {
-  figures[[sprintf("Extra memory against its limit, default call, 1e4 x %d (MB)", d)]] <-
-    peak_memory(shuffled_mixture(1e4, d, 10, 1, radius = 8), 10)
-}
 figures <- do.call(rbind, figures)
 save_result(
   data.frame(comparison = rownames(figures), first = figures[, 1], second = figures[, 2]), "pairs",
@@ -181,25 +159,3 @@ awkward <- list(
 )
 times <- sapply(awkward, race, timers = list(kmedhybrid = time_ours, kmeans = time_lloyd))
 save_result(data.frame(data = names(awkward), t(times)), "awkward", here)
-
-# Whole fits of one of mlbench's tables, standardised, from the same 5 random starts
-# @param class String: its column of labels.
-whole_fits <- function(name, class) {
-  table <- real_table("mlbench", name, class, most = Inf)
-  distinct <- unique(table$x)
-  turns <- replicate(5, {
-    data <- list(x = table$x, start = distinct[sample.int(nrow(distinct), table$k), ])
-    c(
-      kmedhybrid = seconds(fixed_steps(data$x, data$start, 300)),
-      sklearn = if (is.null(python)) NA else run_sklearn(data, 300)[1],
-      kmeans = seconds(stats::kmeans(data$x, data$start, 300)),
-      default = seconds(kmed_hybrid(data$x, table$k))
-    )
-  })
-  label <- sprintf("%s, %d x %d, k = %d", name, nrow(table$x), ncol(table$x), table$k)
-  data.frame(data = label, t(1000 * apply(turns, 1, stats::median)))
-}
-whole <- Map(
-  whole_fits, c("LetterRecognition", "Satellite", "Shuttle"), c("lettr", "classes", "Class")
-)
-save_result(do.call(rbind, whole), "whole", here)
