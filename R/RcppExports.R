@@ -217,10 +217,6 @@ core_ties <- function(table, chosen, threads) {
     .Call(`_kmedhybrid_core_ties`, table, chosen, threads)
 }
 
-core_medians <- function(table, weights) {
-    .Call(`_kmedhybrid_core_medians`, table, weights)
-}
-
 core_fence <- function(distances, d, share) {
     .Call(`_kmedhybrid_core_fence`, distances, d, share)
 }

@@ -42,6 +42,12 @@ unscaled_centers <- function(centers, points) {
   clamp_magnitude(centers / rep(points$factor, each = nrow(centers)), .Machine$double.xmax)
 }
 
+# Each column's midpoint median of the observed values, or `NA`. A vector is one column.
+column_medians <- function(x, weights = NULL) {
+  points <- new_points(x, weights, factor = rep(1, NCOL(x)))
+  c(core_estimate(points, rep(1L, NROW(x)), 1, new_engine(estimator = "midpoint", threads = 1)))
+}
+
 # A centre needs every coordinate, so one that lacks a column gets that column's median.
 complete_centers <- function(centers, points) {
   if (anyNA(centers)) {

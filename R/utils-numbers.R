@@ -1,5 +1,3 @@
-column_medians <- function(x, weights = NULL) core_medians(x, weights)
-
 # Up to `most` row numbers out of `n`, spread evenly but with no period. Methods that sample for
 # speed use this, so that they leave R's random stream alone.
 spread_indices <- function(n, most) {

@@ -662,17 +662,6 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// core_medians
-std::vector<double> core_medians(SEXP table, SEXP weights);
-RcppExport SEXP _kmedhybrid_core_medians(SEXP tableSEXP, SEXP weightsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type table(tableSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_medians(table, weights));
-    return rcpp_result_gen;
-END_RCPP
-}
 // core_fence
 double core_fence(SEXP distances, const int d, const double share);
 RcppExport SEXP _kmedhybrid_core_fence(SEXP distancesSEXP, SEXP dSEXP, SEXP shareSEXP) {
@@ -741,7 +730,6 @@ static const R_CallMethodDef CallEntries[] = {
     {"_kmedhybrid_core_row_kinds", (DL_FUNC) &_kmedhybrid_core_row_kinds, 2},
     {"_kmedhybrid_core_take_rows", (DL_FUNC) &_kmedhybrid_core_take_rows, 5},
     {"_kmedhybrid_core_ties", (DL_FUNC) &_kmedhybrid_core_ties, 3},
-    {"_kmedhybrid_core_medians", (DL_FUNC) &_kmedhybrid_core_medians, 2},
     {"_kmedhybrid_core_fence", (DL_FUNC) &_kmedhybrid_core_fence, 3},
     {NULL, NULL, 0}
 };

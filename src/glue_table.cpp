@@ -154,29 +154,6 @@ Rcpp::List core_ties(SEXP table, const std::vector<int>& chosen, const int threa
                             Rcpp::Named("levels") = field(2), Rcpp::Named("is_coarse") = field(3));
 }
 
-// Each column's midpoint median of the observed values, or NA. A vector is one column, and
-// `weights` may be NULL.
-// [[Rcpp::export(rng = false)]]
-std::vector<double> core_medians(SEXP table, SEXP weights) {
-  const arma::mat x = glue::view(table);
-  const arma::vec given = glue::view_vector(weights);
-  glue::require(given.is_empty() || given.n_elem == x.n_rows, "weights");
-  kmed::Selector selector(kmed::available_kernels().front());
-  std::vector<double> medians(x.n_cols, NA_REAL);
-  arma::mat kept(x.n_rows, 2);
-  for (kmed::Index j = 0; j < x.n_cols; ++j) {
-    kmed::Span values{kept.colptr(0), 0, given.is_empty() ? nullptr : kept.colptr(1)};
-    for (kmed::Index i = 0; i < x.n_rows; ++i) {
-      const double weight = kept.at(values.size, 1) = given.is_empty() ? 1 : given[i];
-      kept[values.size] = x.at(i, j);
-      values.size += static_cast<kmed::Index>(weight > 0 && !std::isnan(x.at(i, j)));
-    }
-    if (values.size > 0)
-      medians[j] = kmed::median(values, kmed::Estimator::midpoint_median, selector);
-  }
-  return medians;
-}
-
 // [[Rcpp::export(rng = false)]]
 double core_fence(SEXP distances, const int d, const double share) {
   return kmed::fence_of(glue::view_vector(distances), d, share);

@@ -25,16 +25,13 @@ class ThreadPool {
   // Runs `job`, which must not throw, here and on up to so many helpers.
   void share(const int helpers, const std::function<void()>& job) {
     start_threads(helpers);
-    update([&] {
-      job_ = &job;
-      free_seats_ = helpers;
-    });
+    job_ = &job;
+    finished_ = 0;
+    free_seats_ = helpers;
+    wake_sleepers();
     job();
-    {
-      const std::lock_guard<std::mutex> lock(mutex_);
-      free_seats_ = 0;
-    }
-    await([&] { return working_ == 0; });
+    const int seated = helpers - free_seats_.exchange(0);
+    await([&] { return finished_ == seated; });
   }
 
  private:
@@ -54,26 +51,17 @@ class ThreadPool {
   [[noreturn]] void serve() {
     for (;;) {
       await([&] { return free_seats_ > 0; });
-      if (!take_seat()) continue;
+      seat() = free_seats_;
+      if (seat() == 0 || !free_seats_.compare_exchange_strong(seat(), seat() - 1)) continue;
       (*job_)();
-      update([&] { --working_; });
+      ++finished_;
+      wake_sleepers();
     }
   }
 
-  bool take_seat() {
+  // The lock waits for any thread that has seen the old state and is about to sleep.
+  void wake_sleepers() {
     const std::lock_guard<std::mutex> lock(mutex_);
-    if (free_seats_ == 0) return false;
-    seat() = free_seats_--;
-    ++working_;
-    return true;
-  }
-
-  template <class Change>
-  void update(const Change& change) {
-    {
-      const std::lock_guard<std::mutex> lock(mutex_);
-      change();
-    }
     changed_.notify_all();
   }
 
@@ -93,7 +81,7 @@ class ThreadPool {
   std::condition_variable changed_;
   const std::function<void()>* job_ = nullptr;
   std::atomic<int> free_seats_{0};
-  std::atomic<int> working_{0};
+  std::atomic<int> finished_{0};
   int threads_ = 0;
 };
 

@@ -49,11 +49,6 @@ inline Partition draw_partition(const arma::mat& points, const Index k, Random r
   return partition;
 }
 
-inline Restart converge(const PointBlocks& blocks, Partition partition, const Kernel& kernel) {
-  run_kmeans(blocks, partition, kernel);
-  return {partition, Groups(blocks.points(), partition)};
-}
-
 // The fewest points that a group may have, if it is to replace groups of these sizes.
 inline double least_restart_size(const arma::vec& sizes) {
   return std::min(kLeastRestartSize * sizes.min(), kSmallGroup * arma::mean(sizes));
@@ -91,9 +86,9 @@ inline Partition best_restart(const arma::mat& points, const Partition& given, c
     const auto work = static_cast<double>(points.n_elem * given.count * batch.size());
     engine.run(batch.size(), work, [&](const Index b) {
       const Index run = found.size() + b;
-      batch[b] =
-          converge(blocks, run == 0 ? given : draw_partition(points, given.count, Random(run)),
-                   engine.kernel);
+      Partition partition = run == 0 ? given : draw_partition(points, given.count, Random(run));
+      run_kmeans(blocks, partition, engine.kernel);
+      batch[b] = {partition, Groups(points, partition)};
     });
     for (const Restart& run : batch) {
       found.push_back(run.cost);
