@@ -138,7 +138,8 @@
 #'   draw an elbow from [choose_k()]. `column_variances` has each column's variance within and
 #'   between the clusters.
 #' * `typical`: what [print.kmed()] shows in place of `centers`, if those are not plain medians:
-#'   true medians, means and shares as `values`, and each column's `statistic`.
+#'   true medians, means and shares as `values`, and each column's `statistic`. A value is `NA` if
+#'   the cluster has none in that column, where its centre keeps that of the start.
 #' * `limits`, `wild`: the limits, in the units of `x`; and of any cells beyond them, each column's
 #'   `count`, any repeated `code` with its `code_count`, and the number of `flagged_rows` that are
 #'   outliers only for such cells. `rare_levels` counts each column's unknown levels.

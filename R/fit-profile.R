@@ -22,7 +22,8 @@ averaged_columns <- function(rows, request) {
 # list of their `values`, each column's `statistic`, and the `overall` value of each mean or share;
 # or `NULL` if the centres say the same.
 # @param sums Array from `core_tallies()` for the `averaged` columns, or `NULL`.
-add_typical <- function(fit, rows, averaged, sums) {
+# @param is_missing Logical matrix: the columns in which a cluster's clean rows have no value.
+add_typical <- function(fit, rows, averaged, sums, is_missing) {
   values <- unname(fit$centers)
   # Centres in principal components say little of single columns, and prototypes of whole clusters.
   lacks_centers <- mixes_columns(fit$space) || is_connected(fit)
@@ -30,9 +31,12 @@ add_typical <- function(fit, rows, averaged, sums) {
   if (lacks_centers || is_interpolated) {
     medians <- part_medians(rows, nrow(values), "clean_columns", fit[c("space", "model")])
     medians <- with_seams(fit$space, medians)
-    values[!is.na(medians)] <- medians[!is.na(medians)]
+    is_missing <- is.na(medians)
+    values[!is_missing] <- medians[!is_missing]
     if (lacks_centers) fit$centers[] <- values
   }
+  # Where a cluster has no value, its centre keeps the start's, which says nothing of its rows.
+  if (fit$iter > 0) values[is_missing & rowMeans(is_missing) < 1] <- NA
   statistic <- typical_of(fit)$statistic
   if (length(averaged) > 0) {
     is_number <- statistic[averaged] != "share"

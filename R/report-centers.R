@@ -12,6 +12,8 @@ shown_centers <- function(fit, contrast) {
   hidden <- c(length(fit$size) - length(clusters), length(contrast$coding$names) - length(columns))
   more <- c(count_of(hidden[1], "more cluster"), count_of(hidden[2], "more column"))[hidden > 0]
   is_marked <- !is.null(fit$typical) || is_connected(fit)
+  left_out <- "the outliers"
+  if (isTRUE(fit$wild$flagged_rows > 0)) left_out <- "outlying cells, and rows that are far anyway"
   c(contrast, list(
     names = shorten(cluster_labels(fit)[clusters], 24), columns = columns,
     digits = needed_digits(contrast$typical, fit$space), is_marked = is_marked,
@@ -19,8 +21,9 @@ shown_centers <- function(fit, contrast) {
       if (any(hidden > 0)) paste("... with", paste(more, collapse = " and ")),
       left_out_note(length(clusters), length(fit$size), "tidy()"),
       if (is_connected(fit)) "These medians need not lie in their clusters; the `prototypes` do.",
+      if (anyNA(contrast$typical)) "NA means that the cluster has no usable value in that column.",
       if (sum(fit$outlier_count) > 0) {
-        "These values leave out the outliers; cluster_table() covers all rows."
+        strwrap(paste0("These values leave out ", left_out, "; cluster_table() covers all rows."))
       }
     )
   ))
@@ -31,7 +34,8 @@ print_centers <- function(shown, digits) {
   least <- check_number(digits %||% getOption("digits"), "digits", most = 22)
   first <- match(shown$columns, coding$source)
   cells <- Map(function(j, digits, statistic) {
-    format_column(shown$typical[, coding$source == j, drop = FALSE], coding, j, digits, statistic)
+    values <- shown$typical[, coding$source == j, drop = FALSE]
+    replace(format_column(values, coding, j, digits, statistic), is.na(values[, 1]), "NA")
   }, shown$columns, pmax(shown$digits[first], least), shown$statistic[first])
   names <- filled_names(coding$names)[shown$columns]
   if (is.numeric(names)) names <- paste0("[,", names, "]")
@@ -66,6 +70,7 @@ format_column <- function(values, coding, j, digits, statistic) {
 # Each column gets the significant digits that show its range, and that tell apart any two centres
 # which differ most in that column.
 needed_digits <- function(centers, space) {
+  centers <- complete_centers(centers, new_points(centers))
   weights <- column_weights(space, centers)
   gaps <- apply(centers, 2, function(values) diff(range(values)))
   for (pair in if (nrow(centers) > 1) utils::combn(nrow(centers), 2, simplify = FALSE)) {

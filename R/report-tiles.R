@@ -112,8 +112,10 @@ cells_view <- function(fit, data) {
   blocks <- ceiling(max(sample$total, 1) / width)
   tile <- match(column, shown) + length(shown) * ((cells$row - 1) %/% width)
   count <- function(which) matrix(tabulate(tile[which], length(shown) * blocks), length(shown))
-  high <- count(cells$value > cells$typical)
-  low <- count(cells$value <= cells$typical)
+  any_center <- fit$centers[1, match(cells$column, fit_coding(fit)$names[fit_coding(fit)$source])]
+  is_high <- cells$value > ifelse(is.na(cells$typical), any_center, cells$typical)
+  high <- count(is_high)
+  low <- count(!is_high)
   # Even one cell in a long block must be seen.
   depth <- ifelse(high + low > 0, 0.4 + 0.6 * (high + low) / max(high + low, 1), 0)
   ticks <- unique(pmax(round(pretty(c(1, sample$total))), 1))

@@ -134,7 +134,8 @@ about means and in scaled units. They omit outlying rows and cells, which differ
 draw an elbow from \code{\link[=choose_k]{choose_k()}}. \code{column_variances} has each column's variance within and
 between the clusters.
 \item \code{typical}: what \code{\link[=print.kmed]{print.kmed()}} shows in place of \code{centers}, if those are not plain medians:
-true medians, means and shares as \code{values}, and each column's \code{statistic}.
+true medians, means and shares as \code{values}, and each column's \code{statistic}. A value is \code{NA} if
+the cluster has none in that column, where its centre keeps that of the start.
 \item \code{limits}, \code{wild}: the limits, in the units of \code{x}; and of any cells beyond them, each column's
 \code{count}, any repeated \code{code} with its \code{code_count}, and the number of \code{flagged_rows} that are
 outliers only for such cells. \code{rare_levels} counts each column's unknown levels.

@@ -147,3 +147,32 @@ test_that("a table too small to judge is not said to lack groups", {
   fit <- withr::with_seed(1, kmed_auto(stats::rnorm(20), 2))
   expect_match(utils::capture.output(fit)[1], "^The rows are too few to tell whether")
 })
+
+test_that("a cluster without values in a column is not given any", {
+  set.seed(1)
+  g <- rep(1:3, c(100, 90, 30))
+  x <- data.frame(a = stats::rnorm(220, 10 * g), b = stats::rnorm(220, 10 * (g == 2)))
+  x$c <- stats::rnorm(220, 50 + 5 * g)
+  others <- list(
+    nothing = list(), rating = list(d = sample(5, 220, TRUE)), day = list(d = Sys.Date() + 1:220),
+    level = list(d = replace(factor(sample(c("u", "v"), 220, TRUE)), g == 3, NA))
+  )
+  for (other in others) {
+    for (hole in c(NA, -999)) {
+      table <- do.call(data.frame, c(replace(x, "c", list(replace(x$c, g == 3, hole))), other))
+      fit <- kmed_auto(table, 3)
+      expect_identical(unname(fit$cluster), g)
+      expect_identical(predict(saved(fit), table), fit$cluster)
+      profile <- profile_clusters(fit)
+      expect_identical(is.na(profile$typical[profile$column == "c"]), c(FALSE, FALSE, TRUE))
+      expect_false(grepl("`c`", summary(fit)$traits[3]))
+      expect_output(print(fit), "\n3 [^\n]* NA.*no usable value")
+    }
+    expect_output(print(fit), "leave out outlying cells")
+    expect_identical(wild_cells(fit)$typical, rep(NA_real_, 30))
+    tiles <- cells_view(fit, NULL)$tiles
+    is_code <- tiles$y == length(table) - 2 & tiles$x > 95
+    colours <- grDevices::col2rgb(tiles$fill)
+    expect_identical(colours["blue", ] > colours["red", ], is_code)
+  }
+})
