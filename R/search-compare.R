@@ -93,11 +93,13 @@ descend <- function(sample, wanted, request) {
   most <- max(every, min(nrow(sample$x), least_searched_rows) %/% 25)
   some <- searched_rows(sample, every / 2)
   levels <- from(most, some)
-  supported <- max(vapply(levels, function(level) sum(level$evidence > level$needed), 1))
+  apart <- vapply(levels, function(level) sum(level$evidence > level$needed), 1)
   # If it has found nearly as many groups as it had room for, there may be many more.
-  is_full <- supported > max(most / 2, 20) && max(wanted) > most
-  # Many groups have few rows each, and need all of the sample to show their gaps.
-  if (is_full || supported > 20 && length(some) < nrow(sample$x)) {
+  is_full <- max(apart) > max(most / 2, 20) && max(wanted) > most
+  # Many groups have few rows each, and need all of the sample to show their gaps. But in mere noise
+  # too, up to a fifth of the tiny groups seem to stand apart.
+  are_many <- any(apart > pmax(10, vapply(levels, count_groups, 1L) / 3))
+  if (is_full || are_many && length(some) < nrow(sample$x)) {
     levels <- from(if (is_full) most_found_k else most, seq_len(nrow(sample$x)))
   }
   levels

@@ -120,3 +120,26 @@ test_that("a k that cannot meet the bounds on the sizes is skipped", {
 test_that("a tiny table is not cut into groups of a row or two for their likelihood", {
   expect_identical(choose_k(scale(stackloss))$best, 1L)
 })
+
+test_that("independent categories are a few segments, and related ones are groups", {
+  set.seed(1)
+  for (n in c(1000, 5000)) {
+    noise <- as.data.frame(replicate(4, sample(letters[1:4], n, TRUE)))
+    for (table in list(noise, cbind(noise[1:2], rating = sample(5, n, TRUE)))) {
+      fit <- kmed_auto(table)
+      expect_identical(fit$choice$best, 1L)
+      expect_lte(length(fit$size), 5)
+    }
+  }
+  group <- rep(1:3, 300)
+  answers <- replicate(5, letters[ifelse(stats::runif(900) < 0.85, group, sample(3, 900, TRUE))])
+  expect_identical(kmed_auto(as.data.frame(answers))$distinct, rep(TRUE, 3))
+})
+
+test_that("only many groups, and not the chance gaps of noise, call for all of the sample", {
+  searched <- function(x) sum(choose_k(x)$sizes[[1]])
+  set.seed(1)
+  expect_identical(searched(matrix(stats::runif(16000), 8000)), 2500L)
+  grid <- 8 * as.matrix(expand.grid(1:4, 1:4))[rep(1:16, 500), ]
+  expect_identical(searched(grid + stats::rnorm(16000)), 8000L)
+})

@@ -56,7 +56,10 @@ struct Sample {
       }
     }
     if (!jittered.is_empty()) {
+      // Groups that cut through an indicator's jitter would have gaps that the rows do not have.
+      const arma::mat exact = points.rows(indicators);
       points.cols(repeated) = jittered.cols(repeated);
+      points.rows(indicators) = exact;
       weights.ones();
     }
     bulk = quantile(squared_norms(points), kBulkShare);
