@@ -33,8 +33,8 @@
 #'
 #' @param x Data frame, matrix, vector, or sparse matrix from Matrix, quanteda, slam or tm, with one
 #'   observation a row; or a handle from [kmed_shards()]. Dates and times may be text, such as
-#'   `"2024-01-31"` or `"23:59"`, and dates in a data frame may be numbers such as `20240131`. Text
-#'   without an offset is read in the time zone of the fitted column, or else in UTC. Shards hold
+#'   `"2024-01-31"` or `"23:59"`, and dates in a data frame may be numbers, `20240131` or `202401`.
+#'   Text without an offset is read in the fitted column's time zone, or else in UTC. Shards hold
 #'   only numbers and categories, so their `read` function must drop free text and convert dates.
 #' @param k Whole number of clusters; several, such as `3:6`, to choose among; or `NULL` to choose
 #'   any up to 300, as [choose_k()] does. If there are no groups, the rows are cut into 2 to 5

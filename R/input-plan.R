@@ -29,8 +29,9 @@ plan_columns.default <- function(x, ignore, weights) {
   kinds <- evident_kinds(x)
   if (is.numeric(weights)) kinds[vapply(x, identical, TRUE, weights)] <- "weights"
   plan <- lapply(new_reading(replace(kinds, is_ignored[source], "ignored")), rep_len, length(x))
+  delayedAssign("rows", nrow(x) - length(empty_rows(x)))
   for (j in which(is.na(plan$kind))) {
-    line <- judge_column(x[[j]], names(x)[j], column_label(x, j), is_alone = length(x) == 1)
+    line <- judge_column(x[[j]], names(x)[j], column_label(x, j), length(x) == 1, rows)
     for (field in names(plan)) plan[[field]][j] <- line[[field]]
   }
   plan$format <- ifelse(nzchar(crs[source]), crs[source], plan$format)
@@ -43,7 +44,8 @@ evident_kinds <- function(x) {
   rows <- screened_rows(seq_len(nrow(x)), length(x))
   # The greatest value shows whether a column of mostly zeros varies, or may hold dates as digits.
   some <- vapply(x[bare], function(values) values[c(which.max(values)[1], rows)], c(0, rows))
-  is_evident <- core_varies(some) & some[1, ] < 1e7
+  has_months <- colSums(array(!is.na(digit_days(some)), dim(some))) > 0
+  is_evident <- core_varies(some) & some[1, ] < 1e7 & !has_months
   is_evident[possible_identifiers(some[-1, , drop = FALSE], names(x)[bare])] <- FALSE
   replace(rep(NA_character_, length(x)), bare[which(is_evident)], "number")
 }
@@ -154,5 +156,15 @@ read_planned <- function(x, plan, arg) {
   paired <- if ("amount" %in% plan$kind) unlist(named_pairs(plan$column))
   plan$is_coordinate <- seq_len(nrow(plan)) %in% paired
   for (j in which(plan$kind %in% read_kinds)) x[[j]] <- column_numbers(x[[j]], plan[j, ], arg)
+  # An empty row stays empty, although its boxes are unticked.
+  is_box <- plan$kind == "tick" & !all(plan$kind == "tick")
+  if (any(is_box)) x[empty_rows(x[!is_box], which(rowSums(x[is_box]) == 0)), is_box] <- NA
   x
+}
+
+empty_rows <- function(x, rows = seq_len(nrow(x))) {
+  for (cells in Filter(is.atomic, x)) {
+    rows <- rows[if (has_levels(cells)) is_blank(cells[rows]) else is.na(cells[rows])]
+  }
+  rows
 }

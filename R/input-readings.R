@@ -16,7 +16,9 @@ new_reading <- function(kind, format = NA_character_, zone = "UTC", start = 0) {
 
 # One column's line of a plan: the result of `new_reading()`, and its name as `column`
 # @param is_alone Flag: is it the table's only column, which the user must want clustered?
-judge_column <- function(values, name, label = column_phrases(name), is_alone = FALSE) {
+# @param rows Number of the table's rows that are not empty. It is seldom evaluated.
+judge_column <- function(values, name, label = column_phrases(name), is_alone = FALSE,
+                         rows = length(values)) {
   is_wanted <- is_alone || inherits(values, "AsIs")
   reading <- time_reading(values)
   if (!is.null(reading)) {
@@ -24,8 +26,8 @@ judge_column <- function(values, name, label = column_phrases(name), is_alone = 
     if (kind != "number") reading <- new_reading(kind)
   } else if (is.list(values)) {
     reading <- new_reading("list")
-  } else if (has_levels(values)) {
-    reading <- judge_text(values, name, label, is_wanted, is_alone)
+  } else if (has_levels(values) || anyNA(values) && all(values %in% c(1, NA))) {
+    reading <- judge_text(values, name, label, is_wanted, is_alone, rows)
   } else if (is_too_long(values)) {
     reading <- new_reading("id")
   } else {
@@ -48,13 +50,12 @@ judge_numbers <- function(numbers, name, is_wanted) {
 # Whether each column of a double matrix is "empty", "constant" or a "number"
 variation_kinds <- function(x) c("empty", "constant", "number")[match(core_varies(x), c(NA, 0, 1))]
 
-judge_text <- function(values, name, label, is_wanted, is_alone) {
+judge_text <- function(values, name, label, is_wanted, is_alone, rows) {
   counts <- level_counts(values)
   text <- as.character(names(counts))
   if (length(text) < 2) {
-    # A box holds a short mark. A word with only a few blanks is a constant with missing cells.
-    width <- nchar(trimws(as_utf8(text)))
-    is_tick <- any(width <= 20 & counts < length(values) * ifelse(width == 1, 1, 0.9))
+    # A box holds a short mark, 1 or TRUE. With few blanks, it is a constant with missing cells.
+    is_tick <- any(nchar(trimws(as_utf8(text))) <= 20 & counts < 0.9 * rows)
     kind <- c("empty", "constant", "tick")[1 + length(text) + is_tick]
     return(new_reading(kind, if (is_tick) text else NA_character_))
   }
@@ -69,7 +70,7 @@ judge_text <- function(values, name, label, is_wanted, is_alone) {
   reading <- text_time_reading(text, label) %||%
     if (!are_codes) amount_reading(values, text, name, label, is_wanted)
   if (is.null(reading) && !are_codes) check_is_category(values, label, "x", is_alone, counts)
-  reading %||% new_reading(level_kind(values, text, counts, are_codes))
+  reading %||% new_reading(level_kind(values, text, counts, are_codes, rows))
 }
 
 # The reading of numbers in text, or `NULL` if it holds none
@@ -88,7 +89,7 @@ amount_reading <- function(values, text, name, label, is_wanted) {
 }
 
 # Whether text is a category, or else why it is left out
-level_kind <- function(values, text, counts, are_codes) {
+level_kind <- function(values, text, counts, are_codes, rows) {
   is_kept <- inherits(values, "AsIs")
   are_names <- seldom_repeats(counts, is_declared = is_kept)
   ends_in_digits <- function(least) {
@@ -97,7 +98,7 @@ level_kind <- function(values, text, counts, are_codes) {
   is_id <- are_names && (are_codes || ends_in_digits(1)) ||
     length(counts) > 10 && !is_kept && (are_codes || ends_in_digits(5))
   # Remarks can repeat, but are long, and blank in most rows.
-  are_remarks <- sum(counts) < length(values) / 2 && stats::median(nchar(text, "bytes")) > 20
+  are_remarks <- stats::median(nchar(text, "bytes")) > 20 && sum(counts) < rows / 2
   is_many <- sum(counts > 1) > most_auto_levels
   c("id", "text", "many", "category")[match(TRUE, c(is_id, are_names | are_remarks, is_many, TRUE))]
 }

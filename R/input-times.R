@@ -31,10 +31,10 @@ zone_of <- function(moments) {
   if (is.na(zone)) "UTC" else zone
 }
 
-# Whether numbers are dates written as 20240131. Only one in 27 such numbers is a date, so a few
-# that are none, such as 0 for "unknown", don't speak against it.
+# Whether numbers are dates written as 20240131, or months as 202401. Most such numbers are neither,
+# so a few that are none, such as 0 for "unknown", don't speak against it.
 are_date_digits <- function(numbers) {
-  days <- if (any(numbers > 1e7, na.rm = TRUE)) digit_days(unique(numbers[!is.na(numbers)]))
+  days <- if (any(numbers > 18e4, na.rm = TRUE)) digit_days(unique(numbers[!is.na(numbers)]))
   sum(!is.na(days)) >= 5 && mean(!is.na(days)) > 0.8
 }
 
@@ -51,6 +51,7 @@ digits_reading <- function(numbers) {
 }
 
 digit_days <- function(numbers) {
+  numbers <- ifelse(numbers < 1e6 & numbers %% 1 == 0, 100 * numbers + 1, numbers)
   known <- unique(numbers[which(numbers > 18000000 & numbers < 22000000)])
   as.numeric(as.Date(as.character(known), "%Y%m%d"))[match(numbers, known)]
 }
@@ -92,11 +93,12 @@ clock_seconds <- function(text) {
 # The seconds since 1970 in a date, and perhaps a time, which is in `zone` unless it has an offset
 # @param order String: a name of `day_formats`, or anything else for "ymd" alone.
 text_seconds <- function(text, order, zone = "UTC") {
-  pattern <- "^(.*?)(?:,?[ T]+(\\d+:[\\d:.]+(?: ?[AaPp][Mm])?) ?(Z|UTC|([-+]\\d\\d):?(\\d\\d)?)?)?$"
-  parts <- captures(text, pattern)
+  time <- "(\\d+:[\\d:.]+(?: ?[AaPp][Mm])?) ?(Z|UTC|GMT|([-+]\\d\\d):?(\\d\\d)?)?"
+  parts <- captures(text, paste0("^(.*?)(?:,?[ T]+", time, ")?$"))
   days <- unique(parts[, 1])
-  # "2020.5" and "1 2020" are no months.
-  day <- sub("^[0-9]+[., ][0-9]+$| UTC$|Z$", "", days)
+  day <- gsub("(?i)^(mo|tu|we|th|fr|sa|su)[a-z]+,? |(?<=\\d)(st|nd|rd|th)", "", days, perl = TRUE)
+  # "2020.5" and "1 2020" are no months, and "1.3.2" is a version.
+  day <- sub("^[0-9]+[., ][0-9]+$|^[0-9][.][0-9]+[.][0-9]$| UTC$|Z$", "", day)
   day <- gsub("[-/., ]+", "-", sub("^([0-9]+)([A-Za-z]+)([0-9]+)$", "\\1-\\2-\\3", day))
   formats <- unlist(day_formats[names(day_formats) %in% c("ymd", order)])
   seconds <- parse_formats(day, formats)[match(parts[, 1], days)] +
@@ -174,8 +176,8 @@ time_numbers <- function(values, line, arg) {
 
 # Plain numbers are days or seconds already, unless they spell dates or are all 0 for "unknown".
 spelled_days <- function(numbers, line) {
-  are_unknown <- line$format %in% "digits" && all(numbers == 0, na.rm = TRUE)
-  if (line$kind != "date" || !are_unknown && !any(numbers > 1e7, na.rm = TRUE)) {
+  are_digits <- line$format %in% "digits" && any(numbers > 18e4, all(numbers %in% c(0, NA)))
+  if (line$kind != "date" || !isTRUE(are_digits || any(numbers > 1e7))) {
     return(numbers)
   }
   days <- digit_days(numbers)

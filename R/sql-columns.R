@@ -60,9 +60,10 @@ sql_date <- function(text, number, column, dialect) {
     is_seconds <- sql_between("ABS(n)", if (abs(column$center) > 1e6) 1e5 else 0, 3e11)
     sql_if(paste("n = 0 OR", is_seconds), "n", seconds)
   } else {
-    day <- paste0("SUBSTR(", text, ", ", c("1, 4", "5, 2", "7, 2"), ")", collapse = " || '-' || ")
+    parts <- paste0("SUBSTR(", text, ", ", c("1, 4", "5, 2", "7, 2"), ")")
+    day <- paste(parts[1], parts[2], sql_if("n < 1e6", "'01'", parts[3]), sep = " || '-' || ")
     is_days <- if (column$format %in% "digits") "FALSE" else "ABS(n) < 3e6"
-    tests <- c("n IS NULL", is_days, sql_between("n", 1e7, 1e8))
+    tests <- c("n IS NULL", is_days, sql_between("n", 18e4, 1e8))
     days <- paste(dialect$day(paste0("(", day, ")")), "/ 86400")
     days <- sql_case(tests, c("wall / 86400", "n", days))
     no_date <- if (column$start == no_date_day) sql_if("n IS NULL", "NULL", no_date_day) else "NULL"

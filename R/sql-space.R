@@ -13,8 +13,11 @@ read_stages <- function(model) {
   values[has_levels[model$source]] <- paste0("NULLIF(", cell, ", 0)")[has_levels[model$source]]
   rank <- seq_along(cell) - match(cell, cell) + 1
   values <- ifelse(model$is_indicator, paste0("1 - ABS(SIGN(", values, " - ", rank, "))"), values)
+  # Neither unknown levels alone nor unticked boxes alone give a row a label.
+  is_box <- model$columns$kind == "tick" & !all(model$columns$kind == "tick")
+  tests <- ifelse(if (any(is_box)) is_box else has_levels, "> 0", "IS NOT NULL")
   where <- c(
-    paste(read, ifelse(has_levels, "> 0", "IS NOT NULL"), collapse = " OR "),
+    paste(read, tests, collapse = " OR "),
     paste(read, "IS NOT NULL OR", if (model$is_partial) model$columns$is_missing else "FALSE")
   )
   set_values(add_stage(query, named(model$columns$value, read)), sql_double(values), where)

@@ -9,8 +9,8 @@ kmed_auto(x, k = NULL, ignore = NULL, weights = NULL, ...)
 \arguments{
 \item{x}{Data frame, matrix, vector, or sparse matrix from Matrix, quanteda, slam or tm, with one
 observation a row; or a handle from \code{\link[=kmed_shards]{kmed_shards()}}. Dates and times may be text, such as
-\code{"2024-01-31"} or \code{"23:59"}, and dates in a data frame may be numbers such as \code{20240131}. Text
-without an offset is read in the time zone of the fitted column, or else in UTC. Shards hold
+\code{"2024-01-31"} or \code{"23:59"}, and dates in a data frame may be numbers, \code{20240131} or \code{202401}.
+Text without an offset is read in the fitted column's time zone, or else in UTC. Shards hold
 only numbers and categories, so their \code{read} function must drop free text and convert dates.}
 
 \item{k}{Whole number of clusters; several, such as \code{3:6}, to choose among; or \code{NULL} to choose

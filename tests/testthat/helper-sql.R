@@ -36,6 +36,8 @@ sql_cases <- function() {
     numbers[1:2], region = group * 1e5, flag = numbers$a > 1,
     day = as.numeric(format(mixed$since, "%Y%m%d"))
   )
+  boxes <- data.frame(mixed[c("income", "plan")], box = ifelse(group == 2, TRUE, NA))
+  new_boxes <- rbind(boxes, data.frame(income = NA, plan = c("", "", "new"), box = c(NA, TRUE, NA)))
   ratings <- as.data.frame(matrix(sample(5, 3 * n, TRUE), n))
   ages <- as.data.frame(withr::with_seed(4, matrix(round(rnorm(2000, 60, 6)), 1000)))
   fiji <- transform(quakes[1:3], long = (long + 180) %% 360 - 180)
@@ -64,6 +66,7 @@ sql_cases <- function() {
     logged = case(kmed_auto(exp(numbers), 3)),
     places = case(kmed_auto(fiji, 3), new_fiji),
     projected = case(kmed_auto(wide, 3), spoil(wide)),
+    boxes = case(kmed_auto(boxes, 3), new_boxes),
     connected = case(name_clusters(partial(shape = "connected", scale = TRUE), plans))
   )
 }
@@ -145,6 +148,8 @@ storage_cases <- function() {
     days_for_digits = case(digits, "FLOAT8", as.numeric(days), refuse = all),
     digits = case(digits, "INTEGER", late(digits, no_days), late(days, year_zero)),
     leap = case(digits, "INTEGER", new = late(digits, c(20240229, 20000229, 19960229))),
+    months = case(digits %/% 100, "INTEGER", new = late(digits %/% 100, c(0, 202313))),
+    ones = case(ifelse(group == 3, 1, NA), "INTEGER"),
     digits_on_dates = case(digits, "DATE", new = days),
     clock = case(clock, "TEXT", refuse = "SQLite"),
     time = case(clock, "TIME", sub("^7", "07", paste0(clock, ":00"))),

@@ -130,6 +130,37 @@ test_that("a ticked box is yes or no, and a constant with a few blanks is not", 
   }
   expect_refusal(distances(fit, "no"), "is not \"x\" or a blank")
   expect_identical(line_of(c("", rep("NL", 99)))$kind, "constant")
+  for (mark in list(1, 1L, TRUE, "Y")) {
+    expect_identical(kmed_auto(beside(ifelse(group == 3, mark, NA)), 3)$distance, fit$distance)
+    expect_identical(line_of(c(NA, rep(mark, 99)))$kind, "constant")
+  }
+})
+
+test_that("empty rows are no unticked boxes, and make no box of a constant", {
+  table <- cbind(beside(ifelse(group == 3, "x", "")), land = "NL", active = 1)
+  padded <- rbind(table, data.frame(a = rep(NA, 100), b = "", land = " ", active = NA))
+  fit <- kmed_auto(padded, 3)
+  expect_identical(fit$columns$used, c(TRUE, TRUE, FALSE, FALSE))
+  expect_identical(unname(fit$cluster), c(unname(kmed_auto(table, 3)$cluster), rep(NA, 100)))
+  expect_identical(predict(fit, padded), fit$cluster)
+  expect_false(is.na(predict(fit, data.frame(a = NA, b = "x"))))
+  # Among boxes alone, a row without a tick is an answer.
+  boxes <- data.frame(a = ifelse(group == 1, "x", ""), b = ifelse(group == 2, "x", ""))
+  expect_identical(kmed_auto(boxes, 3)$size, rep(100L, 3))
+})
+
+test_that("months may be numbers, days may have their names, and a version is no date", {
+  months <- seq(as.Date("2020-01-01"), by = "month", length.out = 30)[rep(1:30, 10)]
+  digits <- format(months, "%Y%m")
+  for (b in list(digits, as.integer(digits))) expect_equal(numbers_of(b), as.numeric(months))
+  fit <- kmed_auto(beside(as.integer(digits)), 3)
+  expect_identical(distances(fit, 202103), distances(fit, as.Date("2021-03-01")))
+  expect_identical(line_of(withr::with_seed(1, round(stats::rnorm(300, 2e5, 3e3))))$kind, "number")
+  for (text in c("Saturday, July 29, 2023", "SAT 29 Jul 2023", "29th July 2023")) {
+    expect_equal(numbers_of(c(text, "2023-07-30")), c(19567, 19568))
+  }
+  expect_equal(numbers_of(paste0("Thu, 01 Jan 1970 0", 1:2, ":00:00 GMT")), c(3600, 7200))
+  expect_identical(line_of(rep(c("1.3.2", "1.12.1", "2.1.4"), 20))$kind, "category")
 })
 
 test_that("64-bit integers are numbers, unless they are too long for a double", {
