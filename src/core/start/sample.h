@@ -55,12 +55,11 @@ struct Sample {
         jitter_rounded(j, levels[j], random);
       }
     }
-    if (!jittered.is_empty()) {
+    if (!jittered.is_empty()) weights.ones();
+    for (Index j = 0; j < jittered.n_rows; ++j) {
       // Groups that cut through an indicator's jitter would have gaps that the rows do not have.
-      const arma::mat exact = points.rows(indicators);
-      points.cols(repeated) = jittered.cols(repeated);
-      points.rows(indicators) = exact;
-      weights.ones();
+      if (is_indicator(j)) continue;
+      for (const Index i : repeated) points.at(j, i) = jittered.at(j, i);
     }
     bulk = quantile(squared_norms(points), kBulkShare);
     has_tail = are_far_rows_a_tail();
