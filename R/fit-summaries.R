@@ -16,9 +16,9 @@ add_summaries <- function(fit, rows, request) {
   fit["wild"] <- list(count_outlying_cells(fit$space, total("cells"), total("for_cells")))
   fit["rare_levels"] <- list(if (!is.null(fit$space$columns$coding)) total("unknown"))
   if (is_weighted(rows)) fit$weighted_share <- total("mass") / sum(total("mass"))
-  is_missing <- matrix(total("moments")[, , 1] == 0, length(fit$size))
-  fit <- add_typical(fit, rows, averaged, total("sums"), is_missing)
-  c(fit, sums_of_squares(total("moments"), first_centers(fit$model), rows))
+  moments <- total("moments")
+  fit <- add_typical(fit, rows, averaged, total("sums"), matrix(moments[, , 1] == 0, nrow(moments)))
+  c(fit, sums_of_squares(moments, first_centers(fit$model), rows))
 }
 
 # @param averaged Integer vector from `averaged_columns()`.

@@ -46,7 +46,7 @@ medians_are_tied <- function(out, rows) {
     return(FALSE)
   }
   engine <- new_engine(estimator = "mean", threads = 1)
-  by_means <- core_fit(sample, out$start, NULL, engine, new_control("auto", 20))$rows$cluster
+  by_means <- trimmed_result(sample, out$start, engine, 20)$cluster
   by_medians <- core_label(sample, centers, NULL, engine)$cluster
   any(out$run$size == 0) || count_matched(by_medians, by_means) < 0.85 * nrow(x)
 }

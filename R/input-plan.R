@@ -156,11 +156,13 @@ read_planned <- function(x, plan, arg) {
   paired <- if ("amount" %in% plan$kind) unlist(named_pairs(plan$column))
   plan$is_coordinate <- seq_len(nrow(plan)) %in% paired
   for (j in which(plan$kind %in% read_kinds)) x[[j]] <- column_numbers(x[[j]], plan[j, ], arg)
-  # An empty row stays empty, although its boxes are unticked.
-  is_box <- plan$kind == "tick" & !all(plan$kind == "tick")
+  is_box <- are_side_boxes(plan$kind)
   if (any(is_box)) x[empty_rows(x[!is_box], which(rowSums(x[is_box]) == 0)), is_box] <- NA
   x
 }
+
+# Which columns are boxes beside other columns. A row that has only those, unticked, is empty.
+are_side_boxes <- function(kinds) kinds == "tick" & !all(kinds == "tick")
 
 empty_rows <- function(x, rows = seq_len(nrow(x))) {
   for (cells in Filter(is.atomic, x)) {

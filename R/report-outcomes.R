@@ -70,8 +70,8 @@ encode_other_levels <- function(values) {
     values <- factor(labelled_numbers(values), labels, names(labels))
   }
   codes <- as_levels(values)
-  levels <- levels(codes)[tabulate(codes, nlevels(codes)) > 0 & !is_blank(levels(codes))]
-  if (!is.factor(values)) levels <- levels[order(as_ascii(levels), method = "radix")]
+  levels <- names(level_counts(codes))
+  if (!is.factor(values)) levels <- sort_levels(levels)
   rank <- match(levels(codes), levels)[codes]
   list(x = outer(rank, seq_along(levels), "==") + 0, levels = levels, kind = "category")
 }

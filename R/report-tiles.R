@@ -50,7 +50,6 @@ tile_type <- function(view, figure) {
 }
 
 profile_view <- function(fit, data) {
-  fit <- check_fit(fit)
   contrast <- contrast_table(fit, data)
   columns <- drawn_lines(contrast)
   difference <- or_zeros(contrast$difference[, columns, drop = FALSE])
@@ -98,13 +97,13 @@ drawn_lines <- function(contrast) {
 }
 
 cells_view <- function(fit, data) {
-  fit <- check_fit(fit)
   is_sampled <- is.null(data) && !is.null(fit$preview)
   data <- if (!is_sampled) data_or_fitted(fit, data)
   sample <- even_sample(fit, data, if (is_sampled) Inf else 1)
   cells <- wild_cells(fit, data %||% as_encoded(sample$x, fit$space$columns))
   if (is_sampled) cells$row <- sample$rows[cells$row]
-  names <- unique(fit_coding(fit)$names)
+  coding <- fit_coding(fit)
+  names <- unique(coding$names)
   column <- match(cells$column, names)
   counts <- tabulate(column, length(names))
   shown <- sort(utils::head(order(-counts), max_drawn_columns))
@@ -112,7 +111,7 @@ cells_view <- function(fit, data) {
   blocks <- ceiling(max(sample$total, 1) / width)
   tile <- match(column, shown) + length(shown) * ((cells$row - 1) %/% width)
   count <- function(which) matrix(tabulate(tile[which], length(shown) * blocks), length(shown))
-  any_center <- fit$centers[1, match(cells$column, fit_coding(fit)$names[fit_coding(fit)$source])]
+  any_center <- fit$centers[1, match(cells$column, coding$names[coding$source])]
   is_high <- cells$value > ifelse(is.na(cells$typical), any_center, cells$typical)
   high <- count(is_high)
   low <- count(!is_high)

@@ -9,7 +9,6 @@ view_shapes <- c(kept = 16, "has an outlying cell" = 1, outlier = 4, "out of vie
 #   `labels`; each cluster's colour in `colours`; `limits` (2 x 2), `axes`, `title` and `note`; and
 #   any `place`.
 cluster_view <- function(fit, data, panel = c(3, 2)) {
-  fit <- check_fit(fit)
   k <- length(fit$size)
   prototypes <- fit$prototypes %||% list(centers = matched_centers(fit), cluster = seq_len(k))
   has_rows <- !is.null(data) || has_fitted_rows(fit)

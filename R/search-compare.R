@@ -158,7 +158,7 @@ judge_levels <- function(levels, points, engine) {
 # The points about the medians of some groups, with the cutoffs of a fit
 measure_grouping <- function(labels, k, points, engine) {
   centers <- complete_centers(core_estimate(points, labels, k, engine), points)
-  result <- core_fit(points, centers, NULL, engine, new_control("auto", 0))$rows
+  result <- trimmed_result(points, centers, engine)
   moments <- core_moments(points, result, centers, engine$threads)
   squares <- sums_of_squares(moments, centers, new_rows(points, list()))
   sizes <- tabulate(labels, k)

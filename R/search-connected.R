@@ -34,8 +34,7 @@ prefer_connected <- function(search, sample, request) {
     return(search)
   }
   points <- replace(take_points(sample, graph$rows), "shapes", list(start$shapes))
-  convex <- core_fit(points, start$centers, NULL, engine, new_control("auto", 0))$rows
-  convex <- c(convex, list(
+  convex <- c(trimmed_result(points, start$centers, engine), list(
     k = nrow(start$centers), shapes = start$shapes, are_segments = isTRUE(search$choice$best == 1)
   ))
   tree <- weigh_gaps(density_tree(graph), engine)

@@ -81,7 +81,7 @@ are_remote <- function(points, thickness, engine) {
 # Each row's `cluster` and `outlier` about the robust start's centres
 rough_fit <- function(sample, request) {
   centers <- robust_centers(sample, expected_k(request), request$engine)
-  core_fit(sample, centers, NULL, request$engine, new_control("auto", 0))$rows
+  trimmed_result(sample, centers, request$engine)
 }
 
 # The number of clusters that the space is learned for. If that is to be chosen, a middling one

@@ -14,7 +14,7 @@ read_stages <- function(model) {
   rank <- seq_along(cell) - match(cell, cell) + 1
   values <- ifelse(model$is_indicator, paste0("1 - ABS(SIGN(", values, " - ", rank, "))"), values)
   # Neither unknown levels alone nor unticked boxes alone give a row a label.
-  is_box <- model$columns$kind == "tick" & !all(model$columns$kind == "tick")
+  is_box <- are_side_boxes(model$columns$kind)
   tests <- ifelse(if (any(is_box)) is_box else has_levels, "> 0", "IS NOT NULL")
   where <- c(
     paste(read, tests, collapse = " OR "),

@@ -59,10 +59,13 @@ even_rows <- function(x, size) {
   sorted[spread_indices(length(sorted), size)]
 }
 
-# Each point's nearest centre after some steps of Algorithm 1, or 0 for an outlier
-trimmed_labels <- function(points, centers, engine, steps = 0) {
-  clean_labels(core_fit(points, centers, NULL, engine, new_control("auto", steps))$rows)
+# Each point's `cluster`, `distance` and `outlier` after some steps of Algorithm 1 with cutoffs
+trimmed_result <- function(points, centers, engine, steps = 0) {
+  core_fit(points, centers, NULL, engine, new_control("auto", steps))$rows
 }
+
+# The same as labels, with 0 for an outlier
+trimmed_labels <- function(...) clean_labels(trimmed_result(...))
 
 # @param result List of each row's `cluster` and `outlier`.
 clean_labels <- function(result) result$cluster * !result$outlier

@@ -4,7 +4,6 @@
 #include "base/base.h"
 
 #include <Rcpp/Lightest>
-#include <string>
 
 #include "base/executor.h"
 #include "fit/labeling.h"

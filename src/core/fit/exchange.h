@@ -7,8 +7,6 @@
 // clusters.
 #pragma once
 
-#include <queue>
-
 #include "base/executor.h"
 
 namespace kmed {

@@ -107,12 +107,11 @@ inline std::vector<int> readmit(const arma::mat& points, Partition& partition,
   const Groups groups(points, partition, engine);
   arma::vec distance;
   std::vector<int> nearest = nearest_means(points, groups.means, distance, engine);
-  std::vector<std::vector<Weighted>> cells(groups.count());
-  for (Index i = 0; i < points.n_cols; ++i) cells[nearest[i]].push_back({distance[i], 1});
+  std::vector<std::vector<double>> cells(groups.count());
+  for (Index i = 0; i < points.n_cols; ++i) cells[nearest[i]].push_back(distance[i]);
   arma::vec fences(groups.count());
-  engine.run(groups.count(), 32 * static_cast<double>(points.n_cols), [&](const Index h) {
-    fences[h] = DistanceProfile(std::move(cells[h])).fence(points.n_rows, kFenceStart);
-  });
+  engine.run(groups.count(), 32 * static_cast<double>(points.n_cols),
+             [&](const Index h) { fences[h] = fence_of(cells[h], points.n_rows); });
   for (Index i = 0; i < points.n_cols; ++i) {
     if (partition.label[i] == kNoCluster && distance[i] <= fences[nearest[i]])
       partition.label[i] = nearest[i];
